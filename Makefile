@@ -1,0 +1,47 @@
+PYTHON ?= python3
+STUDY ?= paper
+CORES ?= all
+
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: run test lint format ui setup schema lock
+
+run: $(READY)
+	$(BIN)/burgersflow run "$(STUDY)" --cores $(CORES)
+
+test: $(READY)
+	$(BIN)/pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+format: $(READY)
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt Snakefile workflow
+
+ui: $(READY)
+	$(BIN)/burgersflow ui
+
+setup: $(READY)
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed; try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+schema: $(READY)
+	$(BIN)/python -m burgersflow.study.schema > config/schema.json
+
+# Needs uv. Keeps the current pins where it can; delete the lock file first to upgrade them all.
+lock:
+	uv pip compile pyproject.toml --quiet --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --output-file requirements.lock

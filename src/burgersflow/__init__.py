@@ -1,0 +1,35 @@
+"""The Carleman-linearized Burgers' equation on a quantum computer (arXiv:2505.00285)."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from burgersflow.circuits.encoding import block_encode
+    from burgersflow.decomposition.methods import decompose
+    from burgersflow.model.problem import Problem
+    from burgersflow.model.system import build_system
+    from burgersflow.vqls.objective import Objective
+    from burgersflow.vqls.solver import solve
+
+__version__ = "0.1.0"
+__all__ = ["Objective", "Problem", "block_encode", "build_system", "decompose", "solve"]
+
+# Imported on first use, so that the CLI and each job load only the libraries they need.
+_HOMES = {
+    "Objective": "vqls.objective",
+    "Problem": "model.problem",
+    "block_encode": "circuits.encoding",
+    "build_system": "model.system",
+    "decompose": "decomposition.methods",
+    "solve": "vqls.solver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
