@@ -1,0 +1,112 @@
+"""One discretised Burgers problem."""
+
+import math
+from typing import Annotated, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+
+from burgersflow.model.initial import Gaussian, Initial, Values
+from burgersflow.model.layout import Layout
+from burgersflow.model.validation import Count, NonNegative, Positive, Value
+
+MAX_MATRIX_QUBITS = 22
+"""The largest system whose matrix or state vector is ever allocated."""
+
+
+def _grid_size(n: int) -> int:
+    if n < 2:
+        raise ValueError(f"{n} is too small (the least is 2)")
+    if n & (n - 1):
+        below = 1 << (n.bit_length() - 1)
+        raise ValueError(f"{n} is not a power of two (nearest: {below}, {2 * below})")
+    return n
+
+
+GridSize = Annotated[Count, AfterValidator(_grid_size)]
+
+
+class Problem(Value):
+    """du/dt = nu d2u/dx2 - u du/dx on the periodic grid x_j = j dx. Defaults: the paper's case."""
+
+    n_x: GridSize = 4
+    """Grid points; a power of two."""
+    n_t: GridSize = 4
+    """Time levels, the initial one included; a power of two."""
+    alpha: Count = 2
+    """Order at which the Carleman hierarchy is truncated."""
+    dt: Positive = 0.25
+    """Time step."""
+    nu: NonNegative = 1.0
+    """Viscosity."""
+    dx: Positive = Field(default_factory=lambda known: 2 * math.pi / (known.get("n_x", 4) - 1))
+    """Grid spacing; by default the paper's 2 pi / (n_x - 1)."""
+    initial: Initial = Gaussian()
+    """Initial condition."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _none_is_default_dx(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("dx", 0) is None:
+            return {key: value for key, value in data.items() if key != "dx"}
+        return data
+
+    @field_validator("initial")
+    @classmethod
+    def _one_value_per_point(cls, initial: Initial, info: ValidationInfo) -> Initial:
+        n_x = info.data.get("n_x")
+        if isinstance(initial, Values) and n_x not in (None, len(initial.values)):
+            raise ValueError(f"{len(initial.values)} values were given, but n_x is {n_x}")
+        return initial
+
+    @model_validator(mode="after")
+    def _finite_coefficients(self) -> Self:
+        if not math.isfinite(self.diffusion_number + self.advection_number):
+            raise ValueError("nu dt / dx^2 or dt / dx overflows; rescale the units")
+        return self
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(self.n_t.bit_length() - 1, self.n_x.bit_length() - 1, self.alpha)
+
+    @property
+    def num_qubits(self) -> int:
+        """log2 of the padded matrix's dimension."""
+        return self.layout.num_qubits
+
+    @property
+    def diffusion_number(self) -> float:
+        return self.nu * self.dt / self.dx / self.dx
+
+    @property
+    def advection_number(self) -> float:
+        return self.dt / (2 * self.dx)
+
+    @property
+    def x(self) -> NDArray[np.float64]:
+        return self.dx * np.arange(self.n_x, dtype=np.float64)
+
+    @property
+    def t(self) -> NDArray[np.float64]:
+        return self.dt * np.arange(self.n_t, dtype=np.float64)
+
+    def initial_velocity(self) -> NDArray[np.float64]:
+        """u at t = 0, checked to be a vector whose tensor powers can be normalised."""
+        u = self.initial.sample(self.x)
+        peak = float(np.abs(u).max())
+        if not peak > 1e-100:
+            raise ValueError(
+                f"the initial condition vanishes at every grid point (x = 0 ... {self.x[-1]:g})"
+            )
+        if self.alpha * math.log10(peak) > 100:
+            raise ValueError(f"the initial velocity {peak:g} overflows at alpha = {self.alpha}")
+        return u
+
+    def require_matrix_size(self) -> None:
+        """Refuse, before anything is allocated, a problem too large to hold as a matrix."""
+        if self.num_qubits > MAX_MATRIX_QUBITS:
+            raise ValueError(
+                f"n_x = {self.n_x}, n_t = {self.n_t}, alpha = {self.alpha} needs a matrix of "
+                f"2^{self.num_qubits} rows; the limit is 2^{MAX_MATRIX_QUBITS}"
+            )

@@ -1,0 +1,58 @@
+"""Building blocks of the validated value types."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+def unknown(what: str, given: object, known: Iterable[str]) -> str:
+    """The message for a name that is not among `known`, with the nearest one if any is near."""
+    names = list(known)
+    near = get_close_matches(str(given).lower(), names, n=1)
+    hint = f"did you mean {near[0]!r}? " if near else ""
+    return f"unknown {what} {given!r} ({hint}known: {', '.join(names)})"
+
+
+def choose(what: str, given: object, known: Iterable[str]) -> str:
+    """The entry of `known` that `given` spells, in any letter case."""
+    names = list(known)
+    name = str(given).strip().lower()
+    if name not in names:
+        raise ValueError(unknown(what, given, names))
+    return name
+
+
+def one_of(what: str, known: Iterable[str]) -> BeforeValidator:
+    """A field validator that applies `choose`."""
+    return BeforeValidator(lambda given: choose(what, given, known))
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, got {str(value).lower()}")
+    return value
+
+
+_NUMBER = BeforeValidator(_number)
+Count = Annotated[int, Field(ge=1), _NUMBER]
+Natural = Annotated[int, Field(ge=0), _NUMBER]
+Real = Annotated[float, Field(allow_inf_nan=False), _NUMBER]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), _NUMBER]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), _NUMBER]
+
+
+class Value(BaseModel):
+    """An immutable, hashable record that refuses keys it does not know."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            for key in data:
+                if key not in cls.model_fields:
+                    raise ValueError(unknown("key", key, cls.model_fields))
+        return data
