@@ -1,0 +1,1 @@
+"""The padded matrix as a linear combination of symbolic terms."""

@@ -1,0 +1,80 @@
+"""Permutations of basis states, each described on named registers."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from burgersflow.model.layout import Register
+
+Indices = NDArray[np.int64]
+
+
+def read(register: Register, indices: Indices) -> Indices:
+    """The value that `register` holds in each basis state."""
+    return (indices >> register.start) & (register.size - 1)
+
+
+def _write(register: Register, indices: Indices, values: Indices) -> Indices:
+    return indices ^ ((read(register, indices) ^ values) << register.start)
+
+
+@dataclass(frozen=True)
+class Flip:
+    """|j> -> |j XOR mask>."""
+
+    register: Register
+    mask: int
+    kind: Literal["flip"] = "flip"
+
+    def apply(self, indices: Indices) -> Indices:
+        return indices ^ (self.mask << self.register.start)
+
+
+@dataclass(frozen=True)
+class Shift:
+    """|j> -> |j + step mod 2^width>. The paper's P2+ has step -1, and P2- has step +1."""
+
+    register: Register
+    step: Literal[-1, 1]
+    kind: Literal["shift"] = "shift"
+
+    def apply(self, indices: Indices) -> Indices:
+        shifted = (read(self.register, indices) + self.step) % self.register.size
+        return _write(self.register, indices, shifted)
+
+
+@dataclass(frozen=True)
+class Xor:
+    """|target>|source> -> |target XOR source>|source>: the paper's P1."""
+
+    source: Register
+    target: Register
+    kind: Literal["xor"] = "xor"
+
+    def apply(self, indices: Indices) -> Indices:
+        return indices ^ (read(self.source, indices) << self.target.start)
+
+
+@dataclass(frozen=True)
+class Commute:
+    """|high>|low> -> |low>|high>, `low` being the lowest `low_width` qubits.
+
+    This is the commutation matrix K^(a, b), with a = 2^low_width and ab = 2^width.
+    """
+
+    register: Register
+    low_width: int
+    kind: Literal["commute"] = "commute"
+
+    @property
+    def high_width(self) -> int:
+        return self.register.width - self.low_width
+
+    def apply(self, indices: Indices) -> Indices:
+        high, low = np.divmod(read(self.register, indices), 1 << self.low_width)
+        return _write(self.register, indices, (low << self.high_width) | high)
+
+
+Move = Flip | Shift | Xor | Commute

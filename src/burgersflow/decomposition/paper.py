@@ -1,0 +1,122 @@
+"""The paper's decomposition L^(e) = L1 - dt (L2a + L2b), term for term.
+
+The paper writes its terms as products of the one-qubit matrices rho_0 ... rho_3 and the identity.
+A run of rho's is one matrix element |row><column| of a register, which is how they appear here.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal
+
+from burgersflow.decomposition.moves import Commute, Flip, Move, Shift, Xor
+from burgersflow.decomposition.terms import Equals, PermutationTerm
+from burgersflow.model.layout import Layout, Register
+from burgersflow.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class _Element:
+    """|row><column| on one register. On no qubits it is the identity."""
+
+    register: Register
+    row: int = 0
+    column: int = 0
+
+    def __str__(self) -> str:
+        if not self.register.width:
+            return "I"
+        row, column = (f"{value:0{self.register.width}b}" for value in (self.row, self.column))
+        return f"|{row}><{column}|"
+
+
+def _term(
+    layout: Layout,
+    coefficient: float,
+    family: str,
+    label: str,
+    elements: Sequence[_Element],
+    moves: Sequence[Move] = (),
+) -> PermutationTerm:
+    projector = tuple(Equals(e.register, e.row) for e in elements if e.register.width)
+    flips = (Flip(e.register, e.row ^ e.column) for e in elements if e.row != e.column)
+    return PermutationTerm(
+        coefficient, family, label, layout.num_qubits, projector, (*flips, *moves)
+    )
+
+
+def _carries(register: Register) -> Iterator[_Element]:
+    """rho_2 ⊗ rho_1^⊗c on the lowest c + 1 qubits. Together they are sum_j |j + 1><j|."""
+    for carry in range(register.width):
+        yield _Element(register.low(carry + 1), 1 << carry, (1 << carry) - 1)
+
+
+def _stencil(slot: Register) -> Iterator[tuple[float, _Element]]:
+    """The 2 log n_x + 3 weighted terms of (dx^2 / nu) F1."""
+    yield -2.0, _Element(slot.low(0))
+    for element in (*_carries(slot), _Element(slot, 0, slot.size - 1)):
+        yield 1.0, element
+        yield 1.0, _Element(element.register, element.column, element.row)
+
+
+def _later_times(layout: Layout) -> list[tuple[float, _Element]]:
+    """The two weighted terms of I - |0><0| on the time register."""
+    return [(1.0, _Element(layout.time.low(0))), (-1.0, _Element(layout.time))]
+
+
+def _l1(problem: Problem) -> Iterator[PermutationTerm]:
+    layout = problem.layout
+    yield _term(layout, 1.0, "L1", "time=I", [])
+    for element in _carries(layout.time):
+        yield _term(layout, -1.0, "L1", f"time={element}", [element])
+
+
+def _l2a(problem: Problem) -> Iterator[PermutationTerm]:
+    layout = problem.layout
+    for (sign, time), j in product(_later_times(layout), range(1, problem.alpha + 1)):
+        order = _Element(layout.order, j - 1, j - 1)
+        padding = _Element(layout.slots(j, problem.alpha))
+        for left in range(j):
+            for weight, element in _stencil(layout.slot(j - left - 1)):
+                coefficient = -sign * weight * problem.diffusion_number
+                label = f"time={time} j={j} l={left} F1={element}"
+                yield _term(layout, coefficient, "L2a", label, [time, order, padding, element])
+
+
+def neighbour_permutation(low: Register, high: Register, side: Literal[-1, 1]) -> list[Move]:
+    """P+ (side 1) or P- (side -1): P2 and then P1, which takes |i>|i + side> to |0>|i>."""
+    return [Shift(low, -1 if side == 1 else 1), Xor(low, high)]
+
+
+def _advection(layout: Layout, j: int, left: int, side: Literal[-1, 1]) -> list[Move]:
+    """K^(n_x^l, n_x) (P ⊗ I) K^(n_x^2, n_x^l), with l = `left` slots above the pair it reads."""
+    moves = neighbour_permutation(layout.slot(j - 1), layout.slot(j), side)
+    if not left:
+        return moves
+    first = j - left - 1
+    return [
+        Commute(layout.slots(first, j + 1), 2 * layout.slot_bits),
+        *moves,
+        Commute(layout.slots(first, j), left * layout.slot_bits),
+    ]
+
+
+def _l2b(problem: Problem) -> Iterator[PermutationTerm]:
+    layout = problem.layout
+    sides: tuple[Literal[-1, 1], ...] = (1, -1)
+    for (sign, time), j in product(_later_times(layout), range(1, problem.alpha)):
+        elements = [
+            time,
+            _Element(layout.order, j - 1, j),
+            _Element(layout.slots(j, problem.alpha)),  # the padding, and the paper's D on slot j
+        ]
+        for left, side in product(range(j), sides):
+            coefficient = sign * side * problem.advection_number
+            label = f"time={time} j={j} l={left} F{'+' if side == 1 else '-'}"
+            moves = _advection(layout, j, left, side)
+            yield _term(layout, coefficient, "L2b", label, elements, moves)
+
+
+def paper_terms(problem: Problem) -> tuple[PermutationTerm, ...]:
+    """All L1, L2a and L2b terms. Equal, cancelling and zero terms stay, as in the paper's count."""
+    return (*_l1(problem), *_l2a(problem), *_l2b(problem))

@@ -1,0 +1,50 @@
+"""The baseline: the padded matrix as a sum of Pauli strings."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from burgersflow.decomposition.terms import PauliTerm
+from burgersflow.model.problem import Problem
+from burgersflow.model.system import build_system
+
+MAX_PAULI_QUBITS = 13
+
+
+def require_pauli_size(problem: Problem) -> None:
+    """Refuse a problem whose Pauli strings are too many to list."""
+    if problem.num_qubits > MAX_PAULI_QUBITS:
+        raise ValueError(
+            f"pauli would expand a matrix of 2^{problem.num_qubits} rows into up to "
+            f"4^{problem.num_qubits} strings; the limit is 2^{MAX_PAULI_QUBITS} rows"
+        )
+
+
+def _walsh_hadamard(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The mean over c of (-1)^(z·c) values[c], for every z."""
+    for bit in range(len(values).bit_length() - 1):
+        pairs = values.reshape(-1, 2, 1 << bit)
+        values = np.stack([pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]], 1).ravel() / 2
+    return values
+
+
+def pauli_terms(problem: Problem) -> tuple[PauliTerm, ...]:
+    """Every Pauli string with a non-zero coefficient.
+
+    The entries with row XOR column = x belong to the strings with X or Y on the bits of x, and one
+    Walsh-Hadamard transform gives all their coefficients. Unlike `SparsePauliOp.from_operator`
+    this needs no dense matrix, and it drops a coefficient only when it is within rounding of zero.
+    """
+    require_pauli_size(problem)
+    n = problem.num_qubits
+    entries = build_system(problem).matrix.tocoo()
+    offsets = entries.row ^ entries.col
+    terms = []
+    for x in np.unique(offsets).tolist():
+        band, chosen = np.zeros(1 << n), offsets == x
+        band[entries.col[chosen]] = entries.data[chosen]
+        weights = _walsh_hadamard(band)
+        rounding = n * np.finfo(float).eps * np.abs(band).mean()
+        for z in np.flatnonzero(np.abs(weights) > rounding).tolist():
+            label = "".join("IXZY"[(x >> q & 1) + 2 * (z >> q & 1)] for q in reversed(range(n)))
+            terms.append(PauliTerm((-1j) ** (label.count("Y") % 4) * float(weights[z]), label))
+    return tuple(terms)
