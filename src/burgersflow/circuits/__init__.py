@@ -1,0 +1,1 @@
+"""Block encodings, state preparation and their verification."""
