@@ -1,0 +1,1 @@
+"""Lowering to Clifford+T, and gate counts."""
