@@ -1,0 +1,21 @@
+# From Burgers' equation to tracked results: snakemake --cores all --configfile CONFIG.
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/matrix.smk"
+include: "workflow/rules/decomposition.smk"
+include: "workflow/rules/circuits.smk"
+include: "workflow/rules/resources.smk"
+include: "workflow/rules/vqls.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/tracking.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.tracking.input,

@@ -1,0 +1,77 @@
+"""The `burgersflow` command. Each subcommand imports what it needs, to keep `--help` quick."""
+
+import json
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+Workdir = Annotated[Path, typer.Option(help="The folder that holds results/.", file_okay=False)]
+
+
+def _refuse(message: object) -> NoReturn:
+    typer.echo(str(message), err=True)
+    raise typer.Exit(2)
+
+
+@app.callback()
+def _main() -> None:
+    """The Carleman-linearized Burgers' equation on a quantum computer (arXiv:2505.00285)."""
+
+
+@app.command()
+def run(
+    config: Annotated[str, typer.Argument(help="A YAML file, or the name of a shipped study.")],
+    snakemake_args: Annotated[
+        list[str] | None, typer.Argument(help="After `--`: targets and options for Snakemake.")
+    ] = None,
+    workdir: Workdir = Path(),
+    cores: Annotated[str, typer.Option(help="How many cores to use, or `all`.")] = "all",
+) -> None:
+    """Run a study, or the part of it that is not yet up to date."""
+    from burgersflow.study.config import ConfigError, load_study
+    from burgersflow.study.jobs import RESULTS
+    from burgersflow.study.shipped import SNAKEFILE, find_config
+
+    if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
+        _refuse(f"--cores: expected a positive whole number or 'all', got {cores!r}")
+    try:
+        path = find_config(config)
+        study = load_study(path)
+        workdir.mkdir(parents=True, exist_ok=True)
+    except (ConfigError, OSError) as error:
+        _refuse(error)
+
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(SNAKEFILE)]
+    # Snakemake reads a --config value as YAML, hence the quotes.
+    command += ["--config", f"study={json.dumps(str(path.resolve()), ensure_ascii=False)}"]
+    command += ["--directory", str(workdir), "--cores", cores, *(snakemake_args or [])]
+    if status := subprocess.run(command, check=False).returncode:
+        raise typer.Exit(status)
+    if not snakemake_args:
+        where = "" if workdir == Path() else f" --workdir {shlex.quote(str(workdir))}"
+        typer.echo(f"Results: {workdir / RESULTS / study.name}")
+        typer.echo(f"Browse them with: burgersflow ui{where}")
+
+
+@app.command()
+def ui(
+    workdir: Workdir = Path(),
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 5000,
+) -> None:
+    """Serve the MLflow store on loopback, until interrupted."""
+    from burgersflow.study.jobs import STORE
+    from burgersflow.tracking.location import LOOPBACK, serve
+
+    if not (workdir / STORE).is_file():
+        _refuse(f"{workdir / STORE}: no store here; run a study first, or give --workdir")
+    typer.echo(f"Open http://{LOOPBACK}:{port}")
+    serve(workdir / STORE, port)
+
+
+def main() -> None:
+    app()

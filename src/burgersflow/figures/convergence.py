@@ -1,0 +1,60 @@
+"""The cost against the evaluations spent."""
+
+from itertools import cycle, product
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from burgersflow.figures.style import COLOURS, COLUMN, DASHES, Drawing, page, styled
+
+_MOST_LABELS = 12
+
+
+def _label_axes(axes: Axes, xlabel: str) -> None:
+    axes.set(xlabel=xlabel, ylabel="cost", xscale="log", yscale="log")
+
+
+@styled
+def draw_restarts(trace: pd.DataFrame, best: int) -> Drawing:
+    """Every start of one run, from the columns restart, evaluation and cost."""
+    figure = page(2.7, COLUMN)
+    axes = figure.subplots()
+    entries = {}
+    for restart, rows in trace.groupby("restart"):
+        won = restart == best
+        (entries["lowest-cost start" if won else "other starts"],) = axes.plot(
+            rows["evaluation"],
+            rows["cost"],
+            color=COLOURS[0] if won else "0.7",
+            linewidth=1.2 if won else 0.5,
+            zorder=3 if won else 2,
+        )
+    _label_axes(axes, "evaluations since the start")
+    if len(entries) > 1:
+        names = sorted(entries)
+        axes.legend([entries[name] for name in names], names, loc="lower left")
+    return Drawing(figure, trace)
+
+
+@styled
+def draw_runs(traces: pd.DataFrame) -> Drawing:
+    """One line per run, from the columns run_id, label, evaluation and cost."""
+    figure = page(3.0)
+    axes = figure.subplots()
+    runs = traces.groupby("run_id", sort=False)
+    labelled = 1 < len(runs) <= _MOST_LABELS
+    for (_, rows), (dashes, colour) in zip(runs, cycle(product(DASHES, COLOURS))):
+        line = {"color": colour, "linestyle": dashes} if labelled else {"color": COLOURS[0]}
+        axes.plot(
+            rows["evaluation"],
+            rows["cost"],
+            label=rows["label"].iloc[0],
+            linewidth=1.0,
+            marker="o",
+            markevery=[-1],
+            **line,
+        )
+    _label_axes(axes, "evaluations within the lowest-cost start of each run")
+    if labelled:
+        figure.legend(loc="outside right center")
+    return Drawing(figure, traces)

@@ -1,0 +1,67 @@
+"""Circuit diagrams, drawn by Qiskit from the circuits that are counted and run."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from qiskit import QuantumCircuit, QuantumRegister
+from qiskit.circuit import Parameter
+from qiskit.circuit.library import XGate
+
+from burgersflow.circuits.encoding import completion_circuit, flag_pattern
+from burgersflow.decomposition.terms import PermutationTerm
+from burgersflow.figures.notation import equations
+from burgersflow.figures.style import Drawing, styled
+from burgersflow.model.layout import Layout
+
+_STYLE = {"name": "bw", "fontsize": 15, "subfontsize": 12}
+
+
+def _wires(layout: Layout, *extra: QuantumRegister) -> QuantumCircuit:
+    registers = (QuantumRegister(register.width, register.name) for register in layout.registers)
+    return QuantumCircuit(*registers, *extra)
+
+
+def _draw(circuit: QuantumCircuit, *, top_first: bool) -> Figure:
+    figure: Figure = circuit.draw("mpl", style=_STYLE, fold=-1, reverse_bits=top_first, scale=0.7)
+    return figure
+
+
+def _gate_table(circuit: QuantumCircuit) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "gate": instruction.name,
+            "qubits": " ".join(str(circuit.find_bit(q).index) for q in instruction.qubits),
+            "parameter": " ".join(map(str, instruction.params)),
+        }
+        for instruction in circuit.data
+    )
+
+
+@styled
+def draw_term(term: PermutationTerm, layout: Layout) -> Drawing:
+    """U2, a divider and U1, over the term's equations. The most significant qubit is on top."""
+    circuit = _wires(layout, QuantumRegister(1, "flag")).compose(completion_circuit(term))
+    circuit.barrier()
+    # Open circles stand for the X pairs around the controls on 0.
+    pattern = dict(sorted(flag_pattern(term).items()))
+    state = sum(bit << place for place, bit in enumerate(pattern.values()))
+    gate = XGate().control(len(pattern), ctrl_state=state, annotated=False)
+    circuit.append(gate, [*pattern, term.num_qubits])
+
+    figure = _draw(circuit, top_first=True)
+    axes = figure.axes[0]
+    divider = next(line for line in axes.lines if line.get_linestyle() == "--")
+    for name, offset, align in (("$U_2$", -0.3, "right"), ("$U_1$", 0.3, "left")):
+        x = np.asarray(divider.get_xdata())[0] + offset
+        axes.text(x, 0.55, name, ha=align, va="bottom", fontsize=12)
+    caption = "\n".join(equations(term))
+    axes.text(0.5, 0, caption, transform=axes.transAxes, ha="center", va="top", ma="left", size=11)
+    return Drawing(figure, _gate_table(circuit))
+
+
+@styled
+def draw_ansatz(layer: QuantumCircuit, layout: Layout) -> Drawing:
+    """One ansatz layer, with qubit 0 on top as in Sim et al."""
+    names = [Parameter(rf"$\theta_{{{index}}}$") for index in range(layer.num_parameters)]
+    circuit = _wires(layout).compose(layer.assign_parameters(names))
+    return Drawing(_draw(circuit, top_first=False), _gate_table(layer))

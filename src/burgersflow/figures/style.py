@@ -1,0 +1,64 @@
+"""The one style of all figures, and the value that every figure function returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Any, ParamSpec
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.figure import Figure
+
+COLUMN, PAGE = 3.4, 7.0
+"""The widths of a two-column journal, in inches."""
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+"""Okabe and Ito's colours, which colour-blind readers can tell apart."""
+DASHES: tuple[Any, ...] = ("-", "--", "-.", ":")
+
+_SETTINGS: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.5,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 220,
+    "savefig.bbox": "tight",
+}
+P = ParamSpec("P")
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """A figure, with the data it shows."""
+
+    figure: Figure
+    data: pd.DataFrame
+
+    def save(self, path: Path) -> None:
+        """Write a PNG or PDF. It holds no date, so equal data gives an equal file."""
+        with mpl.rc_context(_SETTINGS):
+            undated = {"CreationDate": None} if path.suffix == ".pdf" else None
+            self.figure.savefig(path, metadata=undated)
+
+
+def styled(draw: Callable[P, Drawing]) -> Callable[P, Drawing]:
+    """Run a figure function in the shared style, leaving the caller's settings as they were."""
+
+    @wraps(draw)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> Drawing:
+        with mpl.rc_context(_SETTINGS):
+            return draw(*args, **kwargs)
+
+    return wrapper
+
+
+def page(height: float, width: float = PAGE) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")

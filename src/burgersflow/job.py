@@ -1,0 +1,38 @@
+"""What each workflow rule runs: `python -m burgersflow.job RULE`, with the spec on stdin."""
+
+import sys
+from importlib import import_module
+from time import perf_counter
+
+from burgersflow.model.validation import Value
+from burgersflow.study.config import Study
+from burgersflow.study.jobs import CircuitsJob, MatrixJob, ResourcesJob, RunJob, TermsJob
+
+# Named as text, so that a job imports only the libraries of its own stage.
+_RULES: dict[str, tuple[type[Value], str, str]] = {
+    "build_matrix": (MatrixJob, "study.stages.matrix", "run"),
+    "decompose": (TermsJob, "study.stages.terms", "run"),
+    "encode": (CircuitsJob, "study.stages.circuits", "run"),
+    "count": (ResourcesJob, "study.stages.resources", "run"),
+    "solve": (RunJob, "study.stages.vqls", "run"),
+    "collect_runs": (Study, "study.stages.collect", "collect_runs"),
+    "collect_resources": (Study, "study.stages.collect", "collect_resources"),
+    "draw_run": (RunJob, "study.stages.figures", "draw_run"),
+    "draw_study": (Study, "study.stages.figures", "draw_study"),
+    "write_tables": (Study, "study.stages.tables", "write_tables"),
+    "publish": (Study, "tracking.store", "publish"),
+}
+
+
+def run_rule(rule: str, spec: str | bytes) -> str:
+    """Run one job in the current directory, and return a line on what it did."""
+    spec_type, module, function = _RULES[rule]
+    stage = getattr(import_module(f"burgersflow.{module}"), function)
+    report: str = stage(spec_type.model_validate_json(spec))
+    return report
+
+
+if __name__ == "__main__":
+    began = perf_counter()
+    outcome = run_rule(sys.argv[1], sys.stdin.buffer.read())
+    print(f"{sys.argv[1]}: {outcome} ({perf_counter() - began:.1f} s)")

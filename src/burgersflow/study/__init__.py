@@ -1,0 +1,1 @@
+"""Configs, grids, job identity, result files and the stages of the workflow."""

@@ -1,0 +1,185 @@
+"""A study: a name and a grid of cases, read from YAML and validated as a whole."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import ValidationError, field_validator, model_validator
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+
+from burgersflow.decomposition.methods import DEFAULT_METHOD, Method
+from burgersflow.decomposition.pauli import require_pauli_size
+from burgersflow.model.problem import Problem
+from burgersflow.model.validation import Value, unknown
+from burgersflow.resources.settings import ResourceSettings
+from burgersflow.study.grid import GridError, expand
+from burgersflow.vqls.settings import VqlsSettings
+
+MAX_DRAWN_QUBITS = 13
+_MAX_MESSAGES = 20
+
+
+class ConfigError(ValueError):
+    """A config that cannot be run. Each line names the file, the key and the cause."""
+
+    def __init__(self, source: object, causes: Iterable[str]) -> None:
+        lines = [f"{source}: {cause}" for cause in dict.fromkeys(causes)]
+        if len(lines) > _MAX_MESSAGES:
+            lines[_MAX_MESSAGES:] = [f"... and {len(lines) - _MAX_MESSAGES} more"]
+        super().__init__("\n".join(lines))
+
+
+class Case(Value):
+    """One point of the grid."""
+
+    problem: Problem = Problem()
+    """The equation and its discretisation."""
+    decomposition: Method = DEFAULT_METHOD
+    """How the matrix is split into terms."""
+    resources: ResourceSettings = ResourceSettings()
+    """How circuits are lowered for counting."""
+    vqls: VqlsSettings | None = None
+    """The solver; leave it out for a study of resources only."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_sections(cls, data: Any) -> Any:
+        """YAML reads a section with nothing under it as null."""
+        if not isinstance(data, dict):
+            return data
+        sections = ("problem", "resources")
+        return {k: v for k, v in data.items() if v is not None or k not in sections}
+
+
+class Header(Value):
+    """The keys that hold for a whole study."""
+
+    name: str
+    """The folder under results/, and the MLflow experiment. By default, the file's name."""
+    paper_figures: bool = False
+    """Also make the paper's circuit figures, sparsity plot and tables."""
+    count_only: tuple[Method, ...] = ()
+    """Further decompositions, which are built and counted but not solved."""
+
+    @field_validator("count_only", mode="before")
+    @classmethod
+    def _one_or_many(cls, methods: Any) -> Any:
+        return [methods] if isinstance(methods, str) else methods
+
+    @field_validator("name", mode="before")
+    @classmethod
+    def _folder_name(cls, name: Any) -> str:
+        if not isinstance(name, str | int) or not re.fullmatch(r"[^\W_][\w-]{0,99}", str(name)):
+            raise ValueError(
+                f"{name!r} must be at most 100 letters, digits, '-' or '_', "
+                "and start with a letter or digit"
+            )
+        return str(name)
+
+
+class Study(Header):
+    """A config with its grid expanded and every default filled in."""
+
+    cases: tuple[Case, ...]
+
+    @property
+    def problems(self) -> list[Problem]:
+        return list(dict.fromkeys(case.problem for case in self.cases))
+
+    @model_validator(mode="after")
+    def _can_run(self) -> Self:
+        if causes := list(dict.fromkeys(self._obstacles())):
+            raise ValueError("\n".join(causes))
+        return self
+
+    def _obstacles(self) -> Iterator[str]:
+        for problem, method in dict.fromkeys((c.problem, c.decomposition) for c in self.cases):
+            key = "problem"
+            try:
+                problem.require_matrix_size()
+                key = "problem.initial"
+                problem.initial_velocity()
+                key = "decomposition"
+                if method == "pauli":
+                    require_pauli_size(problem)
+            except ValueError as error:
+                yield f"{key}: {error}"
+        if self.paper_figures:
+            if all(case.decomposition != "paper" for case in self.cases):
+                yield "paper_figures: these show the decomposition 'paper', which is not listed"
+            largest = max(problem.num_qubits for problem in self.problems)
+            if largest > MAX_DRAWN_QUBITS:
+                yield (
+                    f"paper_figures: a problem has {largest} qubits; "
+                    f"the figures are legible up to {MAX_DRAWN_QUBITS}"
+                )
+
+
+def _causes(error: ValidationError) -> Iterator[str]:
+    for detail in error.errors():
+        if detail["type"] == "default_factory_not_called":  # follows from another error
+            continue
+        parts = list(detail["loc"])
+        if parts[:2] == ["problem", "initial"]:
+            del parts[2:3]  # pydantic inserts the kind
+        key = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in parts).lstrip(".")
+        if detail["type"] == "value_error":
+            cause = str(detail["ctx"]["error"])
+        elif detail["type"] in ("model_type", "model_attributes_type"):
+            cause = f"expected keys and values, got {detail['input']!r}"
+        elif detail["type"] == "missing":
+            cause = "this key is required"
+        else:
+            cause = f"{detail['msg'].removeprefix('Input ')}, got {detail['input']!r}"
+        yield from (f"{key}: {line}" if key else line for line in cause.splitlines())
+
+
+def parse_study(config: Any, source: Path) -> Study:
+    """Validate every grid point of a config that was read from `source`."""
+    if not isinstance(config, dict):
+        raise ConfigError(source, ["expected keys and values, such as 'problem: {n_x: 4}'"])
+    known = [*Header.model_fields, *Case.model_fields]
+    causes = [unknown("key", key, known) for key in config if key not in known]
+    header = {"name": source.stem} | {k: v for k, v in config.items() if k in Header.model_fields}
+    grid = {key: value for key, value in config.items() if key in Case.model_fields}
+    if grid.get("vqls", {}) is None:
+        grid["vqls"] = {}
+    try:
+        points = expand(grid)
+    except GridError as error:
+        raise ConfigError(source, [*causes, str(error)]) from None
+
+    cases = []
+    for point in points:
+        try:
+            cases.append(Case.model_validate(point))
+        except ValidationError as error:
+            causes.extend(_causes(error))
+    try:
+        cases += [
+            case.model_copy(update={"decomposition": method, "vqls": None})
+            for method in Header.model_validate(header).count_only
+            for case in cases
+        ]
+        if not causes:
+            return Study.model_validate({**header, "cases": tuple(dict.fromkeys(cases))})
+    except ValidationError as error:
+        causes.extend(_causes(error))
+    raise ConfigError(source, causes)
+
+
+def load_study(path: Path) -> Study:
+    """Read a config file as YAML 1.2, in UTF-8 or UTF-16."""
+    try:
+        config = YAML(typ="safe", pure=True).load(path.read_bytes())
+    except OSError as error:
+        raise ConfigError(path, [f"cannot be read: {error.strerror}"]) from None
+    except MarkedYAMLError as error:
+        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+        raise ConfigError(path, [f"{line}{error.problem}"]) from None
+    except (YAMLError, ValueError) as error:
+        cause = str(error).splitlines()[0]
+        raise ConfigError(path, [f"is not YAML text in UTF-8 or UTF-16: {cause}"]) from None
+    return parse_study(config, path)

@@ -1,0 +1,96 @@
+"""The units of computation, and where each keeps its files.
+
+A job holds just the settings its result depends on. Its folder is named by a hash of those and of
+the code that computes it, so studies share equal jobs and changed code never meets an old result.
+"""
+
+import hashlib
+from functools import cached_property
+from pathlib import Path
+from typing import ClassVar
+
+from burgersflow.decomposition.methods import Method
+from burgersflow.model.problem import Problem
+from burgersflow.model.validation import Value
+from burgersflow.resources.settings import ResourceSettings
+from burgersflow.study.provenance import code_hash
+from burgersflow.vqls.settings import VqlsSettings
+
+RESULTS = Path("results")
+STAGES = RESULTS / "_stages"
+STORE = RESULTS / "mlflow.db"
+
+
+class Job(Value):
+    """One stage, applied to one problem."""
+
+    stage: ClassVar[str]
+    sources: ClassVar[tuple[str, ...]]
+    problem: Problem
+
+    def _name_parts(self) -> list[str]:
+        return [f"nx{self.problem.n_x}", f"nt{self.problem.n_t}", f"a{self.problem.alpha}"]
+
+    @cached_property
+    def id(self) -> str:
+        code = code_hash(*self.sources, "study/files.py")
+        digest = hashlib.sha256(f"{self.stage} {code} {self.model_dump_json()}".encode())
+        return "-".join([*self._name_parts(), digest.hexdigest()[:12]])
+
+    @property
+    def directory(self) -> Path:
+        """Relative to the working directory."""
+        return STAGES / self.stage / self.id
+
+
+class MatrixJob(Job):
+    stage = "matrix"
+    sources = ("model", "study/stages/matrix.py")
+
+
+class DecomposedJob(Job):
+    """A job that also depends on the decomposition."""
+
+    decomposition: Method
+
+    def _name_parts(self) -> list[str]:
+        return [*super()._name_parts(), self.decomposition]
+
+    @property
+    def matrix(self) -> MatrixJob:
+        return MatrixJob(problem=self.problem)
+
+    @property
+    def terms(self) -> "TermsJob":
+        return TermsJob(problem=self.problem, decomposition=self.decomposition)
+
+    @property
+    def circuits(self) -> "CircuitsJob":
+        return CircuitsJob(problem=self.problem, decomposition=self.decomposition)
+
+
+class TermsJob(DecomposedJob):
+    stage = "terms"
+    sources = ("model", "decomposition", "study/stages/terms.py")
+
+
+class CircuitsJob(DecomposedJob):
+    stage = "circuits"
+    sources = (*MatrixJob.sources, *TermsJob.sources, "circuits", "study/stages/circuits.py")
+
+
+class ResourcesJob(DecomposedJob):
+    stage = "resources"
+    sources = (*CircuitsJob.sources, "resources", "study/stages/resources.py")
+    resources: ResourceSettings
+
+
+class RunJob(DecomposedJob):
+    stage = "vqls"
+    sources = (*CircuitsJob.sources, "vqls", "study/stages/vqls.py")
+    vqls: VqlsSettings
+
+    def _name_parts(self) -> list[str]:
+        vqls = self.vqls
+        solver = [f"{vqls.ansatz}x{vqls.layers}", vqls.optimizer.name, f"s{vqls.seed}"]
+        return [*super()._name_parts(), *solver]

@@ -1,0 +1,50 @@
+"""The jobs of a study. The Snakefile builds its rules from a `Plan`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from burgersflow.study.config import ConfigError, Study, load_study
+from burgersflow.study.jobs import RESULTS, Job, ResourcesJob, RunJob
+from burgersflow.study.shipped import find_config
+
+J = TypeVar("J", bound=Job)
+
+
+def _by_id(jobs: Iterable[J]) -> dict[str, J]:
+    return {job.id: job for job in dict.fromkeys(jobs)}
+
+
+class Plan:
+    """The distinct jobs of each stage, by id, in the order of the grid."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.directory = RESULTS / study.name
+        self.runs = _by_id(
+            RunJob(problem=case.problem, decomposition=case.decomposition, vqls=case.vqls)
+            for case in study.cases
+            if case.vqls
+        )
+        self.resources = _by_id(
+            ResourcesJob(
+                problem=case.problem, decomposition=case.decomposition, resources=case.resources
+            )
+            for case in study.cases
+        )
+        self.circuits = _by_id(job.circuits for job in self.resources.values())
+        self.terms = _by_id(job.terms for job in self.resources.values())
+        self.matrices = _by_id(job.matrix for job in self.circuits.values())
+
+
+def plan_for_snakemake(configfiles: Sequence[Path], overrides: Mapping[str, Any]) -> Plan:
+    """The plan for `--configfile FILE` or `--config study=FILE`; with neither, the study `paper`.
+
+    The file is read again here, because Snakemake's YAML takes 1e-3 for text and 010 for 8.
+    """
+    if others := sorted(overrides.keys() - {"study"}):
+        raise ConfigError("--config", [f"{', '.join(others)}: set this in the config file"])
+    given = [*map(str, configfiles), *map(str, overrides.values())]
+    if len(given) > 1:
+        raise ConfigError("--configfile", [f"a study is one file, got {', '.join(given)}"])
+    return Plan(load_study(find_config(given[0] if given else "paper")))

@@ -1,0 +1,24 @@
+"""Find the Snakefile and the shipped studies, in a checkout or in an installed wheel."""
+
+from pathlib import Path
+
+from burgersflow.study.provenance import CHECKOUT, PACKAGE
+
+_HOME = PACKAGE / "_shipped" if (PACKAGE / "_shipped").is_dir() else CHECKOUT
+SNAKEFILE = _HOME / "Snakefile"
+
+
+def shipped_studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((_HOME / "config").glob("*.yaml"))}
+
+
+def find_config(given: str) -> Path:
+    """The file `given`, or else the shipped study of that name."""
+    studies = shipped_studies()
+    if Path(given).is_file():
+        return Path(given)
+    if given not in studies:
+        raise FileNotFoundError(
+            f"{given}: no such file, and no shipped study of that name ({', '.join(studies)})"
+        )
+    return studies[given]

@@ -1,0 +1,70 @@
+"""Gather the results of a study's jobs into runs.csv and resources.csv."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from burgersflow.study.axes import axes
+from burgersflow.study.config import Study
+from burgersflow.study.files import read_json, write_csv, write_json
+from burgersflow.study.jobs import Job
+from burgersflow.study.plan import Plan
+
+_RUN_COLUMNS = [
+    *("run_id", "status", "cost", "fidelity", "velocity_error"),
+    *("parameters", "evaluations", "seconds", "run_dir"),
+]
+
+
+def _table(jobs: Iterable[Job], results: list[dict[str, Any]]) -> pd.DataFrame:
+    """All axes first, then the results."""
+    return pd.concat([pd.DataFrame(map(axes, jobs)), pd.DataFrame(results)], axis=1)
+
+
+def runs_table(plan: Plan) -> pd.DataFrame:
+    """A row per VQLS run."""
+    if not plan.runs:
+        return pd.DataFrame(columns=_RUN_COLUMNS)
+    rows = []
+    for job in plan.runs.values():
+        summary = read_json(job.directory / "summary.json")
+        rows.append(
+            {
+                "run_id": job.id,
+                "status": summary["status"],
+                **summary["metrics"],
+                "stop_reason": summary["stop_reason"],
+                "run_dir": job.directory.as_posix(),
+            }
+        )
+    return _table(plan.runs.values(), rows)
+
+
+def resources_table(plan: Plan) -> pd.DataFrame:
+    """A row per problem and decomposition."""
+    rows = [
+        {
+            "run_id": job.id,
+            **read_json(job.directory / "summary.json")["metrics"],
+            "run_dir": job.directory.as_posix(),
+            "circuits_dir": job.circuits.directory.as_posix(),
+            "terms_dir": job.terms.directory.as_posix(),
+            "matrix_dir": job.matrix.directory.as_posix(),
+        }
+        for job in plan.resources.values()
+    ]
+    return _table(plan.resources.values(), rows)
+
+
+def collect_runs(study: Study) -> str:
+    plan = Plan(study)
+    write_csv(plan.directory / "runs.csv", runs_table(plan))
+    return f"{len(plan.runs)} runs"
+
+
+def collect_resources(study: Study) -> str:
+    plan = Plan(study)
+    write_csv(plan.directory / "resources.csv", resources_table(plan))
+    write_json(plan.directory / "config.json", study.model_dump())
+    return f"{len(plan.resources)} resource counts"

@@ -1,0 +1,66 @@
+"""A study's tables for reading, each as CSV and as Markdown."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from burgersflow.study.axes import varying
+from burgersflow.study.config import Study
+from burgersflow.study.files import read_csv, write_csv, write_text
+from burgersflow.study.paper.appendix import completion_table, quaternary_table
+from burgersflow.study.paper.claims import PAPER_ORDERS, claims_table
+from burgersflow.study.plan import Plan
+from burgersflow.study.stages.collect import resources_table, runs_table
+
+_RUN_COLUMNS = ["parameters", "dimension", "cost", "fidelity", "velocity_error", "evaluations"]
+_COUNT_COLUMNS = [
+    *("family", "terms", "clifford_min", "clifford_max", "clifford_total"),
+    *("t_min", "t_max", "t_total", "depth_max", "qubits", "work_qubits"),
+]
+
+
+def _resources(plan: Plan) -> pd.DataFrame:
+    """The paper's resource table with real counts, for every job."""
+    jobs = list(plan.resources.values())
+    keys = list(dict.fromkeys([*varying(jobs), "decomposition", "work"]))
+    parts = []
+    for job, settings in zip(jobs, resources_table(plan)[keys].to_dict("records"), strict=True):
+        families = read_csv(job.directory / "families.csv")[_COUNT_COLUMNS]
+        if len(families) == 2:  # a single family is its own total
+            families = families[1:]
+        parts.append(pd.DataFrame(settings, index=families.index).join(families))
+    table = pd.concat(parts, ignore_index=True)
+    if plan.study.paper_figures:
+        for place, column in enumerate(["paper_clifford_order", "paper_t_order", "paper_terms"]):
+            table[column] = [
+                PAPER_ORDERS[family][place] if family in PAPER_ORDERS else ""
+                for family in table["family"]
+            ]
+    return table
+
+
+def _tables(plan: Plan) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield "resources", _resources(plan)
+    if plan.runs:
+        columns = [*varying(list(plan.runs.values())), *_RUN_COLUMNS, "stop_reason"]
+        yield "vqls", runs_table(plan)[columns]
+    if plan.study.paper_figures:
+        yield "quaternary_mapping", quaternary_table()
+        yield "completion", completion_table()
+        if len(claims := claims_table(plan)):
+            yield "claims", claims
+
+
+def _markdown(table: pd.DataFrame) -> str:
+    """Floats get five digits. Text stays as it is, so that the bit string 001 is not read as 1."""
+    cells = table.astype(object).fillna("").map(lambda v: f"{v:.5g}" if isinstance(v, float) else v)
+    return cells.to_markdown(index=False, disable_numparse=True) + "\n"
+
+
+def write_tables(study: Study) -> str:
+    plan = Plan(study)
+    tables = dict(_tables(plan))
+    for name, table in tables.items():
+        write_csv(plan.directory / "tables" / f"{name}.csv", table)
+        write_text(plan.directory / "tables" / f"{name}.md", _markdown(table))
+    return f"wrote {', '.join(tables)}"

@@ -1,0 +1,30 @@
+"""Stage 2: the symbolic terms of a decomposition."""
+
+import pandas as pd
+from pydantic import TypeAdapter
+
+from burgersflow.decomposition.methods import decompose
+from burgersflow.decomposition.terms import Term
+from burgersflow.study.files import read_json, write_csv, write_json
+from burgersflow.study.jobs import TermsJob
+
+_TERMS = TypeAdapter(list[Term])
+
+
+def read_terms(job: TermsJob) -> list[Term]:
+    return _TERMS.validate_python(read_json(job.directory / "terms.json")["terms"])
+
+
+def run(job: TermsJob) -> str:
+    terms = list(decompose(job.problem, job.decomposition))
+    table = pd.DataFrame(
+        [
+            (index, term.family, term.label, term.coefficient.real, term.coefficient.imag)
+            for index, term in enumerate(terms)
+        ],
+        columns=["term", "family", "label", "real", "imag"],
+    )
+    write_csv(job.directory / "terms.csv", table)
+    described = _TERMS.dump_python(terms, mode="json")
+    write_json(job.directory / "terms.json", {**job.model_dump(), "terms": described})
+    return f"{len(terms)} terms"

@@ -1,0 +1,111 @@
+import json
+
+import jsonschema
+import pytest
+from ruamel.yaml import YAML
+
+from burgersflow.study.config import ConfigError, load_study
+from burgersflow.study.plan import Plan, plan_for_snakemake
+from burgersflow.study.schema import config_schema
+from burgersflow.study.shipped import SNAKEFILE, shipped_studies
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, encoding="utf-8"):
+        path = tmp_path / "sweep.yaml"
+        path.write_bytes(text.encode(encoding))
+        return load_study(path)
+
+    return load
+
+
+def test_lists_are_axes_at_any_depth(load):
+    study = load("""
+        problem:
+          n_t: [2, 4]
+          initial: [{sigma: [0.5, 1]}, {kind: values, values: [1, 2, 3, 4]}]
+        decomposition: paper
+        count_only: pauli
+        vqls: {optimizer: {name: CG, gtol: [1e-3, 1e-5]}, seed: [0, 1, 1]}
+    """)
+    plan = Plan(study)
+    assert study.name == "sweep"
+    assert (len(plan.matrices), len(plan.resources), len(plan.runs)) == (6, 12, 24)
+    assert {job.vqls.optimizer.gtol for job in plan.runs.values()} == {1e-3, 1e-5}
+    assert {job.decomposition for job in plan.runs.values()} == {"paper"}
+
+
+def test_a_list_of_lists_is_an_axis_of_values(load):
+    study = load("problem: {n_x: 2, initial: {values: [[1, 2], [3, 4]]}}")
+    assert [p.initial.values for p in study.problems] == [(1, 2), (3, 4)]
+    assert not Plan(study).runs
+
+
+def test_ids_follow_the_settings_and_not_their_spelling(load):
+    first = Plan(load("problem: {dt: 0.25, nu: 1}\nvqls: {seed: 0}"))
+    second = Plan(load("name: b\nvqls: {seed: [0, 1]}\nproblem: {nu: 1.0, dt: 25e-2}"))
+    assert first.runs.keys() < second.runs.keys()
+    assert first.circuits.keys() == second.circuits.keys()
+    assert first.runs.keys().isdisjoint(Plan(load("problem: {dt: 0.26}\nvqls:")).runs)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_files_saved_on_windows(load, encoding):
+    study = load("# é\r\nproblem:\r\n  dt: 1e-3\r\n  alpha: 03\r\n", encoding)
+    assert (study.problems[0].dt, study.problems[0].alpha) == (0.001, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("problem: {n_x: [4, 6]}", "problem.n_x: 6 is not a power of two (nearest: 4, 8)"),
+        ("problem: {dt: -1}", "problem.dt: should be greater than 0, got -1"),
+        ("problem: {nu: .inf}", "problem.nu: should be a finite number"),
+        ("problem: {n_x: []}", "problem.n_x: the list is empty"),
+        ("problem: 4", "problem: expected keys and values, got 4"),
+        ("problem: {initial: {sigma: 0}}", "problem.initial.sigma: should be greater than 0"),
+        ("problem: {initial: {sigma: 1e-3}}", "problem.initial: the initial condition vanishes"),
+        ("problem: {initial: {values: [1, x, 3, 4]}}", "problem.initial.values[1]: should be a"),
+        ("problem: {initial: {kind: values}}", "problem.initial.values: this key is required"),
+        ("problem: {n_x: 1048576}\nvqls:", "needs a matrix of 2^43 rows"),
+        ("problem: {n_x: 64}\ndecomposition: pauli", "decomposition: pauli would expand"),
+        ("problme: {}", "unknown key 'problme' (did you mean 'problem'?"),
+        ("vqls: {layer: 2}", "vqls: unknown key 'layer' (did you mean 'layers'?"),
+        ("vqls: {optimizer: {name: cg, tol: 1e-3}}", "vqls.optimizer: 'tol' has no effect"),
+        ("vqls: {seed: -1}", "vqls.seed: should be greater than or equal to 0"),
+        ("count_only: [paulli]", "count_only[0]: unknown decomposition 'paulli'"),
+        ("name: ../up", "name: '../up' must be"),
+        ("paper_figures: true\ndecomposition: pauli", "paper_figures: these show"),
+        ("name: a\nname: b", 'line 2: found duplicate key "name"'),
+        ("problem: {n_x: 4", "line 1: "),
+        ("", "expected keys and values"),
+        (f"vqls: {{seed: {[*range(400)]}, layers: {[*range(400)]}}}", "160,000 points"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_bad_config_gets_one_line_with_file_key_and_cause(load, tmp_path, text, message):
+    with pytest.raises(ConfigError) as caught:
+        load(text)
+    (line,) = str(caught.value).splitlines()
+    assert line.startswith(f"{tmp_path / 'sweep.yaml'}: ")
+    assert message in line
+
+
+def test_snakemake_overrides_are_refused_and_not_ignored():
+    with pytest.raises(ConfigError, match="n_x: set this in the config file"):
+        plan_for_snakemake([], {"n_x": 8})
+
+
+def test_the_shipped_schema_is_current():
+    shipped = json.loads((SNAKEFILE.parent / "config" / "schema.json").read_text())
+    assert shipped == config_schema(), "run `make schema`"
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate({"problem": {"dt": [0.1, -1]}}, shipped)
+
+
+@pytest.mark.parametrize("name", shipped_studies())
+def test_shipped_studies_load_and_fit_the_schema(name):
+    path = shipped_studies()[name]
+    assert load_study(path).name == name
+    jsonschema.validate(YAML(typ="safe").load(path), config_schema())

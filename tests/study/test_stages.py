@@ -1,0 +1,60 @@
+import pytest
+from qiskit import QuantumCircuit
+
+from burgersflow.circuits.recovery import VerificationError
+from burgersflow.study import provenance
+from burgersflow.study.files import atomic, read_json
+from burgersflow.study.jobs import CircuitsJob
+from burgersflow.study.stages import circuits, matrix, terms
+
+
+@pytest.fixture
+def job(uneven, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    job = CircuitsJob(problem=uneven(4, 2, 3), decomposition="paper")
+    matrix.run(job.matrix)
+    terms.run(job.terms)
+    return job
+
+
+def test_the_circuits_stage_fails_without_its_swaps(job, monkeypatch):
+    circuits.run(job)
+    assert read_json(job.directory / "summary.json")["metrics"]["matrix_error"] < 1e-12
+    (job.directory / "summary.json").unlink()
+    monkeypatch.setattr(QuantumCircuit, "swap", lambda *args: None)
+    with pytest.raises(VerificationError):
+        circuits.run(job)
+    assert not (job.directory / "summary.json").exists()
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path):
+    path = tmp_path / "runs.csv"
+    path.write_text("old")
+
+    def interrupted():
+        with atomic(path) as scratch:
+            scratch.write_text("half")
+            raise OSError("disk full")
+
+    with pytest.raises(OSError, match="disk full"):
+        interrupted()
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("runs.csv", "old")]
+
+
+def test_a_file_of_another_format_is_refused(tmp_path):
+    (tmp_path / "summary.json").write_text('{"format_version": 99}')
+    with pytest.raises(ValueError, match="format 99"):
+        read_json(tmp_path / "summary.json")
+
+
+def test_the_code_hash_follows_its_own_sources_only(tmp_path, monkeypatch):
+    monkeypatch.setattr(provenance, "PACKAGE", tmp_path)
+    fresh = provenance.code_hash.__wrapped__
+    for name in ("model", "figures"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "a.py").write_text("x = 1")
+    before = fresh("model")
+    (tmp_path / "figures" / "a.py").write_text("x = 2")
+    assert fresh("model") == before
+    (tmp_path / "model" / "a.py").write_text("x = 2")
+    assert fresh("model") != before

@@ -1,0 +1,87 @@
+import shutil
+from pathlib import Path
+
+import pytest
+from mlflow import MlflowClient
+
+from burgersflow.job import run_rule
+from burgersflow.study.config import parse_study
+from burgersflow.study.jobs import STORE
+from burgersflow.study.plan import Plan
+from burgersflow.tracking.location import store_uri
+from burgersflow.tracking.store import publish
+
+
+def computed(n_t):
+    study = parse_study({"problem": {"n_x": 2, "n_t": n_t, "alpha": 1}}, Path("small.yaml"))
+    plan = Plan(study)
+    rules = {
+        "build_matrix": plan.matrices.values(),
+        "decompose": plan.terms.values(),
+        "encode": plan.circuits.values(),
+        "count": plan.resources.values(),
+    }
+    for rule in ("collect_resources", "collect_runs", "draw_study", "write_tables"):
+        rules[rule] = [study]
+    for rule, specs in rules.items():
+        for spec in specs:
+            run_rule(rule, spec.model_dump_json())
+    return study
+
+
+def children():
+    client = MlflowClient(store_uri(STORE))
+    runs = client.search_runs([client.get_experiment_by_name("small").experiment_id])
+    return [run for run in runs if run.data.tags["burgersflow.kind"] != "study"]
+
+
+@pytest.fixture(autouse=True)
+def workdir(tmp_path, monkeypatch):
+    (tmp_path / "mes études").mkdir()
+    monkeypatch.chdir(tmp_path / "mes études")
+
+
+def test_a_folder_name_that_no_uri_can_hold(tmp_path, monkeypatch):
+    (tmp_path / "50% done?").mkdir()
+    monkeypatch.chdir(tmp_path / "50% done?")
+    publish(computed(2))
+    assert STORE.is_file()
+    assert {path.name for path in tmp_path.iterdir()} == {"50% done?", "mes études"}
+
+
+def test_publishing_again_keeps_runs_and_marks_those_that_left_the_grid():
+    study = computed([2, 4])
+    publish(study)
+    assert STORE.is_file()
+    first = {run.info.run_id for run in children()}
+    publish(study)
+    publish(computed(4))
+    assert {run.info.run_id for run in children()} == first
+    current = {run.data.params["n_t"]: run.data.tags["burgersflow.current"] for run in children()}
+    assert current == {"2": "false", "4": "true"}
+
+
+def test_a_run_that_was_cut_short_is_replaced(monkeypatch):
+    study = computed(2)
+    log_batch = MlflowClient.log_batch
+
+    def failing(self, run_id, **batch):
+        if batch.get("metrics"):
+            raise OSError("interrupted")
+        log_batch(self, run_id, **batch)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(MlflowClient, "log_batch", failing)
+        with pytest.raises(OSError, match="interrupted"):
+            publish(study)
+    publish(study)
+    (run,) = children()
+    assert (run.info.status, run.data.metrics["terms"]) == ("FINISHED", 12)
+
+
+def test_a_copied_store_never_writes_into_the_original(tmp_path, monkeypatch):
+    study = computed(2)
+    publish(study)
+    monkeypatch.chdir(shutil.copytree(".", tmp_path / "copy"))
+    with pytest.raises(RuntimeError, match="Move the store aside"):
+        publish(study)

@@ -1,0 +1,82 @@
+"""Users' own configs, through plain `snakemake` and through `burgersflow run`."""
+
+import pandas as pd
+import pytest
+
+from burgersflow.study.shipped import SNAKEFILE
+
+SWEEP = """
+name: sweep
+problem: {{n_x: 2, n_t: 2, alpha: [1, 3], dt: 1e-1, initial: {{kind: values, values: [0.3, -0.1]}}}}
+vqls: {{layers: 1, optimizer: {{name: cg, maxiter: 3}}, seed: {seeds}}}
+"""
+
+
+def test_stage_targets_then_a_grown_grid(tmp_path, command, tracked):
+    def snakemake(*targets):
+        options = ["--snakefile", SNAKEFILE, "--configfile", "sweep.yaml", "--cores", "all"]
+        return command("snakemake", *targets, *options, cwd=tmp_path).stdout
+
+    def stages():
+        return {path.name for path in (tmp_path / "results" / "_stages").iterdir()}
+
+    (tmp_path / "sweep.yaml").write_text(SWEEP.format(seeds="0"))
+    snakemake("matrix")
+    assert stages() == {"matrix"}
+    snakemake("decomposition", "circuits", "resources")
+    assert stages() == {"matrix", "terms", "circuits", "resources"}
+    snakemake("vqls", "figures")
+    assert not (tmp_path / "results" / "mlflow.db").exists()
+    snakemake("tracking")
+    before = {run.info.run_id for run in tracked(tmp_path, "sweep")[1]}
+    assert "Nothing to be done" in command("burgersflow", "run", "sweep.yaml", cwd=tmp_path).stdout
+
+    (tmp_path / "sweep.yaml").write_text(SWEEP.format(seeds="[0, 1]"))
+    assert snakemake().count("(Rule: solve)") == 2
+    runs = pd.read_csv(tmp_path / "results" / "sweep" / "runs.csv")
+    assert runs[["alpha", "seed"]].values.tolist() == [[1, 0], [1, 1], [3, 0], [3, 1]]
+    assert set(runs.dt) == {0.1}
+    after = {run.info.run_id for run in tracked(tmp_path, "sweep")[1]}
+    assert before < after
+    assert len(after) == 1 + 2 + 4
+
+
+def test_a_study_of_resources_only_and_a_lost_store(tmp_path, command):
+    (tmp_path / "counts.yaml").write_text("problem: {n_x: 2, n_t: 2}")
+    command("burgersflow", "run", "counts.yaml", cwd=tmp_path)
+    assert pd.read_csv(tmp_path / "results" / "counts" / "runs.csv").empty
+    assert len(pd.read_csv(tmp_path / "results" / "counts" / "resources.csv")) == 1
+    (tmp_path / "results" / "mlflow.db").unlink()
+    log = command("burgersflow", "run", "counts.yaml", cwd=tmp_path).stdout
+    assert "(Rule: count)" not in log
+    assert (tmp_path / "results" / "mlflow.db").exists()
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["burgersflow", "run", "bad.yaml"],
+        ["snakemake", "-s", SNAKEFILE, "-c1", "--configfile", "bad.yaml"],
+    ],
+)
+def test_a_bad_config_is_refused_before_any_job(tmp_path, command, words):
+    (tmp_path / "bad.yaml").write_text("problem: {n_x: [4, 6]}")
+    done = command(*words, cwd=tmp_path, check=False)
+    assert done.returncode
+    assert "bad.yaml: problem.n_x: 6 is not a power of two (nearest: 4, 8)" in done.stdout
+    assert "Traceback" not in done.stdout
+    assert not (tmp_path / "results").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["run", "papr"], "papr: no such file"),
+        (["run", "paper", "--cores", "0"], "--cores: expected"),
+        (["ui"], "no store here"),
+    ],
+)
+def test_bad_arguments(tmp_path, command, words, message):
+    done = command("burgersflow", *words, cwd=tmp_path, check=False)
+    assert done.returncode == 2
+    assert message in done.stdout

@@ -1,0 +1,155 @@
+"""The shipped study `paper`, run once through the real Snakemake into a real MLflow store."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+from urllib.error import URLError
+from urllib.request import ProxyHandler, build_opener
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from qiskit import qasm2, qasm3, qpy
+from qiskit.quantum_info import Statevector
+
+from burgersflow import Problem
+
+import reference
+
+
+@pytest.fixture(scope="module")
+def workdir(tmp_path_factory, command):
+    path = tmp_path_factory.mktemp("paper") / "mes études"
+    command("burgersflow", "run", "paper", "--workdir", path)
+    return path
+
+
+def table(workdir, name):
+    return pd.read_csv(workdir / "results" / "paper" / name)
+
+
+def test_three_layers_solve_it_and_the_literal_settings_do_not(workdir):
+    runs = table(workdir, "runs.csv").set_index(["layers", "optimizer.gtol", "optimizer.maxiter"])
+    main = runs.loc[3, 1e-5, 20000]
+    assert (main.status, main.parameters, main.restarts) == ("finished", 63, 16)
+    assert main.fidelity >= 0.99
+    assert main.velocity_error <= 0.01
+    literal = runs.loc[1, 1e-3, 20000]
+    assert literal.parameters == 21
+    assert literal.fidelity < 0.5
+
+
+def test_each_runs_files_bear_out_its_row(workdir):
+    p = Problem()
+    rhs = reference.padded_rhs(p, p.initial_velocity())
+    exact = np.linalg.solve(reference.padded_matrix(p), rhs)
+    for run in table(workdir, "runs.csv").itertuples():
+        folder = workdir / run.run_dir
+        state = Statevector(qasm2.load(folder / "ansatz.qasm")).data
+        assert abs(np.vdot(state, exact)) ** 2 / (exact @ exact) == pytest.approx(run.fidelity)
+        u = pd.read_csv(folder / "velocity.csv")
+        assert list(u) == ["t", "x", "u_classical", "u_vqls"]
+        np.testing.assert_allclose(u.u_classical, exact.reshape(4, -1)[:, :4].ravel(), atol=1e-14)
+        error = np.linalg.norm(u.u_vqls - u.u_classical) / np.linalg.norm(u.u_classical)
+        assert error == pytest.approx(run.velocity_error)
+        assert len(pd.read_csv(folder / "trace.csv")) == run.evaluations
+        config = json.loads((folder / "config.json").read_text())
+        assert (config["format_version"], config["vqls"]["layers"]) == (1, run.layers)
+
+
+def test_resources_and_saved_circuits(workdir):
+    rows = table(workdir, "resources.csv").set_index("decomposition")
+    assert dict(rows.terms) == {"paper": 49, "pauli": 1142}
+    assert dict(rows.qubits) == {"paper": 9, "pauli": 8}
+    assert (rows.matrix_error < 1e-12).all()
+    folder = workdir / rows.circuits_dir["paper"]
+    with (folder / "terms.qpy").open("rb") as file:
+        assert qpy.load(file) == [qasm3.load(path) for path in sorted(folder.glob("qasm/*.qasm"))]
+
+
+def test_figures_and_claims(workdir):
+    figures = workdir / "results" / "paper" / "figures"
+    names = ["solution", "convergence", "ansatz_layer", "permutations", "sparsity"]
+    for name in names + [f"circuit_{term}" for term in ("l1_first", "l1_last", "l2a", "l2b")]:
+        assert (figures / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (figures / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert len(pd.read_csv(figures / f"{name}.csv"))
+    top = table(workdir, "figures/permutations.csv").query("matrix == 'P+' and row < 4")
+    assert list(top.column) == [1, 6, 11, 12]  # the paper's F2+
+    claims = table(workdir, "tables/claims.csv").query(
+        "verdict == 'differs' and paper != 'accurate'"
+    )
+    assert claims[["paper", "obtained"]].values.tolist() == [["73", "49"], ["8", "9"], ["21", "63"]]
+
+
+def test_mlflow_shows_the_files(workdir, tracked):
+    client, found = tracked(workdir, "paper")
+    runs = {run.data.tags.get("burgersflow.run_id"): run for run in found}
+    assert len(runs) == len(found) == 6 + 2 + 1
+    assert {run.info.status for run in found} == {"FINISHED"}
+
+    def artifacts(run, folder=None):
+        return {entry.path for entry in client.list_artifacts(run.info.run_id, folder)}
+
+    parent = runs.pop(None)
+    assert "figures/sparsity.pdf" in artifacts(parent, "figures")
+    assert "tables/claims.md" in artifacts(parent, "tables")
+    for run in runs.values():
+        assert run.data.tags["mlflow.parentRunId"] == parent.info.run_id
+        assert run.data.tags["version.qiskit"] == version("qiskit")
+        assert run.data.tags["burgersflow.code_hash"]
+        assert "config.json" in artifacts(run)
+    for row in table(workdir, "resources.csv").itertuples():
+        assert runs[row.run_id].data.metrics["t_total"] == row.t_total
+    for row in table(workdir, "runs.csv").itertuples():
+        run = runs[row.run_id]
+        assert run.data.params["layers"] == str(row.layers)
+        assert (run.data.metrics["cost"], run.data.metrics["fidelity"]) == (row.cost, row.fidelity)
+        assert {"figures/solution.png", "figures/convergence.png"} <= artifacts(run, "figures")
+        history = client.get_metric_history(run.info.run_id, "cost")
+        trace = pd.read_csv(workdir / row.run_dir / "trace.csv")
+        assert sorted((m.step, m.value) for m in history) == list(enumerate(trace.cost))
+
+
+def test_a_second_run_does_nothing(workdir, command):
+    def times():
+        return {path: path.stat().st_mtime_ns for path in (workdir / "results").rglob("*")}
+
+    before = times()
+    assert "Nothing to be done" in command("burgersflow", "run", "paper", cwd=workdir).stdout
+    assert times() == before
+
+
+def test_the_ui_serves_the_store_on_loopback_only(workdir):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    program = Path(sys.executable).with_name("burgersflow")
+    server = subprocess.Popen([program, "ui", f"--port={port}"], cwd=workdir, process_group=0)
+    url = f"http://127.0.0.1:{port}/api/2.0/mlflow/experiments/get-by-name?experiment_name=paper"
+    try:
+        for _ in range(240):
+            assert server.poll() is None
+            try:
+                reply = json.load(build_opener(ProxyHandler({})).open(url, timeout=60))
+                break
+            except URLError:
+                time.sleep(0.5)
+        else:
+            pytest.fail("the UI never answered")
+        assert reply["experiment"]["name"] == "paper"
+        root = psutil.Process(server.pid)
+        family = [root, *root.children(recursive=True)]
+        sockets = [s for process in family for s in process.net_connections()]
+        assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
+        assert root.environ()["MLFLOW_DISABLE_TELEMETRY"] == "true"
+    finally:
+        os.killpg(server.pid, signal.SIGTERM)
+        server.wait()

@@ -1,0 +1,28 @@
+rule encode:
+    input:
+        upstream(PLAN.circuits, "terms", "terms.json"),
+        upstream(PLAN.circuits, "matrix", "matrix.npz", "rhs.npy"),
+    output:
+        multiext(
+            f"{STAGES}/circuits/{{id}}/",
+            "terms.qpy",
+            "ub.qpy",
+            "ub.qasm",
+            "operator.npz",
+            "summary.json",
+        ),
+        directory(STAGES / "circuits/{id}/qasm"),
+    log:
+        STAGES / "circuits/{id}/job.log",
+    conda:
+        ENVIRONMENT
+    params:
+        spec=spec(PLAN.circuits),
+    shell:
+        job("encode")
+
+
+rule circuits:
+    """Block encodings and U_b, verified against the matrix."""
+    input:
+        files(PLAN.circuits, "terms.qpy", "qasm", "summary.json"),

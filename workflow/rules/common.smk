@@ -1,0 +1,57 @@
+# Validate the config, and give the rules their jobs.
+
+import os
+import sys
+
+from snakemake.settings.types import DeploymentMethod
+
+from burgersflow.study.config import ConfigError
+from burgersflow.study.jobs import STAGES, STORE
+from burgersflow.study.plan import plan_for_snakemake
+from burgersflow.study.provenance import code_hash
+
+try:
+    PLAN = plan_for_snakemake(workflow.configfiles, workflow.config_settings.config)
+except (ConfigError, FileNotFoundError) as error:
+    raise WorkflowError(str(error)) from None
+
+STUDY = PLAN.study.model_dump_json()
+
+# Unless conda is asked for, jobs run in the environment that runs Snakemake. The interpreter
+# stays out of the command's text, where a moved environment would count as changed code.
+ENVIRONMENT = "../envs/burgersflow.yaml"
+USE_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+os.environ.update(BURGERSFLOW_PYTHON="python" if USE_CONDA else sys.executable)
+
+# A receipt for a store that is gone must not stop the study from being published again.
+if not STORE.exists():
+    (PLAN.directory / "mlflow.json").unlink(missing_ok=True)
+
+
+wildcard_constraints:
+    id=r"[\w-]+",
+
+
+def job(name):
+    """The command that runs one stage on the rule's spec."""
+    program = f'"$BURGERSFLOW_PYTHON" -P -m burgersflow.job {name}'
+    return f"{program} <<< {{params.spec:q}} > {{log:q}} 2>&1"
+
+
+def spec(jobs):
+    """The settings of the job that a rule's wildcard names."""
+    return lambda wildcards: jobs[wildcards.id].model_dump_json()
+
+
+def upstream(jobs, stage, *names):
+    """Files of the earlier job that this one reads."""
+    return lambda wildcards: [getattr(jobs[wildcards.id], stage).directory / name for name in names]
+
+
+def files(jobs, *names):
+    """The named files of every job of a stage."""
+    return [job.directory / name for job in jobs.values() for name in names]
+
+
+def study_spec(wildcards):
+    return STUDY

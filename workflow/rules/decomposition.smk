@@ -1,0 +1,17 @@
+rule decompose:
+    output:
+        multiext(f"{STAGES}/terms/{{id}}/", "terms.json", "terms.csv"),
+    log:
+        STAGES / "terms/{id}/job.log",
+    conda:
+        ENVIRONMENT
+    params:
+        spec=spec(PLAN.terms),
+    shell:
+        job("decompose")
+
+
+rule decomposition:
+    """The terms of every decomposition."""
+    input:
+        files(PLAN.terms, "terms.json", "terms.csv"),

@@ -1,0 +1,28 @@
+rule build_matrix:
+    output:
+        multiext(
+            f"{STAGES}/matrix/{{id}}/",
+            "f1.npz",
+            "f2.npz",
+            "carleman.npz",
+            "unpadded.npz",
+            "matrix.npz",
+            "rhs.npy",
+            "solution.npy",
+            "velocity.csv",
+            "summary.json",
+        ),
+    log:
+        STAGES / "matrix/{id}/job.log",
+    conda:
+        ENVIRONMENT
+    params:
+        spec=spec(PLAN.matrices),
+    shell:
+        job("build_matrix")
+
+
+rule matrix:
+    """Matrices, right-hand side and classical solution of every problem."""
+    input:
+        files(PLAN.matrices, "matrix.npz", "summary.json"),

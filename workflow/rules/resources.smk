@@ -1,0 +1,45 @@
+rule count:
+    input:
+        upstream(PLAN.resources, "terms", "terms.json"),
+        upstream(PLAN.resources, "circuits", "terms.qpy", "summary.json"),
+    output:
+        multiext(
+            f"{STAGES}/resources/{{id}}/",
+            "terms.csv",
+            "families.csv",
+            "config.json",
+            "provenance.json",
+            "summary.json",
+        ),
+    log:
+        STAGES / "resources/{id}/job.log",
+    conda:
+        ENVIRONMENT
+    params:
+        spec=spec(PLAN.resources),
+    shell:
+        job("count")
+
+
+rule collect_resources:
+    input:
+        files(PLAN.resources, "summary.json"),
+    output:
+        PLAN.directory / "resources.csv",
+        PLAN.directory / "config.json",
+    log:
+        PLAN.directory / "logs/collect_resources.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        spec=study_spec,
+        code=code_hash("study"),
+    shell:
+        job("collect_resources")
+
+
+rule resources:
+    """Clifford+T counts, in resources.csv."""
+    input:
+        rules.collect_resources.output,
