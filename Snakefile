@@ -18,4 +18,5 @@ include: "workflow/rules/tracking.smk"
 rule all:
     default_target: True
     input:
+        files(PLAN.built, "terms.qpy", "qasm", "summary.json"),
         rules.tracking.input,

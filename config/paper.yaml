@@ -12,7 +12,7 @@ problem:
   initial: {kind: gaussian, sigma: 0.5}
 
 decomposition: paper
-count_only: pauli # the baseline loads the same matrix, so solving it again adds nothing
+baseline: pauli # counted but not solved, since it loads the same matrix
 
 resources:
   work: dirty # as the paper assumes

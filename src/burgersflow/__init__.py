@@ -5,21 +5,34 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from burgersflow.circuits.encoding import block_encode
+    from burgersflow.circuits.whole import block_encode_matrix
     from burgersflow.decomposition.methods import decompose
     from burgersflow.model.problem import Problem
     from burgersflow.model.system import build_system
+    from burgersflow.resources.assessment import count_resources
     from burgersflow.vqls.objective import Objective
     from burgersflow.vqls.solver import solve
 
 __version__ = "0.1.0"
-__all__ = ["Objective", "Problem", "block_encode", "build_system", "decompose", "solve"]
+__all__ = [
+    "Objective",
+    "Problem",
+    "block_encode",
+    "block_encode_matrix",
+    "build_system",
+    "count_resources",
+    "decompose",
+    "solve",
+]
 
 # Imported on first use, so that the CLI and each job load only the libraries they need.
 _HOMES = {
     "Objective": "vqls.objective",
     "Problem": "model.problem",
     "block_encode": "circuits.encoding",
+    "block_encode_matrix": "circuits.whole",
     "build_system": "model.system",
+    "count_resources": "resources.assessment",
     "decompose": "decomposition.methods",
     "solve": "vqls.solver",
 }

@@ -1,11 +1,17 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
-from qiskit.quantum_info import Statevector, random_statevector
+from qiskit.quantum_info import Operator, Statevector, random_statevector
+from qiskit.synthesis import gridsynth_rz
 
-from burgersflow import Problem, block_encode, decompose
-from burgersflow.resources.counts import Counts, count, count_terms, summarise_families
+from burgersflow import Problem, block_encode, block_encode_matrix, count_resources, decompose
+from burgersflow.circuits.netlist import Netlist
+from burgersflow.circuits.preparation import prepare_rhs
+from burgersflow.resources import counts
+from burgersflow.resources.counts import Counts
 from burgersflow.resources.lowering import lower
+from burgersflow.resources.mirrors import mirrored_toffolis
+from burgersflow.resources.rotations import count_preparation, t_per_rotation
 
 
 def mcx(controls):
@@ -14,25 +20,79 @@ def mcx(controls):
     return circuit
 
 
+def count(circuit, work="clean", rotations=False):
+    """The package's count, checked against Qiskit's of the circuit written out in full."""
+    lowered = lower(circuit, work, rotations=rotations)
+    gates = dict(lowered.count_ops())
+    t, ry = gates.pop("t", 0) + gates.pop("tdg", 0), gates.pop("ry", 0)
+    assert set(gates) <= {"x", "y", "z", "h", "s", "sdg", "cx"}
+    found = counts.count(Netlist.from_qiskit(circuit), work, rotations=rotations)
+    size = lowered.depth(), lowered.num_qubits
+    assert found == Counts(t, sum(gates.values()), gates.get("cx", 0), *size, ry)
+    return found
+
+
+def assert_lowering_acts_alike(circuit, data_qubits, work, seed=0):
+    lowered = lower(circuit, work, rotations=True)
+    filled = data_qubits if work == "clean" else lowered.num_qubits
+    data = random_statevector(1 << filled, seed).data
+    state = Statevector(np.pad(data, (0, (1 << lowered.num_qubits) - len(data))))
+    expected = state.evolve(circuit, list(range(circuit.num_qubits)))
+    np.testing.assert_allclose(state.evolve(lowered).data, expected.data, atol=1e-11)
+
+
 @pytest.mark.parametrize("work", ["clean", "dirty"])
-@pytest.mark.parametrize("size", [(4, 4, 2), (4, 2, 3), (16, 2, 2)])
-def test_lowered_circuits_act_alike_and_restore_the_work_qubit(uneven, size, work):
-    for seed, term in enumerate(decompose(uneven(*size), "paper")[::-3]):
-        circuit = block_encode(term)
-        lowered = lower(circuit, work)
-        assert set(lowered.count_ops()) <= {"x", "h", "s", "sdg", "cx", "t", "tdg"}
-        if work == "dirty":
-            state = random_statevector(1 << lowered.num_qubits, seed)
-        else:
-            data = random_statevector(1 << circuit.num_qubits, seed).data
-            state = Statevector(np.pad(data, (0, (1 << lowered.num_qubits) - len(data))))
-        expected = state.evolve(circuit, list(range(circuit.num_qubits)))
-        np.testing.assert_allclose(state.evolve(lowered).data, expected.data, atol=1e-12)
+@pytest.mark.parametrize(("method", "stride"), [("paper", -3), ("compact", 1)])
+@pytest.mark.parametrize("size", [(4, 4, 2), (4, 2, 3), (16, 2, 2), (32, 16, 1)])
+def test_lowered_circuits_act_alike_and_restore_work_qubits(uneven, size, method, stride, work):
+    for seed, term in enumerate(decompose(uneven(*size), method)[::stride]):
+        circuit = block_encode(term, clean=work == "clean")
+        assert_lowering_acts_alike(circuit, term.num_qubits + 1, work, seed)
+        assert count(circuit, work).rotations == 0
+
+
+@pytest.mark.parametrize("work", ["clean", "dirty"])
+@pytest.mark.parametrize("method", ["compact", "pauli"])
+def test_the_lowered_whole_encoding_acts_alike(uneven, method, work):
+    problem = uneven(2, 2, 2 if method == "compact" else 1)
+    encoding = block_encode_matrix(problem, method, clean=work == "clean")
+    assert_lowering_acts_alike(encoding.circuit, encoding.index.stop, work)
+    assert count(encoding.circuit, work, True).rotations == 2 * (2 ** len(encoding.index) - 1)
+
+
+def test_pairing_toffolis_never_changes_a_random_circuit():
+    rng, paired = np.random.default_rng(0), 0
+    widths = {"ccx": 3, "x": 1, "cx": 2, "swap": 2, "h": 1, "t": 1, "cy": 2, "cz": 2}
+    for _ in range(150):
+        names = ["ccx", "ccx", *rng.choice(list(widths), 3)]
+        pool = [(str(name), *rng.permutation(4)[: widths[name]].tolist()) for name in names]
+        net = Netlist(4)
+        for choice in rng.integers(len(pool), size=12):
+            net.add(*pool[choice])
+        paired += len(mirrored_toffolis(net.gates, 4))
+        assert Operator(lower(net.to_qiskit())) == Operator(net.to_qiskit())
+    assert paired > 200
+
+
+@pytest.mark.parametrize("work", ["clean", "dirty"])
+@pytest.mark.parametrize(("n_x", "alpha"), [(2, 1), (16, 2), (8, 3), (4, 4), (2, 5), (4, 8)])
+def test_the_count_of_u_b_is_that_of_its_circuit(uneven, n_x, alpha, work):
+    problem = uneven(n_x, 2, alpha)
+    real = count(prepare_rhs(problem), work, True)
+    keys = ("t", "clifford", "rotations", "qubits")
+    assert count_preparation(problem, work) == {key: getattr(real, key) for key in keys}
+
+
+@pytest.mark.parametrize("precision", [1e-4, 1e-10])
+def test_the_price_of_a_rotation_is_near_that_of_real_synthesis(precision):
+    synthesised = [gridsynth_rz(angle, precision).count_ops() for angle in (0.1, 0.7, 2.2)]
+    real = [gates.get("t", 0) + gates.get("tdg", 0) for gates in synthesised]
+    assert t_per_rotation(precision) == pytest.approx(np.mean(real), rel=0.1)
 
 
 @pytest.mark.parametrize("k", [3, 4, 9, 40])
 def test_multi_controlled_x_has_its_published_cost(k):
-    clean, dirty = (count(lower(mcx(k), work)) for work in ("clean", "dirty"))
+    clean, dirty = (count(mcx(k), work) for work in ("clean", "dirty"))
     assert (clean.t, dirty.t) == (8 * k - 9, 16 * k - 26)
     assert clean.qubits == dirty.qubits == k + 2
 
@@ -40,8 +100,8 @@ def test_multi_controlled_x_has_its_published_cost(k):
 def test_small_gates_by_hand():
     swap = QuantumCircuit(2)
     swap.swap(0, 1)
-    assert count(lower(swap)) == Counts(t=0, clifford=3, cx=3, depth=3, qubits=2)
-    assert count(lower(mcx(2))) == Counts(t=7, clifford=8, cx=6, depth=11, qubits=3)
+    assert count(swap) == Counts(t=0, clifford=3, cx=3, depth=3, qubits=2)
+    assert count(mcx(2)) == Counts(t=7, clifford=8, cx=6, depth=11, qubits=3)
 
 
 def test_a_gate_outside_the_set_is_an_error():
@@ -49,8 +109,10 @@ def test_a_gate_outside_the_set_is_an_error():
     circuit.rz(0.1, 0)
     with pytest.raises(ValueError, match="'rz' has no exact"):
         lower(circuit)
-    with pytest.raises(ValueError, match=r"outside Clifford\+T: rz"):
-        count(circuit)
+    with pytest.raises(ValueError, match="'rz' has no exact"):
+        counts.count(Netlist.from_qiskit(circuit))
+    with pytest.raises(ValueError, match="'ry' has no exact"):
+        lower(prepare_rhs(Problem()))
 
 
 def test_the_papers_case_by_hand():
@@ -63,8 +125,7 @@ def test_the_papers_case_by_hand():
         "L2b": [3, 3, 5, 5],
     }
     controls["total"] = [k for family in controls.values() for k in family]
-    terms = decompose(Problem(), "paper")
-    table = summarise_families(count_terms([(t, block_encode(t)) for t in terms], "dirty"))
+    table = count_resources(Problem(), "paper", work="dirty").families
     assert list(table["family"]) == list(controls)
     for row in table.itertuples():
         t = [{0: 0, 1: 0, 2: 7}.get(k, 16 * k - 26) for k in controls[row.family]]

@@ -26,7 +26,7 @@ def test_lists_are_axes_at_any_depth(load):
           n_t: [2, 4]
           initial: [{sigma: [0.5, 1]}, {kind: values, values: [1, 2, 3, 4]}]
         decomposition: paper
-        count_only: pauli
+        baseline: pauli
         vqls: {optimizer: {name: CG, gtol: [1e-3, 1e-5]}, seed: [0, 1, 1]}
     """)
     plan = Plan(study)
@@ -40,6 +40,13 @@ def test_a_list_of_lists_is_an_axis_of_values(load):
     study = load("problem: {n_x: 2, initial: {values: [[1, 2], [3, 4]]}}")
     assert [p.initial.values for p in study.problems] == [(1, 2), (3, 4)]
     assert not Plan(study).runs
+
+
+def test_large_problems_are_counted_without_matrix_or_pauli(load):
+    plan = Plan(load("problem: {n_x: [4, 1048576]}\nbaseline: pauli"))
+    counted = [(job.problem.n_x, job.decomposition) for job in plan.resources.values()]
+    assert counted == [(4, "compact"), (2**20, "compact"), (4, "pauli")]
+    assert [job.problem.n_x for job in plan.built_matrices.values()] == [4]
 
 
 def test_ids_follow_the_settings_and_not_their_spelling(load):
@@ -70,11 +77,16 @@ def test_files_saved_on_windows(load, encoding):
         ("problem: {initial: {kind: values}}", "problem.initial.values: this key is required"),
         ("problem: {n_x: 1048576}\nvqls:", "needs a matrix of 2^43 rows"),
         ("problem: {n_x: 64}\ndecomposition: pauli", "decomposition: pauli would expand"),
+        ("problem: {alpha: 33}", "problem: 74 qubits at alpha = 33 is past the limit"),
+        ("resources: {precision: 1}", "resources.precision: should be less than 1"),
+        ("resources: {device: ring}", "resources.device: unknown device 'ring'"),
+        ("scaling_figures: true\nproblem: {n_x: [4, 8]}", "these need n_t = n_x"),
+        ("scaling_figures: true\nproblem: {nu: [1, 2]}", "only the grid size, alpha and"),
         ("problme: {}", "unknown key 'problme' (did you mean 'problem'?"),
         ("vqls: {layer: 2}", "vqls: unknown key 'layer' (did you mean 'layers'?"),
         ("vqls: {optimizer: {name: cg, tol: 1e-3}}", "vqls.optimizer: 'tol' has no effect"),
         ("vqls: {seed: -1}", "vqls.seed: should be greater than or equal to 0"),
-        ("count_only: [paulli]", "count_only[0]: unknown decomposition 'paulli'"),
+        ("baseline: [paulli]", "baseline[0]: unknown decomposition 'paulli'"),
         ("name: ../up", "name: '../up' must be"),
         ("paper_figures: true\ndecomposition: pauli", "paper_figures: these show"),
         ("name: a\nname: b", 'line 2: found duplicate key "name"'),

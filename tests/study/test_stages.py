@@ -1,6 +1,6 @@
 import pytest
-from qiskit import QuantumCircuit
 
+from burgersflow.circuits import permutations
 from burgersflow.circuits.recovery import VerificationError
 from burgersflow.study import provenance
 from burgersflow.study.files import atomic, read_json
@@ -21,7 +21,7 @@ def test_the_circuits_stage_fails_without_its_swaps(job, monkeypatch):
     circuits.run(job)
     assert read_json(job.directory / "summary.json")["metrics"]["matrix_error"] < 1e-12
     (job.directory / "summary.json").unlink()
-    monkeypatch.setattr(QuantumCircuit, "swap", lambda *args: None)
+    monkeypatch.setattr(permutations, "_adjacent_swaps", lambda move: [])
     with pytest.raises(VerificationError):
         circuits.run(job)
     assert not (job.directory / "summary.json").exists()

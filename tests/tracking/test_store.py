@@ -16,9 +16,7 @@ def computed(n_t):
     study = parse_study({"problem": {"n_x": 2, "n_t": n_t, "alpha": 1}}, Path("small.yaml"))
     plan = Plan(study)
     rules = {
-        "build_matrix": plan.matrices.values(),
         "decompose": plan.terms.values(),
-        "encode": plan.circuits.values(),
         "count": plan.resources.values(),
     }
     for rule in ("collect_resources", "collect_runs", "draw_study", "write_tables"):
@@ -76,7 +74,7 @@ def test_a_run_that_was_cut_short_is_replaced(monkeypatch):
             publish(study)
     publish(study)
     (run,) = children()
-    assert (run.info.status, run.data.metrics["terms"]) == ("FINISHED", 12)
+    assert (run.info.status, run.data.metrics["terms"]) == ("FINISHED", 5)
 
 
 def test_a_copied_store_never_writes_into_the_original(tmp_path, monkeypatch):

@@ -32,7 +32,7 @@ def test_sim18_is_circuit_18():
 
 @pytest.mark.parametrize(
     ("size", "method"),
-    [((4, 4, 2), "paper"), ((2, 2, 1), "paper"), ((2, 4, 3), "paper"), ((4, 2, 2), "pauli")],
+    [((4, 4, 2), "paper"), ((2, 2, 1), "compact"), ((2, 4, 3), "compact"), ((4, 2, 2), "pauli")],
 )
 def test_cost_matches_qiskit_and_gradient_matches_finite_differences(uneven, size, method):
     p = uneven(*size)

@@ -41,11 +41,30 @@ def test_stage_targets_then_a_grown_grid(tmp_path, command, tracked):
     assert len(after) == 1 + 2 + 4
 
 
-def test_a_study_of_resources_only_and_a_lost_store(tmp_path, command):
-    (tmp_path / "counts.yaml").write_text("problem: {n_x: 2, n_t: 2}")
+def test_a_scaling_study_makes_no_matrix_and_survives_a_lost_store(tmp_path, command):
+    sizes = ", ".join(f"{{n_x: {2**s}, n_t: {2**s}}}" for s in (4, 6, 8, 10, 20))
+    settings = "scaling_figures: true\ndecomposition: paper\nresources: {verify: sampled}"
+    (tmp_path / "counts.yaml").write_text(f"{settings}\nproblem: [{sizes}]")
+    refused = command(
+        "burgersflow", "run", "counts.yaml", "--", "matrix", cwd=tmp_path, check=False
+    )
+    assert refused.returncode
+    assert "needs a matrix of 2^61 rows" in refused.stdout
+    assert not (tmp_path / "results").exists()
+
     command("burgersflow", "run", "counts.yaml", cwd=tmp_path)
-    assert pd.read_csv(tmp_path / "results" / "counts" / "runs.csv").empty
-    assert len(pd.read_csv(tmp_path / "results" / "counts" / "resources.csv")) == 1
+    study = tmp_path / "results" / "counts"
+    assert {path.name for path in study.with_name("_stages").iterdir()} == {"terms", "resources"}
+    assert pd.read_csv(study / "runs.csv").empty
+    assert (pd.read_csv(study / "resources.csv").verified_states > 256).all()
+    assert list(pd.read_csv(study / "figures/scaling_terms.csv").terms) == [75, 101, 127, 153, 283]
+    fits = pd.read_csv(study / "tables/paper_growth.csv").set_index(["family", "quantity"])
+    assert fits.loc[("L2a", "terms"), "fit (s = log2 n_x)"] == "12 s + 18"
+    assert list(fits.query("verdict == 'differs'").index) == [
+        ("L2b", "clifford_min"),
+        ("L2b", "t_min"),
+    ]
+
     (tmp_path / "results" / "mlflow.db").unlink()
     log = command("burgersflow", "run", "counts.yaml", cwd=tmp_path).stdout
     assert "(Rule: count)" not in log

@@ -25,4 +25,4 @@ rule encode:
 rule circuits:
     """Block encodings and U_b, verified against the matrix."""
     input:
-        files(PLAN.circuits, "terms.qpy", "qasm", "summary.json"),
+        files_if_buildable(PLAN.circuits, "terms.qpy", "qasm", "summary.json"),

@@ -53,5 +53,18 @@ def files(jobs, *names):
     return [job.directory / name for job in jobs.values() for name in names]
 
 
+def files_if_buildable(jobs, *names):
+    """As `files`, for a target that is refused when a problem is too large for a matrix."""
+
+    def paths(wildcards):
+        try:
+            PLAN.require_buildable()
+        except ConfigError as error:
+            raise WorkflowError(str(error)) from None
+        return files(jobs, *names)
+
+    return paths
+
+
 def study_spec(wildcards):
     return STUDY

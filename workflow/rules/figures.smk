@@ -17,7 +17,8 @@ rule draw_run:
 rule draw_study:
     input:
         files(PLAN.runs, "summary.json", "trace.csv", "velocity.csv"),
-        files(PLAN.matrices, "unpadded.npz", "matrix.npz"),
+        files(PLAN.resources, "summary.json"),
+        files(PLAN.built_matrices, "unpadded.npz", "matrix.npz"),
     output:
         directory(PLAN.directory / "figures"),
     log:
@@ -36,7 +37,7 @@ rule write_tables:
         files(PLAN.runs, "summary.json"),
         files(PLAN.resources, "summary.json", "families.csv"),
         files(PLAN.terms, "terms.json"),
-        files(PLAN.matrices, "summary.json"),
+        files(PLAN.built_matrices, "summary.json"),
     output:
         directory(PLAN.directory / "tables"),
     log:

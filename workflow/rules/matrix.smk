@@ -25,4 +25,4 @@ rule build_matrix:
 rule matrix:
     """Matrices, right-hand side and classical solution of every problem."""
     input:
-        files(PLAN.matrices, "matrix.npz", "summary.json"),
+        files_if_buildable(PLAN.matrices, "matrix.npz", "summary.json"),

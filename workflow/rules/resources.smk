@@ -1,7 +1,6 @@
 rule count:
     input:
         upstream(PLAN.resources, "terms", "terms.json"),
-        upstream(PLAN.resources, "circuits", "terms.qpy", "summary.json"),
     output:
         multiext(
             f"{STAGES}/resources/{{id}}/",

@@ -1,38 +1,44 @@
 """The block encoding U = U1 U2 of one term."""
 
+from collections.abc import Sequence
+
 from qiskit import QuantumCircuit
 
-from burgersflow.circuits.gates import append_move, flip_if
+from burgersflow.circuits.flagging import append_flag
+from burgersflow.circuits.netlist import Netlist
+from burgersflow.circuits.permutations import append_move
 from burgersflow.decomposition.terms import PauliTerm, Term
 
 
-def completion_circuit(term: Term) -> QuantumCircuit:
-    """U2 = I ⊗ (the unitary completion of A)."""
-    circuit = QuantumCircuit(term.num_qubits + 1, name=term.family)
+def append_completion(net: Netlist, term: Term, controls: Sequence[int] = ()) -> None:
+    """Append U2 = I ⊗ (the unitary completion of A), under at most one control."""
     if isinstance(term, PauliTerm):
-        gates = {"X": circuit.x, "Y": circuit.y, "Z": circuit.z}
-        for qubit, letter in enumerate(reversed(term.label)):
-            if letter != "I":
-                gates[letter](qubit)
+        for qubit, letter in enumerate(reversed(term.label.lower())):
+            if letter != "i":
+                net.add("c" * len(controls) + letter, *controls, qubit)
     else:
         for move in term.permutation:
-            append_move(circuit, move)
-    return circuit
+            append_move(net, move, term.style, controls)
 
 
-def flag_pattern(term: Term) -> dict[int, int]:
-    """The controls of U1, which flips the flag on the range of A A^†: a bit for each qubit."""
-    if isinstance(term, PauliTerm):
-        return {}
-    return dict(bit for condition in term.projector for bit in condition.bits())
+def append_term(net: Netlist, term: Term, controls: Sequence[int] = ()) -> None:
+    """Append U, under at most one control. The flag is the qubit above the term's own."""
+    append_completion(net, term, controls)
+    projector = () if isinstance(term, PauliTerm) else term.projector
+    append_flag(net, projector, term.num_qubits, controls)
 
 
-def block_encode(term: Term) -> QuantumCircuit:
+def term_netlist(term: Term, *, clean: bool = False) -> Netlist:
+    net = Netlist(term.num_qubits + 1, clean=clean)
+    append_term(net, term)
+    return net
+
+
+def block_encode(term: Term, *, clean: bool = False) -> QuantumCircuit:
     """U = [[Ac, A], [A, Ac]] on n + 1 qubits, of which the highest is the flag.
 
     A is `term.matrix()`, and A + Ac is its unitary completion. A Pauli string is its own
-    completion, so there Ac = 0.
+    completion, so there Ac = 0. With `clean`, a term of `compact` may save gates by using work
+    qubits above the flag, which must start in |0> and are returned to it.
     """
-    circuit = completion_circuit(term)
-    flip_if(circuit, flag_pattern(term).items(), term.num_qubits)
-    return circuit
+    return term_netlist(term, clean=clean).to_qiskit(term.family)

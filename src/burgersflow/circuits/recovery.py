@@ -1,14 +1,13 @@
 """Read the matrix back from the gates of the block encodings, and check it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 import numpy as np
-from numpy.typing import NDArray
-from qiskit import QuantumCircuit
 from scipy.sparse import csr_array
 
-from burgersflow.circuits.reversible import Batch, run
+from burgersflow.circuits.netlist import Gate, Netlist
+from burgersflow.circuits.reversible import Batch, pack, run, unpack
 
 TOLERANCE = 1e-12
 
@@ -17,41 +16,32 @@ class VerificationError(RuntimeError):
     """A circuit does not do what it stands for."""
 
 
-def _pack(bits: NDArray[np.int64]) -> int:
-    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+def run_restoring(gates: Sequence[Gate], num_qubits: int, start: Batch) -> Batch:
+    """`run`, insisting that the work qubits above those of `start` return to |0>."""
+    end = run(gates, num_qubits, start)
+    if any(end.wires[len(start.wires) :]):
+        raise VerificationError("a circuit leaves a work qubit outside |0>")
+    return Batch(end.count, end.wires[: len(start.wires)], end.imaginary, end.negated)
 
 
-def _unpack(wire: int, count: int) -> NDArray[np.int64]:
-    raw = np.frombuffer(wire.to_bytes((count + 7) // 8, "little"), np.uint8)
-    return np.unpackbits(raw, count=count, bitorder="little").astype(np.int64)
-
-
-def recover_matrix(encoded: Iterable[tuple[complex, QuantumCircuit]], num_qubits: int) -> csr_array:
+def recover_matrix(encoded: Iterable[tuple[complex, Netlist]], num_qubits: int) -> csr_array:
     """The sum of coefficient · <flag = 1| circuit |flag = 0>, by running every basis state."""
     size = 1 << num_qubits
     columns = np.arange(size)
-    start = Batch(size, [*(_pack(columns >> q & 1) for q in range(num_qubits)), 0])
-
-    def outcomes() -> Iterator[tuple[complex, Batch]]:
-        for coefficient, circuit in encoded:
-            if circuit.num_qubits != num_qubits + 1:
-                raise VerificationError(
-                    f"circuit {circuit.name!r} has {circuit.num_qubits} qubits, "
-                    f"not {num_qubits + 1}"
-                )
-            yield coefficient, run(circuit, start)
+    start = Batch(size, [*(pack(columns >> q & 1) for q in range(num_qubits)), 0])
+    outcomes = ((c, run_restoring(net.gates, net.num_qubits, start)) for c, net in encoded)
 
     matrix = csr_array((size, size))
-    # Neighbouring Pauli strings differ only in their signs, so they are added as vectors first.
-    for wires, group in groupby(outcomes(), key=lambda outcome: outcome[1].wires):
+    # Neighbouring Pauli strings differ only in their phases, so they are added as vectors first.
+    for wires, group in groupby(outcomes, key=lambda outcome: outcome[1].wires):
         values = np.zeros(size, complex)
         for coefficient, end in group:
-            values += coefficient * end.phase * (1 - 2 * _unpack(end.negated, size))
+            values += coefficient * end.amplitudes()
         rows = columns.copy()
         for q in range(num_qubits):
             if changed := wires[q] ^ start.wires[q]:
-                rows ^= _unpack(changed, size) << q
-        flagged = np.flatnonzero(_unpack(wires[-1], size))
+                rows ^= unpack(changed, size).astype(np.int64) << q
+        flagged = np.flatnonzero(unpack(wires[-1], size))
         entries = (values if values.imag.any() else values.real)[flagged]
         matrix = matrix + csr_array((entries, (rows[flagged], flagged)), shape=(size, size))
     return matrix

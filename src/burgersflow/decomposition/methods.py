@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from burgersflow.decomposition.compact import compact_terms
 from burgersflow.decomposition.paper import paper_terms
 from burgersflow.decomposition.pauli import pauli_terms
 from burgersflow.decomposition.terms import Term
@@ -12,10 +13,11 @@ from burgersflow.model.problem import Problem
 from burgersflow.model.validation import choose, one_of
 
 METHODS: dict[str, Callable[[Problem], Sequence[Term]]] = {
+    "compact": compact_terms,
     "paper": paper_terms,
     "pauli": pauli_terms,
 }
-DEFAULT_METHOD = "paper"
+DEFAULT_METHOD = "compact"
 Method = Annotated[
     str, Field(json_schema_extra={"enum": [*METHODS]}), one_of("decomposition", METHODS)
 ]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from burgersflow.model.layout import Register
 
 Indices = NDArray[np.int64]
+SIDES: tuple[Literal[-1, 1], ...] = (1, -1)
 
 
 def read(register: Register, indices: Indices) -> Indices:
@@ -73,7 +74,8 @@ class Commute:
         return self.register.width - self.low_width
 
     def apply(self, indices: Indices) -> Indices:
-        high, low = np.divmod(read(self.register, indices), 1 << self.low_width)
+        value = read(self.register, indices)
+        high, low = value >> self.low_width, value % (1 << self.low_width)
         return _write(self.register, indices, (low << self.high_width) | high)
 
 

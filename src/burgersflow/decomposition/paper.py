@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Literal
 
-from burgersflow.decomposition.moves import Commute, Flip, Move, Shift, Xor
-from burgersflow.decomposition.terms import Equals, PermutationTerm
+from burgersflow.decomposition.conditions import Equals
+from burgersflow.decomposition.moves import SIDES, Commute, Flip, Move, Shift, Xor
+from burgersflow.decomposition.terms import PermutationTerm
 from burgersflow.model.layout import Layout, Register
 from burgersflow.model.problem import Problem
 
@@ -103,14 +104,13 @@ def _advection(layout: Layout, j: int, left: int, side: Literal[-1, 1]) -> list[
 
 def _l2b(problem: Problem) -> Iterator[PermutationTerm]:
     layout = problem.layout
-    sides: tuple[Literal[-1, 1], ...] = (1, -1)
     for (sign, time), j in product(_later_times(layout), range(1, problem.alpha)):
         elements = [
             time,
             _Element(layout.order, j - 1, j),
             _Element(layout.slots(j, problem.alpha)),  # the padding, and the paper's D on slot j
         ]
-        for left, side in product(range(j), sides):
+        for left, side in product(range(j), SIDES):
             coefficient = sign * side * problem.advection_number
             label = f"time={time} j={j} l={left} F{'+' if side == 1 else '-'}"
             moves = _advection(layout, j, left, side)

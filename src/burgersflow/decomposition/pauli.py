@@ -10,16 +10,16 @@ from burgersflow.model.system import build_system
 MAX_PAULI_QUBITS = 13
 
 
-def require_pauli_size(problem: Problem) -> None:
-    """Refuse a problem whose Pauli strings are too many to list."""
-    if problem.num_qubits > MAX_PAULI_QUBITS:
+def require_pauli_size(problem: Problem, limit: int = MAX_PAULI_QUBITS) -> None:
+    """Refuse a problem of more than `limit` qubits, whose Pauli strings are too many."""
+    if problem.num_qubits > limit:
         raise ValueError(
             f"pauli would expand a matrix of 2^{problem.num_qubits} rows into up to "
-            f"4^{problem.num_qubits} strings; the limit is 2^{MAX_PAULI_QUBITS} rows"
+            f"4^{problem.num_qubits} strings; the limit is 2^{limit} rows"
         )
 
 
-def _walsh_hadamard(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def walsh_hadamard(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """The mean over c of (-1)^(z·c) values[c], for every z."""
     for bit in range(len(values).bit_length() - 1):
         pairs = values.reshape(-1, 2, 1 << bit)
@@ -42,7 +42,7 @@ def pauli_terms(problem: Problem) -> tuple[PauliTerm, ...]:
     for x in np.unique(offsets).tolist():
         band, chosen = np.zeros(1 << n), offsets == x
         band[entries.col[chosen]] = entries.data[chosen]
-        weights = _walsh_hadamard(band)
+        weights = walsh_hadamard(band)
         rounding = n * np.finfo(float).eps * np.abs(band).mean()
         for z in np.flatnonzero(np.abs(weights) > rounding).tolist():
             label = "".join("IXZY"[(x >> q & 1) + 2 * (z >> q & 1)] for q in reversed(range(n)))

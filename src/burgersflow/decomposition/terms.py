@@ -1,15 +1,16 @@
 """The terms of a decomposition. A term's matrix, circuit and cost all derive from these."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from burgersflow.decomposition.moves import Indices, Move, read
-from burgersflow.model.layout import Register
+from burgersflow.decomposition.conditions import Condition
+from burgersflow.decomposition.moves import Indices, Move
 from burgersflow.model.problem import MAX_MATRIX_QUBITS
+
+Style = Literal["paper", "compact"]
 
 
 def _basis(num_qubits: int) -> Indices:
@@ -21,32 +22,21 @@ def _basis(num_qubits: int) -> Indices:
 
 
 @dataclass(frozen=True)
-class Equals:
-    """The projector onto the states in which `register` holds `value`."""
-
-    register: Register
-    value: int
-
-    def bits(self) -> Iterator[tuple[int, int]]:
-        """Each qubit of the register with the bit it must hold."""
-        for position, qubit in enumerate(self.register.qubits):
-            yield qubit, self.value >> position & 1
-
-
-@dataclass(frozen=True)
 class PermutationTerm:
     """coefficient · A, with A = projector · permutation.
 
     The permutation is the paper's unitary completion of A, and the projector is A A^T.
-    `permutation` lists its moves in the order they act; `projector` is a product.
+    `permutation` lists its moves in the order they act; `projector` is a product. `style` says
+    whether the moves become the paper's ladders of gates or circuits of linear cost.
     """
 
     coefficient: float
     family: str
     label: str
     num_qubits: int
-    projector: tuple[Equals, ...] = ()
+    projector: tuple[Condition, ...] = ()
     permutation: tuple[Move, ...] = ()
+    style: Style = "paper"
     kind: Literal["permutation"] = "permutation"
 
     def matrix(self) -> csr_array:
@@ -55,7 +45,7 @@ class PermutationTerm:
         for move in self.permutation:
             rows = move.apply(rows)
         for condition in self.projector:
-            kept = read(condition.register, rows) == condition.value
+            kept = condition.holds(rows)
             rows, columns = rows[kept], columns[kept]
         size = 1 << self.num_qubits
         return csr_array((np.ones(len(rows)), (rows, columns)), shape=(size, size))

@@ -7,7 +7,9 @@ from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import XGate
 
-from burgersflow.circuits.encoding import completion_circuit, flag_pattern
+from burgersflow.circuits.encoding import append_completion
+from burgersflow.circuits.flagging import patterns
+from burgersflow.circuits.netlist import Netlist
 from burgersflow.decomposition.terms import PermutationTerm
 from burgersflow.figures.notation import equations
 from burgersflow.figures.style import Drawing, styled
@@ -40,10 +42,12 @@ def _gate_table(circuit: QuantumCircuit) -> pd.DataFrame:
 @styled
 def draw_term(term: PermutationTerm, layout: Layout) -> Drawing:
     """U2, a divider and U1, over the term's equations. The most significant qubit is on top."""
-    circuit = _wires(layout, QuantumRegister(1, "flag")).compose(completion_circuit(term))
+    completion = Netlist(term.num_qubits + 1)
+    append_completion(completion, term)
+    circuit = _wires(layout, QuantumRegister(1, "flag")).compose(completion.to_qiskit())
     circuit.barrier()
     # Open circles stand for the X pairs around the controls on 0.
-    pattern = dict(sorted(flag_pattern(term).items()))
+    (pattern,) = patterns(term.projector)
     state = sum(bit << place for place, bit in enumerate(pattern.values()))
     gate = XGate().control(len(pattern), ctrl_state=state, annotated=False)
     circuit.append(gate, [*pattern, term.num_qubits])

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from burgersflow.circuits.encoding import flag_pattern
+from burgersflow.circuits.flagging import patterns
 from burgersflow.decomposition.moves import Commute, Flip, Move, Shift, Xor
 from burgersflow.decomposition.terms import PermutationTerm
 
@@ -34,7 +34,7 @@ def _symbol(move: Move) -> str:
 def equations(term: PermutationTerm) -> list[str]:
     """L, its completion and L L^T. Products are matrix products: the last factor acts first."""
     qubits = range(term.num_qubits - 1, -1, -1)
-    rows = flag_pattern(term)
+    (rows,) = patterns(term.projector)
     flips = sum(m.mask << m.register.start for m in term.permutation if isinstance(m, Flip))
     others = [_symbol(m) for m in reversed(term.permutation) if not isinstance(m, Flip)]
 

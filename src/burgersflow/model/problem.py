@@ -108,5 +108,6 @@ class Problem(Value):
         if self.num_qubits > MAX_MATRIX_QUBITS:
             raise ValueError(
                 f"n_x = {self.n_x}, n_t = {self.n_t}, alpha = {self.alpha} needs a matrix of "
-                f"2^{self.num_qubits} rows; the limit is 2^{MAX_MATRIX_QUBITS}"
+                f"2^{self.num_qubits} rows, and 2^{self.num_qubits + 4} bytes for each state "
+                f"vector; the limit is 2^{MAX_MATRIX_QUBITS} rows"
             )

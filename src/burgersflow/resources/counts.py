@@ -1,76 +1,71 @@
-"""Gate counts of lowered circuits, and their sums over terms."""
+"""Gate counts and depth of a circuit once it is lowered."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache
 
-import pandas as pd
-from qiskit import QuantumCircuit
+import numpy as np
+from numpy.typing import NDArray
 
-from burgersflow.decomposition.terms import Term
-from burgersflow.resources.lowering import CLIFFORD_GATES, T_GATES, lower
+from burgersflow.circuits.netlist import Netlist
+from burgersflow.resources.lowering import (
+    CLIFFORD_GATES,
+    T_GATES,
+    lowered_width,
+    replacement,
+    steps,
+)
 from burgersflow.resources.settings import Work
 
 
 @dataclass(frozen=True)
 class Counts:
-    """The cost of one Clifford+T circuit. `clifford` includes the `cx` and the Pauli gates."""
+    """The cost of one circuit. `clifford` includes the `cx` and the Pauli gates."""
 
     t: int
     clifford: int
     cx: int
     depth: int
     qubits: int
+    rotations: int = 0
 
 
-def count(lowered: QuantumCircuit) -> Counts:
-    """Count a circuit that is already Clifford+T; any other gate is an error."""
-    gates = lowered.count_ops()
-    if strangers := sorted(gates.keys() - CLIFFORD_GATES - T_GATES):
-        raise ValueError(f"cannot count gates outside Clifford+T: {', '.join(strangers)}")
+@cache
+def _profile(name: str, width: int, work: Work) -> tuple[Counter[str], NDArray[np.float32]]:
+    """A replacement's gates, and its longest path to each output (row) from each input (column)."""
+    gates = replacement(name, width, work).gates
+    if strangers := {gate.name for gate in gates} - CLIFFORD_GATES - T_GATES:
+        raise ValueError(f"the lowering of {name!r} holds gates outside Clifford+T: {strangers}")
+    paths = list(np.where(np.eye(width), 0, -np.inf).astype(np.float32))
+    for _, qubits, _ in gates:  # each is on one qubit or two
+        paths[qubits[0]] = paths[qubits[-1]] = np.maximum(paths[qubits[0]], paths[qubits[-1]]) + 1
+    return Counter(gate.name for gate in gates), np.array(paths)
+
+
+def count(net: Netlist, work: Work = "clean", *, rotations: bool = False) -> Counts:
+    """What `lower_netlist` would hold, found without writing out its millions of gates."""
+    gates: Counter[str] = Counter()
+    replaced_gates: Counter[tuple[str, int]] = Counter()
+    levels = [0.0] * lowered_width(net)
+    for (name, qubits, _), replaced in steps(net, rotations=rotations):
+        if replaced:
+            replaced_gates[name, len(qubits)] += 1
+            paths = _profile(name, len(qubits), work)[1]
+            after = (paths + np.array([levels[qubit] for qubit in qubits])).max(axis=1)
+            for qubit, level in zip(qubits, after.tolist(), strict=True):
+                levels[qubit] = level
+        else:
+            gates[name] += 1
+            first, last = qubits[0], qubits[-1]
+            levels[first] = levels[last] = max(levels[first], levels[last]) + 1
+    for rule, times in replaced_gates.items():
+        for name, number in _profile(*rule, work)[0].items():
+            gates[name] += times * number
     return Counts(
-        t=sum(gates.get(name, 0) for name in T_GATES),
-        clifford=sum(gates.get(name, 0) for name in CLIFFORD_GATES),
-        cx=gates.get("cx", 0),
-        depth=lowered.depth(),
-        qubits=lowered.num_qubits,
+        t=sum(gates[name] for name in T_GATES),
+        clifford=sum(gates[name] for name in CLIFFORD_GATES),
+        cx=gates["cx"],
+        depth=int(max(levels)),
+        qubits=len(levels),
+        rotations=gates["ry"],
     )
-
-
-def count_terms(encoded: Iterable[tuple[Term, QuantumCircuit]], work: Work) -> pd.DataFrame:
-    """A row per term, from its lowered block encoding."""
-    rows = []
-    for index, (term, circuit) in enumerate(encoded):
-        counts = count(lower(circuit, work))
-        rows.append(
-            {
-                "term": index,
-                "family": term.family,
-                "label": term.label,
-                "weight": abs(term.coefficient),
-                **asdict(counts),
-                "work_qubits": counts.qubits - circuit.num_qubits,
-            }
-        )
-    return pd.DataFrame(rows)
-
-
-def summarise(per_term: pd.DataFrame) -> dict[str, Any]:
-    """Sums and extremes over some rows of `count_terms`. `qubits` includes flag and work."""
-    summary = {
-        "terms": len(per_term),
-        "qubits": int(per_term["qubits"].max()),
-        "work_qubits": int(per_term["work_qubits"].max()),
-        "one_norm": float(per_term["weight"].sum()),
-    }
-    for cost in ("t", "clifford", "cx", "depth"):
-        summary[f"{cost}_total"] = int(per_term[cost].sum())
-        summary[f"{cost}_min"] = int(per_term[cost].min())
-        summary[f"{cost}_max"] = int(per_term[cost].max())
-    return summary
-
-
-def summarise_families(per_term: pd.DataFrame) -> pd.DataFrame:
-    """A row of `summarise` per family, and a last one named `total`."""
-    groups = [*per_term.groupby("family", sort=False), ("total", per_term)]
-    return pd.DataFrame([{"family": family, **summarise(rows)} for family, rows in groups])

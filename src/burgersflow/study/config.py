@@ -10,11 +10,11 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from burgersflow.decomposition.methods import DEFAULT_METHOD, Method
-from burgersflow.decomposition.pauli import require_pauli_size
 from burgersflow.model.problem import Problem
 from burgersflow.model.validation import Value, unknown
 from burgersflow.resources.settings import ResourceSettings
 from burgersflow.study.grid import GridError, expand
+from burgersflow.study.limits import obstacles
 from burgersflow.vqls.settings import VqlsSettings
 
 MAX_DRAWN_QUBITS = 13
@@ -60,10 +60,12 @@ class Header(Value):
     """The folder under results/, and the MLflow experiment. By default, the file's name."""
     paper_figures: bool = False
     """Also make the paper's circuit figures, sparsity plot and tables."""
-    count_only: tuple[Method, ...] = ()
-    """Further decompositions, which are built and counted but not solved."""
+    scaling_figures: bool = False
+    """Also plot the counts against n_x = n_t, and fit their growth."""
+    baseline: tuple[Method, ...] = ()
+    """Further decompositions, counted for each problem where they fit and never solved."""
 
-    @field_validator("count_only", mode="before")
+    @field_validator("baseline", mode="before")
     @classmethod
     def _one_or_many(cls, methods: Any) -> Any:
         return [methods] if isinstance(methods, str) else methods
@@ -76,6 +78,8 @@ class Header(Value):
                 f"{name!r} must be at most 100 letters, digits, '-' or '_', "
                 "and start with a letter or digit"
             )
+        if name == "Default":
+            raise ValueError("'Default' is the name of MLflow's own experiment")
         return str(name)
 
 
@@ -94,18 +98,15 @@ class Study(Header):
             raise ValueError("\n".join(causes))
         return self
 
+    def is_built(self, case: Case) -> bool:
+        """Whether a full run makes the case's matrix and circuit files, or only counts it."""
+        return bool(case.vqls or self.paper_figures or case.resources.uses_matrix(case.problem))
+
     def _obstacles(self) -> Iterator[str]:
-        for problem, method in dict.fromkeys((c.problem, c.decomposition) for c in self.cases):
-            key = "problem"
-            try:
-                problem.require_matrix_size()
-                key = "problem.initial"
-                problem.initial_velocity()
-                key = "decomposition"
-                if method == "pauli":
-                    require_pauli_size(problem)
-            except ValueError as error:
-                yield f"{key}: {error}"
+        for problem, method, built in dict.fromkeys(
+            (case.problem, case.decomposition, self.is_built(case)) for case in self.cases
+        ):
+            yield from obstacles(problem, method, as_matrix=built)
         if self.paper_figures:
             if all(case.decomposition != "paper" for case in self.cases):
                 yield "paper_figures: these show the decomposition 'paper', which is not listed"
@@ -115,6 +116,12 @@ class Study(Header):
                     f"paper_figures: a problem has {largest} qubits; "
                     f"the figures are legible up to {MAX_DRAWN_QUBITS}"
                 )
+        if self.scaling_figures:
+            if any(problem.n_x != problem.n_t for problem in self.problems):
+                yield "scaling_figures: these need n_t = n_x in every problem"
+            points = {(case.problem, case.resources) for case in self.cases}
+            if len(points) > len({(problem.n_x, problem.alpha) for problem in self.problems}):
+                yield "scaling_figures: only the grid size, alpha and the decomposition may vary"
 
 
 def _causes(error: ValidationError) -> Iterator[str]:
@@ -160,8 +167,9 @@ def parse_study(config: Any, source: Path) -> Study:
     try:
         cases += [
             case.model_copy(update={"decomposition": method, "vqls": None})
-            for method in Header.model_validate(header).count_only
+            for method in Header.model_validate(header).baseline
             for case in cases
+            if not any(obstacles(case.problem, method, as_matrix=False))
         ]
         if not causes:
             return Study.model_validate({**header, "cases": tuple(dict.fromkeys(cases))})

@@ -76,12 +76,18 @@ class TermsJob(DecomposedJob):
 
 class CircuitsJob(DecomposedJob):
     stage = "circuits"
-    sources = (*MatrixJob.sources, *TermsJob.sources, "circuits", "study/stages/circuits.py")
+    sources = (
+        *MatrixJob.sources,
+        *TermsJob.sources,
+        "circuits",
+        "study/stages/circuits.py",
+        "study/circuit_files.py",
+    )
 
 
 class ResourcesJob(DecomposedJob):
     stage = "resources"
-    sources = (*CircuitsJob.sources, "resources", "study/stages/resources.py")
+    sources = (*TermsJob.sources, "circuits", "resources", "study/stages/resources.py")
     resources: ResourceSettings
 
 

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from burgersflow.study.config import ConfigError, Study, load_study
-from burgersflow.study.jobs import RESULTS, Job, ResourcesJob, RunJob
+from burgersflow.study.jobs import RESULTS, CircuitsJob, Job, ResourcesJob, RunJob
+from burgersflow.study.limits import obstacles
 from burgersflow.study.shipped import find_config
 
 J = TypeVar("J", bound=Job)
@@ -35,6 +36,22 @@ class Plan:
         self.circuits = _by_id(job.circuits for job in self.resources.values())
         self.terms = _by_id(job.terms for job in self.resources.values())
         self.matrices = _by_id(job.matrix for job in self.circuits.values())
+        # The circuits and matrices that a full run builds; their own targets build them all.
+        self.built = _by_id(
+            CircuitsJob(problem=case.problem, decomposition=case.decomposition)
+            for case in study.cases
+            if study.is_built(case)
+        )
+        self.built_matrices = _by_id(job.matrix for job in self.built.values())
+
+    def require_buildable(self) -> None:
+        """Refuse the targets `matrix` and `circuits` for a problem that can only be counted."""
+        if causes := [
+            cause
+            for job in self.circuits.values()
+            for cause in obstacles(job.problem, job.decomposition, as_matrix=True)
+        ]:
+            raise ConfigError(f"study {self.study.name}", causes)
 
 
 def plan_for_snakemake(configfiles: Sequence[Path], overrides: Mapping[str, Any]) -> Plan:

@@ -28,8 +28,8 @@ def config_schema() -> dict[str, Any]:
     for model in (schema, *schema["$defs"].values()):
         _as_axes(model["properties"], shorthands)
     header = Header.model_json_schema()["properties"]
-    header["count_only"] = {
-        "description": header["count_only"]["description"],
+    header["baseline"] = {
+        "description": header["baseline"]["description"],
         "anyOf": schema["properties"]["decomposition"]["anyOf"],
     }
     schema["properties"] = header | schema["properties"]

@@ -22,6 +22,7 @@ CURRENT = "burgersflow.current"
 _NUMBERS = "burgersflow.numbers_hash"
 _PARENT = "mlflow.parentRunId"
 _PARENT_KEY = ""
+_TRAINING_VIEW = {"mlflow.experimentKind": "custom_model_development"}  # the UI opens on runs
 
 
 class _Experiment:
@@ -32,7 +33,7 @@ class _Experiment:
         artifacts = (RESULTS / "_artifacts" / name).resolve().as_uri()
         found = self.client.get_experiment_by_name(name)
         if found is None:
-            self.id: str = self.client.create_experiment(name, artifact_location=artifacts)
+            self.id: str = self.client.create_experiment(name, artifacts, _TRAINING_VIEW)
         elif found.artifact_location != artifacts:
             raise RuntimeError(
                 f"{STORE}: experiment {name!r} keeps its files in {found.artifact_location}, not "

@@ -6,7 +6,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 from scipy.sparse import csr_array
 
-from burgersflow.circuits.encoding import block_encode
+from burgersflow.circuits.encoding import term_netlist
 from burgersflow.circuits.preparation import prepare_rhs
 from burgersflow.circuits.recovery import check_matrix, recover_matrix
 from burgersflow.decomposition.methods import decompose
@@ -27,7 +27,7 @@ class LoadedSystem:
 def load_system(problem: Problem, decomposition: str) -> LoadedSystem:
     """Build the circuits of a problem, and check them against its matrix."""
     direct = build_system(problem).matrix
-    encoded = ((term.coefficient, block_encode(term)) for term in decompose(problem, decomposition))
+    encoded = ((term.coefficient, term_netlist(term)) for term in decompose(problem, decomposition))
     operator = recover_matrix(encoded, problem.num_qubits)
     check_matrix(operator, direct)
     return LoadedSystem(operator, prepare_rhs(problem))

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from burgersflow.circuits.encoding import completion_circuit, flag_pattern
+from burgersflow.circuits.encoding import term_netlist
+from burgersflow.circuits.flagging import patterns
 from burgersflow.decomposition.moves import Flip
 from burgersflow.decomposition.terms import PermutationTerm
 from burgersflow.model.problem import Problem
 from burgersflow.study.files import read_csv, read_json
 from burgersflow.study.jobs import ResourcesJob, RunJob
 from burgersflow.study.paper.examples import example_terms
+from burgersflow.study.paper.resource_table import PAPER_CELLS
 from burgersflow.study.plan import Plan
 from burgersflow.study.stages.terms import read_terms
 from burgersflow.vqls.ansatz import sim18
@@ -18,21 +20,6 @@ from burgersflow.vqls.ansatz import sim18
 PAPER_CASE = Problem()
 Row = tuple[str, str, str, str, str]
 COLUMNS = ["quantity", "paper", "obtained", "verdict", "note"]
-
-PAPER_ORDERS = {
-    "L1": ("1 … log n_t", "0 … log n_t", "log n_t + 1"),
-    "L2a": (
-        "log alpha … log(alpha n_t n_x^alpha)",
-        "log alpha … log(alpha n_t n_x^alpha)",
-        "alpha (alpha + 1) (2 log n_x + 3)",
-    ),
-    "L2b": (
-        "log(alpha n_x) … alpha (log n_x)^2",
-        "log(alpha n_x) … (log n_x)^2",
-        "2 alpha (alpha - 1)",
-    ),
-}
-"""The paper's resource table: the orders of the Clifford and T counts, and the number of terms."""
 
 
 def _compare(quantity: str, paper: int, obtained: int, note: str = "") -> Row:
@@ -51,17 +38,17 @@ def _paper_rows(job: ResourcesJob) -> Iterator[Row]:
     yield _compare("terms, by the formula", 49, total)
     for family, claimed in {"L1": 3, "L2a": 42, "L2b": 4}.items():
         yield _compare(
-            f"{family} terms", claimed, families[family]["terms"], PAPER_ORDERS[family][2]
+            f"{family} terms", claimed, families[family]["terms"], PAPER_CELLS[family]["terms"].text
         )
     in_f1 = sum(term.label.startswith("time=I j=1 l=0 F1") for term in terms)
     yield _compare("terms of F1", 7, in_f1, "2 log n_x + 3")
 
     formula = "log(alpha n_t n_x^alpha) + 1"
     example = example_terms(PAPER_CASE)["l2b"]
-    yield _compare("qubits of a block encoding", 8, completion_circuit(example).num_qubits, formula)
+    yield _compare("qubits of a block encoding", 8, term_netlist(example).num_qubits, formula)
     note = "the formula leaves out the work qubit of the multi-controlled X"
     yield _compare("qubits in Clifford+T", 8, summary["qubits"], note)
-    controls = len(flag_pattern(example))
+    controls = len(patterns(example.projector)[0])
     yield _compare("controls of U1 in the costliest L2b term", 5, controls, "log(alpha n_t n_x)")
     nots = sum(move.mask.bit_count() for move in example.permutation if isinstance(move, Flip))
     yield _compare("X gates of U2 in that term, besides P and K", 1, nots)

@@ -1,6 +1,6 @@
 """Gather the results of a study's jobs into runs.csv and resources.csv."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import Any
 
 import pandas as pd
@@ -20,6 +20,10 @@ _RUN_COLUMNS = [
 def _table(jobs: Iterable[Job], results: list[dict[str, Any]]) -> pd.DataFrame:
     """All axes first, then the results."""
     return pd.concat([pd.DataFrame(map(axes, jobs)), pd.DataFrame(results)], axis=1)
+
+
+def _folder(job: Job, built: Container[str]) -> str:
+    return job.directory.as_posix() if job.id in built else ""
 
 
 def runs_table(plan: Plan) -> pd.DataFrame:
@@ -48,9 +52,9 @@ def resources_table(plan: Plan) -> pd.DataFrame:
             "run_id": job.id,
             **read_json(job.directory / "summary.json")["metrics"],
             "run_dir": job.directory.as_posix(),
-            "circuits_dir": job.circuits.directory.as_posix(),
+            "circuits_dir": _folder(job.circuits, plan.built),
             "terms_dir": job.terms.directory.as_posix(),
-            "matrix_dir": job.matrix.directory.as_posix(),
+            "matrix_dir": _folder(job.matrix, plan.built_matrices),
         }
         for job in plan.resources.values()
     ]

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from burgersflow.figures.convergence import draw_restarts, draw_runs
+from burgersflow.figures.scaling import draw_scaling
 from burgersflow.figures.solution import draw_solution
 from burgersflow.figures.style import Drawing
 from burgersflow.study.axes import labels
@@ -14,6 +15,7 @@ from burgersflow.study.files import atomic, read_csv, read_json, write_csv
 from burgersflow.study.jobs import MatrixJob, RunJob
 from burgersflow.study.paper.figures import paper_figures
 from burgersflow.study.plan import Plan
+from burgersflow.study.stages.collect import resources_table
 
 
 def _save(drawings: Iterator[tuple[str, Drawing]], folder: Path) -> str:
@@ -63,6 +65,8 @@ def _study_figures(plan: Plan) -> Iterator[tuple[str, Drawing]]:
             yield f"solution{suffix}", _solution(lowest)
         if plan.study.paper_figures:
             yield from ((name + suffix, drawing) for name, drawing in paper_figures(problem))
+    if plan.study.scaling_figures:
+        yield from draw_scaling(resources_table(plan))
     if runs:
         winners = []
         for job, label in zip(runs, labels(runs), strict=True):

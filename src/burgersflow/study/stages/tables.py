@@ -8,14 +8,17 @@ from burgersflow.study.axes import varying
 from burgersflow.study.config import Study
 from burgersflow.study.files import read_csv, write_csv, write_text
 from burgersflow.study.paper.appendix import completion_table, quaternary_table
-from burgersflow.study.paper.claims import PAPER_ORDERS, claims_table
+from burgersflow.study.paper.claims import claims_table
+from burgersflow.study.paper.resource_table import PAPER_CELLS
 from burgersflow.study.plan import Plan
+from burgersflow.study.scaling import scaling_tables
 from burgersflow.study.stages.collect import resources_table, runs_table
 
 _RUN_COLUMNS = ["parameters", "dimension", "cost", "fidelity", "velocity_error", "evaluations"]
 _COUNT_COLUMNS = [
     *("family", "terms", "clifford_min", "clifford_max", "clifford_total"),
     *("t_min", "t_max", "t_total", "depth_max", "qubits", "work_qubits"),
+    *("routed_cx_total", "routed_depth_max"),
 ]
 
 
@@ -25,17 +28,15 @@ def _resources(plan: Plan) -> pd.DataFrame:
     keys = list(dict.fromkeys([*varying(jobs), "decomposition", "work"]))
     parts = []
     for job, settings in zip(jobs, resources_table(plan)[keys].to_dict("records"), strict=True):
-        families = read_csv(job.directory / "families.csv")[_COUNT_COLUMNS]
+        families = read_csv(job.directory / "families.csv").filter(_COUNT_COLUMNS)
         if len(families) == 2:  # a single family is its own total
             families = families[1:]
         parts.append(pd.DataFrame(settings, index=families.index).join(families))
     table = pd.concat(parts, ignore_index=True)
     if plan.study.paper_figures:
-        for place, column in enumerate(["paper_clifford_order", "paper_t_order", "paper_terms"]):
-            table[column] = [
-                PAPER_ORDERS[family][place] if family in PAPER_ORDERS else ""
-                for family in table["family"]
-            ]
+        for quantity in PAPER_CELLS["L1"]:
+            texts = {family: cells[quantity].text for family, cells in PAPER_CELLS.items()}
+            table[f"paper_{quantity}"] = table["family"].map(texts)
     return table
 
 
@@ -44,6 +45,8 @@ def _tables(plan: Plan) -> Iterator[tuple[str, pd.DataFrame]]:
     if plan.runs:
         columns = [*varying(list(plan.runs.values())), *_RUN_COLUMNS, "stop_reason"]
         yield "vqls", runs_table(plan)[columns]
+    if plan.study.scaling_figures:
+        yield from scaling_tables(plan, resources_table(plan))
     if plan.study.paper_figures:
         yield "quaternary_mapping", quaternary_table()
         yield "completion", completion_table()

@@ -1,5 +1,7 @@
 """Stage 2: the symbolic terms of a decomposition."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 from pydantic import TypeAdapter
 
@@ -15,16 +17,19 @@ def read_terms(job: TermsJob) -> list[Term]:
     return _TERMS.validate_python(read_json(job.directory / "terms.json")["terms"])
 
 
-def run(job: TermsJob) -> str:
-    terms = list(decompose(job.problem, job.decomposition))
-    table = pd.DataFrame(
+def coefficient_table(terms: Sequence[Term]) -> pd.DataFrame:
+    return pd.DataFrame(
         [
             (index, term.family, term.label, term.coefficient.real, term.coefficient.imag)
             for index, term in enumerate(terms)
         ],
         columns=["term", "family", "label", "real", "imag"],
     )
-    write_csv(job.directory / "terms.csv", table)
+
+
+def run(job: TermsJob) -> str:
+    terms = list(decompose(job.problem, job.decomposition))
+    write_csv(job.directory / "terms.csv", coefficient_table(terms))
     described = _TERMS.dump_python(terms, mode="json")
     write_json(job.directory / "terms.json", {**job.model_dump(), "terms": described})
     return f"{len(terms)} terms"

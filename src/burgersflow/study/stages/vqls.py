@@ -5,10 +5,10 @@ import pandas as pd
 from qiskit import qasm2
 from scipy.sparse import load_npz
 
+from burgersflow.study.circuit_files import read_qpy
 from burgersflow.study.files import read_json, write_csv, write_json, write_text
 from burgersflow.study.jobs import RunJob
 from burgersflow.study.provenance import provenance
-from burgersflow.study.stages.circuits import read_circuits
 from burgersflow.study.stages.matrix import velocity_table
 from burgersflow.vqls.exact import LoadedSystem
 from burgersflow.vqls.solver import Result, run_vqls
@@ -31,7 +31,7 @@ def _trace_table(result: Result) -> pd.DataFrame:
 
 def run(job: RunJob) -> str:
     out, source = job.directory, job.circuits.directory
-    system = LoadedSystem(load_npz(source / "operator.npz"), read_circuits(source / "ub.qpy")[0])
+    system = LoadedSystem(load_npz(source / "operator.npz"), read_qpy(source / "ub.qpy")[0])
     result = run_vqls(job.problem, job.vqls, system)
 
     velocities = {"u_classical": result.classical_velocity, "u_vqls": result.velocity}

@@ -1,29 +1,19 @@
-"""The `burgersflow` command. Each subcommand imports what it needs, to keep `--help` quick."""
+"""The commands that run a study and show its results."""
 
 import json
 import shlex
 import subprocess
 import sys
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+from burgersflow.cli.errors import refuse
+
 Workdir = Annotated[Path, typer.Option(help="The folder that holds results/.", file_okay=False)]
 
 
-def _refuse(message: object) -> NoReturn:
-    typer.echo(str(message), err=True)
-    raise typer.Exit(2)
-
-
-@app.callback()
-def _main() -> None:
-    """The Carleman-linearized Burgers' equation on a quantum computer (arXiv:2505.00285)."""
-
-
-@app.command()
 def run(
     config: Annotated[str, typer.Argument(help="A YAML file, or the name of a shipped study.")],
     snakemake_args: Annotated[
@@ -38,13 +28,13 @@ def run(
     from burgersflow.study.shipped import SNAKEFILE, find_config
 
     if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
-        _refuse(f"--cores: expected a positive whole number or 'all', got {cores!r}")
+        refuse(f"--cores: expected a positive whole number or 'all', got {cores!r}")
     try:
         path = find_config(config)
         study = load_study(path)
         workdir.mkdir(parents=True, exist_ok=True)
     except (ConfigError, OSError) as error:
-        _refuse(error)
+        refuse(error)
 
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(SNAKEFILE)]
     # Snakemake reads a --config value as YAML, hence the quotes.
@@ -58,7 +48,6 @@ def run(
         typer.echo(f"Browse them with: burgersflow ui{where}")
 
 
-@app.command()
 def ui(
     workdir: Workdir = Path(),
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 5000,
@@ -68,10 +57,6 @@ def ui(
     from burgersflow.tracking.location import LOOPBACK, serve
 
     if not (workdir / STORE).is_file():
-        _refuse(f"{workdir / STORE}: no store here; run a study first, or give --workdir")
+        refuse(f"{workdir / STORE}: no store here; run a study first, or give --workdir")
     typer.echo(f"Open http://{LOOPBACK}:{port}")
     serve(workdir / STORE, port)
-
-
-def main() -> None:
-    app()

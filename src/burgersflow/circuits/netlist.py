@@ -1,0 +1,111 @@
+"""A circuit as a plain list of gates.
+
+Circuits are built, verified and counted in this form, which is many times quicker to write and read
+than a `QuantumCircuit` when there are millions of gates. It converts gate for gate, both ways.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
+
+from qiskit import QuantumCircuit
+
+CONTROLLED_X = ("x", "cx", "ccx", "mcx")
+"""The name of an X with 0, 1, 2 and more controls."""
+Pattern = Mapping[int, int]
+"""The bit that each of some qubits must hold."""
+T = TypeVar("T")
+_INVERSES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t"}
+
+
+class Gate(NamedTuple):
+    """A gate by its Qiskit name. The last qubit is the target, and all controls are on 1."""
+
+    name: str
+    qubits: tuple[int, ...]
+    angle: float | None = None
+
+    def inverse(self) -> "Gate":
+        if self.angle is not None:
+            return self._replace(angle=-self.angle)
+        return self._replace(name=_INVERSES[self.name]) if self.name in _INVERSES else self
+
+
+_shared_gate = lru_cache(maxsize=1 << 16)(Gate)  # equal gates are one object, to save memory
+
+
+def undo(gates: Sequence[Gate]) -> list[Gate]:
+    return [gate.inverse() for gate in reversed(gates)]
+
+
+class Netlist:
+    """Gates on `data_qubits` qubits and, if `clean`, on work qubits above them.
+
+    Work qubits start in |0> and are returned to it.
+    """
+
+    def __init__(self, data_qubits: int, *, clean: bool = False) -> None:
+        self.data_qubits = self.num_qubits = self._first_free = data_qubits
+        self.clean = clean
+        self.gates: list[Gate] = []
+
+    def add(self, name: str, *qubits: int) -> None:
+        self.gates.append(_shared_gate(name, qubits))
+
+    def flip(self, controls: Sequence[int], target: int) -> None:
+        """X on `target` where all `controls` are 1."""
+        self.add(CONTROLLED_X[min(len(controls), 3)], *controls, target)
+
+    def negate(self, qubits: Iterable[int]) -> None:
+        self.gates.extend(_shared_gate("x", (qubit,)) for qubit in qubits)
+
+    def flip_where(self, patterns: Iterable[Pattern], target: int) -> None:
+        """X on `target` once for each pattern that holds.
+
+        A control on 0 is a control on 1 between two X, and successive patterns share those X.
+        """
+        negated: set[int] = set()
+        for pattern in patterns:
+            wrong = {qubit for qubit, bit in pattern.items() if bit == (qubit in negated)}
+            self.negate(sorted(wrong))
+            negated ^= wrong
+            self.flip(sorted(pattern), target)
+        self.negate(sorted(negated))
+
+    def allocate(self) -> int:
+        """A work qubit in |0>, held until the enclosing `computed` block ends."""
+        self._first_free += 1
+        self.num_qubits = max(self.num_qubits, self._first_free)
+        return self._first_free - 1
+
+    @contextmanager
+    def computed(self, compute: Callable[[], T]) -> Iterator[T]:
+        """Add the gates of `compute`, then those of the block, then undo the first."""
+        start, first_free = len(self.gates), self._first_free
+        result = compute()
+        computation = self.gates[start:]
+        yield result
+        self.gates += undo(computation)
+        self._first_free = first_free
+
+    def to_qiskit(self, name: str = "circuit") -> QuantumCircuit:
+        circuit = QuantumCircuit(self.num_qubits, name=name)
+        for gate, qubits, angle in self.gates:
+            if gate == "mcx":
+                circuit.mcx(list(qubits[:-1]), qubits[-1])
+            else:
+                getattr(circuit, gate)(*([] if angle is None else [angle]), *qubits)
+        return circuit
+
+    @classmethod
+    def from_qiskit(cls, circuit: QuantumCircuit) -> "Netlist":
+        if circuit.global_phase:
+            raise ValueError(f"circuit {circuit.name!r} has a global phase")
+        netlist = cls(circuit.num_qubits)
+        position = {qubit: index for index, qubit in enumerate(circuit.qubits)}
+        for instruction in circuit.data:
+            qubits = tuple(position[qubit] for qubit in instruction.qubits)
+            angle = float(instruction.params[0]) if instruction.params else None
+            netlist.gates.append(_shared_gate(instruction.name, qubits, angle))
+        return netlist

@@ -1,0 +1,144 @@
+"""Verify a decomposition's circuits, then count them: per term, per family and as a whole."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from burgersflow.circuits.encoding import term_netlist
+from burgersflow.circuits.netlist import Netlist
+from burgersflow.circuits.probes import probe_states
+from burgersflow.circuits.recovery import check_matrix, recover_matrix
+from burgersflow.circuits.sampling import check_sampled
+from burgersflow.circuits.whole import BlockEncoding, encode_terms
+from burgersflow.circuits.whole_check import check_encoding
+from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS, decompose
+from burgersflow.decomposition.terms import PermutationTerm, Term
+from burgersflow.model.problem import Problem
+from burgersflow.model.system import build_system
+from burgersflow.model.validation import choose
+from burgersflow.resources.counts import Counts, count
+from burgersflow.resources.lowering import lower_netlist
+from burgersflow.resources.rotations import count_preparation, t_per_rotation
+from burgersflow.resources.routing import coupling_map, route
+from burgersflow.resources.settings import ResourceSettings, require_countable_size
+
+_SUMMED = ("t", "clifford", "cx", "depth", "routed_cx", "routed_depth")
+
+
+@dataclass(frozen=True, eq=False)
+class Resources:
+    """The costs of one decomposition. docs/resources.md defines each column."""
+
+    summary: dict[str, Any]
+    families: pd.DataFrame
+    terms: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class VerifiedCircuits:
+    """The circuits of a decomposition, and what their check covered."""
+
+    terms: Sequence[Netlist]
+    whole: BlockEncoding
+    evidence: dict[str, float]
+
+
+def verified_circuits(
+    problem: Problem, terms: Sequence[Term], settings: ResourceSettings
+) -> VerifiedCircuits:
+    """Build each term's circuit and the whole-matrix encoding; raise unless all are right."""
+    clean = settings.work == "clean"
+    nets = [term_netlist(term, clean=clean) for term in terms]
+    states = probe_states(problem, settings.seed)
+    evidence: dict[str, float] = {"verified_states": len(states)}
+    if permutations := [term for term in terms if isinstance(term, PermutationTerm)]:
+        check_sampled(problem, permutations, nets, states)
+    if settings.uses_matrix(problem) or not permutations:
+        encoded = zip((term.coefficient for term in terms), nets, strict=True)
+        recovered = recover_matrix(encoded, problem.num_qubits)
+        error = check_matrix(recovered, build_system(problem).matrix)
+        evidence = {"verified_states": 1 << problem.num_qubits, "matrix_error": error}
+    whole = encode_terms(terms, clean=clean)
+    check_encoding(whole, states, settings.seed)
+    return VerifiedCircuits(nets, whole, evidence)
+
+
+def _routed(net: Netlist, qubits: int, settings: ResourceSettings) -> Counts:
+    lowered = lower_netlist(net, settings.work, rotations=True).to_qiskit()
+    routed = route(lowered, coupling_map(settings.device, qubits), settings.seed)
+    return count(Netlist.from_qiskit(routed), rotations=True)
+
+
+def _term_table(
+    terms: Sequence[Term], nets: Sequence[Netlist], settings: ResourceSettings
+) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "term": range(len(terms)),
+            "family": [term.family for term in terms],
+            "label": [term.label for term in terms],
+            "weight": [abs(term.coefficient) for term in terms],
+        }
+    ).join(pd.DataFrame([count(net, settings.work) for net in nets]).drop(columns="rotations"))
+    table["work_qubits"] = table["qubits"] - nets[0].data_qubits
+    if settings.device != "all_to_all":
+        widest = int(table["qubits"].max())  # one device runs all the terms
+        routed = [_routed(net, widest, settings) for net in nets]
+        table["routed_cx"] = [counts.cx for counts in routed]
+        table["routed_depth"] = [counts.depth for counts in routed]
+    return table
+
+
+def _summarise(rows: pd.DataFrame) -> dict[str, Any]:
+    summary = {
+        "terms": len(rows),
+        "qubits": int(rows["qubits"].max()),
+        "work_qubits": int(rows["work_qubits"].max()),
+        "one_norm": float(rows["weight"].sum()),
+    }
+    for cost in _SUMMED:
+        if cost in rows:
+            summary[f"{cost}_total"] = int(rows[cost].sum())
+            summary[f"{cost}_min"] = int(rows[cost].min())
+            summary[f"{cost}_max"] = int(rows[cost].max())
+    return summary
+
+
+def _priced(prefix: str, counts: dict[str, int], price: int) -> dict[str, int]:
+    priced = counts | {"t_estimate": counts["t"] + price * counts["rotations"]}
+    return {f"{prefix}_{key}": value for key, value in priced.items()}
+
+
+def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) -> Resources:
+    circuits = verified_circuits(problem, terms, settings)
+    table = _term_table(terms, circuits.terms, settings)
+    groups = [*table.groupby("family", sort=False), ("total", table)]
+    families = pd.DataFrame([{"family": family, **_summarise(rows)} for family, rows in groups])
+
+    net = circuits.whole.netlist()
+    whole = asdict(count(net, settings.work, rotations=True))
+    if settings.device != "all_to_all":
+        routed = _routed(net, whole["qubits"], settings)
+        whole |= {"routed_cx": routed.cx, "routed_depth": routed.depth}
+    price, n = t_per_rotation(settings.precision), problem.num_qubits
+    summary = {
+        **_summarise(table),
+        "system_qubits": n,
+        "circuits_per_cost": (n + 1) * len(terms) * (len(terms) + 1) // 2,
+        **_priced("encoding", whole, price),
+        **_priced("ub", count_preparation(problem, settings.work), price),
+        "t_per_rotation": price,
+        **circuits.evidence,
+    }
+    return Resources(summary, families, table)
+
+
+def count_resources(
+    problem: Problem, decomposition: str = DEFAULT_METHOD, **settings: Any
+) -> Resources:
+    """Verify and count a decomposition. `settings` are the keys of `resources:` in a config."""
+    method, checked = choose("decomposition", decomposition, METHODS), ResourceSettings(**settings)
+    require_countable_size(problem, method)
+    return assess(problem, decompose(problem, method), checked)

@@ -1,0 +1,36 @@
+"""The price of rotations, and the cost of U_b, which is mostly rotations."""
+
+import math
+
+from burgersflow.circuits.netlist import Netlist
+from burgersflow.circuits.preparation import live_patterns
+from burgersflow.model.problem import Problem
+from burgersflow.resources.counts import count
+from burgersflow.resources.settings import Work
+
+
+def t_per_rotation(precision: float) -> int:
+    """Ross and Selinger's typical 3 log2(1 / precision) (arXiv:1403.2975): an estimate."""
+    return math.ceil(-3 * math.log2(precision))
+
+
+def count_preparation(problem: Problem, work: Work) -> dict[str, int]:
+    """The counts of `prepare_rhs(problem)`, at sizes where its O(alpha n_x) gates cannot be listed.
+
+    They do not depend on the initial condition, since no angle is treated as special.
+    """
+    layout = problem.layout
+    trees = [layout.order.size] + [problem.n_x] * (2 * problem.alpha - 1)
+    gating = Netlist(layout.num_qubits)
+    for k in range(1, problem.alpha):
+        for target in 2 * [*layout.slot(k).qubits]:
+            gating.flip_where(live_patterns(layout, k), target)
+            gating.add("h", target)  # stands for the rotations between the flips
+    counts = count(gating, work)
+    stand_ins = 2 * (problem.alpha - 1) * layout.slot_bits
+    return {
+        "t": counts.t,
+        "clifford": counts.clifford - stand_ins + sum(max(size - 2, 0) for size in trees),
+        "rotations": sum(size - 1 for size in trees),
+        "qubits": counts.qubits,
+    }

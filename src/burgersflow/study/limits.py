@@ -1,0 +1,20 @@
+"""Which sizes each stage accepts. All are checked before anything is allocated."""
+
+from collections.abc import Iterator
+
+from burgersflow.model.problem import Problem
+from burgersflow.resources.settings import require_countable_size
+
+
+def obstacles(problem: Problem, decomposition: str, *, as_matrix: bool) -> Iterator[str]:
+    """Why a problem cannot be counted or, with `as_matrix`, built in full: a key and a cause."""
+    key = "decomposition" if decomposition == "pauli" else "problem"
+    try:
+        require_countable_size(problem, decomposition)
+        if as_matrix or decomposition == "pauli":
+            key = "problem"
+            problem.require_matrix_size()
+            key = "problem.initial"
+            problem.initial_velocity()
+    except ValueError as error:
+        yield f"{key}: {error}"

@@ -1,0 +1,91 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from qiskit import qasm3, qpy
+from qiskit.quantum_info import Statevector, random_statevector
+from typer.testing import CliRunner
+
+from burgersflow import Problem
+from burgersflow.cli import app
+
+import reference
+
+
+def invoke(*words):
+    return CliRunner().invoke(app, [str(word) for word in words])
+
+
+def test_resources_prints_a_table_or_json_and_writes_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    words = ["resources", "--n-x", 1024, "--n-t", 1024, "--alpha", 2]
+    compact, paper = json.loads(invoke(*words, "--json").stdout)["decompositions"]
+    assert (compact["terms"], paper["terms"], paper["system_qubits"]) == (10, 153, 31)
+    lines = [line.split() for line in invoke(*words).stdout.splitlines()]
+    assert ["compact", "paper"] in lines
+    assert ["t_total", f"{compact['t_total']:,}", f"{paper['t_total']:,}"] in lines
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--n-x", 6], "n_x: 6 is not a power of two"),
+        (["--n-x", 1024, "--decomposition", "pauli"], "a matrix of 2^23 rows"),
+        (["--work", "muddy"], "unknown kind of work qubit"),
+        (["--precision", 0], "precision: should be greater than 0"),
+    ],
+)
+def test_bad_options_are_refused(words, message):
+    result = invoke("resources", *words)
+    assert result.exit_code == 2
+    assert message in result.stderr
+
+
+def load(folder, name):
+    if (folder / f"{name}.qpy").exists():
+        with (folder / f"{name}.qpy").open("rb") as file:
+            return qpy.load(file)
+    files = pd.read_csv(folder / "coefficients.csv").file if name == "terms" else [f"{name}.qasm"]
+    return [qasm3.load(folder / file) for file in files]
+
+
+@pytest.mark.parametrize("file_format", ["qasm3", "qpy"])
+@pytest.mark.parametrize(
+    ("method", "alpha", "work"),
+    [("compact", 2, "dirty"), ("compact", 1, "clean"), ("pauli", 1, "dirty")],
+)
+def test_an_export_loads_back_to_the_same_operator(tmp_path, file_format, method, alpha, work):
+    options = ["--decomposition", method, "--alpha", alpha, "--work", work, "--n-t", 2]
+    assert invoke("export", tmp_path, "--format", file_format, *options).exit_code == 0
+    p = Problem(n_t=2, alpha=alpha)
+    size = 1 << p.num_qubits
+    vector = random_statevector(size, seed=0).data
+    expected = reference.padded_matrix(p) @ vector
+
+    def apply(circuit):
+        padded = np.pad(vector, (0, (1 << circuit.num_qubits) - size))
+        return Statevector(padded).evolve(circuit).data
+
+    table = pd.read_csv(tmp_path / "coefficients.csv")
+    flagged = [apply(circuit)[size : 2 * size] for circuit in load(tmp_path, "terms")]
+    total = (table["real"] + 1j * table["imag"]).to_numpy() @ flagged
+    np.testing.assert_allclose(total, expected, atol=1e-12, rtol=0)
+
+    scale = json.loads((tmp_path / "manifest.json").read_text())["subnormalisation"]
+    whole = scale * apply(*load(tmp_path, "encoding"))[:size]
+    np.testing.assert_allclose(whole, expected, atol=1e-11, rtol=0)
+
+    rhs = reference.padded_rhs(p, p.initial_velocity())
+    prepared = Statevector(*load(tmp_path, "ub")).data
+    np.testing.assert_allclose(prepared, rhs / np.linalg.norm(rhs), atol=1e-13, rtol=0)
+
+
+def test_export_overwrites_nothing_and_says_what_it_leaves_out(tmp_path):
+    assert "U_b is left out" in invoke("export", tmp_path, "--n-x", 2**20).stdout
+    before = (tmp_path / "manifest.json").read_text()
+    result = invoke("export", tmp_path)
+    assert result.exit_code == 2
+    assert "is not empty" in result.stderr
+    assert (tmp_path / "manifest.json").read_text() == before
