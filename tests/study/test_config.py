@@ -4,6 +4,7 @@ import jsonschema
 import pytest
 from ruamel.yaml import YAML
 
+from burgersflow.study.axes import labels
 from burgersflow.study.config import ConfigError, load_study
 from burgersflow.study.plan import Plan, plan_for_snakemake
 from burgersflow.study.schema import config_schema
@@ -47,6 +48,15 @@ def test_large_problems_are_counted_without_matrix_or_pauli(load):
     counted = [(job.problem.n_x, job.decomposition) for job in plan.resources.values()]
     assert counted == [(4, "compact"), (2**20, "compact"), (4, "pauli")]
     assert [job.problem.n_x for job in plan.built_matrices.values()] == [4]
+
+
+def test_labels_name_only_what_differs(load):
+    study = load("problem: [{n_x: [2, 4]}, {n_x: 2, initial: {values: [1, 2]}}]")
+    assert labels(list(Plan(study).resources.values())) == [
+        "n_x=2 initial=gaussian",
+        "n_x=4 initial=gaussian",
+        "n_x=2 initial=values",
+    ]
 
 
 def test_ids_follow_the_settings_and_not_their_spelling(load):

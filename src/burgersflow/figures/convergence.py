@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from burgersflow.figures.style import COLOURS, COLUMN, DASHES, Drawing, page, styled
 
 _MOST_LABELS = 12
+_HALF_LINE = 48  # characters
+_LEGEND_ROW = 0.2  # inches
 
 
 def _label_axes(axes: Axes, xlabel: str) -> None:
@@ -39,10 +41,11 @@ def draw_restarts(trace: pd.DataFrame, best: int) -> Drawing:
 @styled
 def draw_runs(traces: pd.DataFrame) -> Drawing:
     """One line per run, from the columns run_id, label, evaluation and cost."""
-    figure = page(3.0)
-    axes = figure.subplots()
     runs = traces.groupby("run_id", sort=False)
     labelled = 1 < len(runs) <= _MOST_LABELS
+    columns = 2 if labelled and traces["label"].str.len().max() <= _HALF_LINE else 1
+    figure = page(3.0 + labelled * _LEGEND_ROW * len(runs) / columns)
+    axes = figure.subplots()
     for (_, rows), (dashes, colour) in zip(runs, cycle(product(DASHES, COLOURS))):
         line = {"color": colour, "linestyle": dashes} if labelled else {"color": COLOURS[0]}
         axes.plot(
@@ -56,5 +59,5 @@ def draw_runs(traces: pd.DataFrame) -> Drawing:
         )
     _label_axes(axes, "evaluations within the lowest-cost start of each run")
     if labelled:
-        figure.legend(loc="outside right center")
+        figure.legend(loc="outside lower center", ncols=columns)
     return Drawing(figure, traces)

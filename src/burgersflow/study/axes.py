@@ -25,7 +25,7 @@ def varying(jobs: Sequence[Job]) -> list[str]:
     keys = dict.fromkeys(key for row in rows for key in row)
     if len({(row["n_x"], row["dx"]) for row in rows}) == len({row["n_x"] for row in rows}):
         keys.pop("dx", None)
-    return [key for key in keys if len({row.get(key) for row in rows}) > 1]
+    return [key for key in keys if len({row[key] for row in rows if key in row}) > 1]
 
 
 def labels(jobs: Sequence[Job]) -> list[str]:

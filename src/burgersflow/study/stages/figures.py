@@ -40,7 +40,7 @@ def _solution(job: RunJob) -> Drawing:
     note = (
         f"{metrics['parameters']} parameters, dimension {metrics['dimension']}; "
         f"fidelity {metrics['fidelity']:.4f}, "
-        f"velocity error {100 * metrics['velocity_error']:.2g} %"
+        f"velocity error {100 * metrics['velocity_error']:.3g} %"
     )
     return draw_solution(read_csv(job.directory / "velocity.csv"), note)
 
