@@ -40,9 +40,10 @@ def undo(gates: Sequence[Gate]) -> list[Gate]:
 
 
 class Netlist:
-    """Gates on `data_qubits` qubits and, if `clean`, on work qubits above them.
+    """Gates on `data_qubits` qubits, and on any work qubits allocated above them.
 
-    Work qubits start in |0> and are returned to it.
+    Work qubits start in |0> and are returned to it. `clean` tells the constructions that have a
+    choice to spend work qubits in order to save gates.
     """
 
     def __init__(self, data_qubits: int, *, clean: bool = False) -> None:
