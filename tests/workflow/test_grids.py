@@ -71,6 +71,20 @@ def test_a_scaling_study_makes_no_matrix_and_survives_a_lost_store(tmp_path, com
     assert (tmp_path / "results" / "mlflow.db").exists()
 
 
+def test_a_failed_job_is_shown_and_the_others_finish(tmp_path, command):
+    config = tmp_path / "my #1: 50%25.yaml"
+    config.write_text("problem: {n_x: 2, n_t: [2, 4]}\nvqls: {layers: 1}")
+    command("burgersflow", "run", config, "--", "circuits", cwd=tmp_path)
+    (damaged,) = tmp_path.glob("results/_stages/circuits/nx2-nt2-*/operator.npz")
+    damaged.write_text("no matrix")
+    done = command("burgersflow", "run", config, "--", "vqls", cwd=tmp_path, check=False)
+    assert done.returncode
+    assert "load_npz" in done.stdout
+    (finished,) = tmp_path.glob("results/_stages/vqls/*/summary.json")
+    assert finished.parent.name.startswith("nx2-nt4-")
+    assert not (tmp_path / "results" / "my-1-50-25" / "runs.csv").exists()
+
+
 @pytest.mark.parametrize(
     "words",
     [

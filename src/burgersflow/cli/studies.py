@@ -1,11 +1,11 @@
 """The commands that run a study and show its results."""
 
-import json
 import shlex
 import subprocess
 import sys
 from pathlib import Path
 from typing import Annotated
+from urllib.parse import quote
 
 import typer
 
@@ -37,8 +37,8 @@ def run(
         refuse(error)
 
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(SNAKEFILE)]
-    # Snakemake reads a --config value as YAML, hence the quotes.
-    command += ["--config", f"study={json.dumps(str(path.resolve()), ensure_ascii=False)}"]
+    # Snakemake reads a --config value as YAML, so the path goes percent-encoded.
+    command += ["--config", f"study={quote(str(path.resolve()))}"]
     command += ["--directory", str(workdir), "--cores", cores, *(snakemake_args or [])]
     if status := subprocess.run(command, check=False).returncode:
         raise typer.Exit(status)

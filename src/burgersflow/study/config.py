@@ -149,7 +149,8 @@ def parse_study(config: Any, source: Path) -> Study:
         raise ConfigError(source, ["expected keys and values, such as 'problem: {n_x: 4}'"])
     known = [*Header.model_fields, *Case.model_fields]
     causes = [unknown("key", key, known) for key in config if key not in known]
-    header = {"name": source.stem} | {k: v for k, v in config.items() if k in Header.model_fields}
+    header = {key: value for key, value in config.items() if key in Header.model_fields}
+    header.setdefault("name", re.sub(r"[^\w-]+", "-", source.stem).strip("-_"))
     grid = {key: value for key, value in config.items() if key in Case.model_fields}
     if grid.get("vqls", {}) is None:
         grid["vqls"] = {}

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import unquote
 
 from burgersflow.study.config import ConfigError, Study, load_study
 from burgersflow.study.jobs import RESULTS, CircuitsJob, Job, ResourcesJob, RunJob
@@ -61,7 +62,7 @@ def plan_for_snakemake(configfiles: Sequence[Path], overrides: Mapping[str, Any]
     """
     if others := sorted(overrides.keys() - {"study"}):
         raise ConfigError("--config", [f"{', '.join(others)}: set this in the config file"])
-    given = [*map(str, configfiles), *map(str, overrides.values())]
+    given = [*map(str, configfiles), *(unquote(str(path)) for path in overrides.values())]
     if len(given) > 1:
         raise ConfigError("--configfile", [f"a study is one file, got {', '.join(given)}"])
     return Plan(load_study(find_config(given[0] if given else "paper")))
