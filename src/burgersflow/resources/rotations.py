@@ -25,12 +25,11 @@ def count_preparation(problem: Problem, work: Work) -> dict[str, int]:
     for k in range(1, problem.alpha):
         for target in 2 * [*layout.slot(k).qubits]:
             gating.flip_where(live_patterns(layout, k), target)
-            gating.add("h", target)  # stands for the rotations between the flips
-    counts = count(gating, work)
-    stand_ins = 2 * (problem.alpha - 1) * layout.slot_bits
+            gating.add("ry", target)  # stands for the rotations between the flips
+    counts = count(gating, work, rotations=True)
     return {
         "t": counts.t,
-        "clifford": counts.clifford - stand_ins + sum(max(size - 2, 0) for size in trees),
+        "clifford": counts.clifford + sum(max(size - 2, 0) for size in trees),
         "rotations": sum(size - 1 for size in trees),
         "qubits": counts.qubits,
     }

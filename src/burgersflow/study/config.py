@@ -43,15 +43,6 @@ class Case(Value):
     vqls: VqlsSettings | None = None
     """The solver; leave it out for a study of resources only."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _empty_sections(cls, data: Any) -> Any:
-        """YAML reads a section with nothing under it as null."""
-        if not isinstance(data, dict):
-            return data
-        sections = ("problem", "resources")
-        return {k: v for k, v in data.items() if v is not None or k not in sections}
-
 
 class Header(Value):
     """The keys that hold for a whole study."""
@@ -94,7 +85,7 @@ class Study(Header):
 
     @model_validator(mode="after")
     def _can_run(self) -> Self:
-        if causes := list(dict.fromkeys(self._obstacles())):
+        if causes := list(self._obstacles()):
             raise ValueError("\n".join(causes))
         return self
 
@@ -152,8 +143,9 @@ def parse_study(config: Any, source: Path) -> Study:
     header = {key: value for key, value in config.items() if key in Header.model_fields}
     header.setdefault("name", re.sub(r"[^\w-]+", "-", source.stem).strip("-_"))
     grid = {key: value for key, value in config.items() if key in Case.model_fields}
-    if grid.get("vqls", {}) is None:
-        grid["vqls"] = {}
+    for section in ("problem", "resources", "vqls"):
+        if grid.get(section, {}) is None:  # YAML reads a section with nothing under it as null
+            grid[section] = {}
     try:
         points = expand(grid)
     except GridError as error:

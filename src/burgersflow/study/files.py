@@ -43,6 +43,12 @@ def read_json(path: Path) -> dict[str, Any]:
     return content
 
 
+def read_metrics(folder: Path) -> dict[str, Any]:
+    """The metrics of the job that `folder` belongs to."""
+    metrics: dict[str, Any] = read_json(folder / "summary.json")["metrics"]
+    return metrics
+
+
 def write_csv(path: Path, table: pd.DataFrame) -> None:
     write_text(path, table.to_csv(index=False, lineterminator="\n"))
 

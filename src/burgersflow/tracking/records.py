@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from burgersflow.study.axes import axes, labels
-from burgersflow.study.files import FORMAT_VERSION, read_csv, read_json
+from burgersflow.study.files import FORMAT_VERSION, read_csv, read_json, read_metrics
 from burgersflow.study.jobs import Job
 from burgersflow.study.plan import Plan
 from burgersflow.study.provenance import provenance
@@ -39,7 +39,7 @@ def _tags(kind: str, origin: Mapping[str, Any]) -> dict[str, str]:
 
 def _job_record(job: Job, label: str) -> Record:
     folder = job.directory
-    metrics = read_json(folder / "summary.json")["metrics"]
+    metrics = read_metrics(folder)
     trace: list[float] = []
     if job.stage == "vqls":
         trace = read_csv(folder / "trace.csv")["cost"].tolist()

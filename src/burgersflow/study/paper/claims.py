@@ -9,7 +9,7 @@ from burgersflow.circuits.flagging import patterns
 from burgersflow.decomposition.moves import Flip
 from burgersflow.decomposition.terms import PermutationTerm
 from burgersflow.model.problem import Problem
-from burgersflow.study.files import read_csv, read_json
+from burgersflow.study.files import read_csv, read_metrics
 from burgersflow.study.jobs import ResourcesJob, RunJob
 from burgersflow.study.paper.examples import example_terms
 from burgersflow.study.paper.resource_table import PAPER_CELLS
@@ -28,11 +28,11 @@ def _compare(quantity: str, paper: int, obtained: int, note: str = "") -> Row:
 
 def _paper_rows(job: ResourcesJob) -> Iterator[Row]:
     families = read_csv(job.directory / "families.csv").set_index("family").to_dict("index")
-    summary = read_json(job.directory / "summary.json")["metrics"]
+    summary = read_metrics(job.directory)
     terms = [term for term in read_terms(job.terms) if isinstance(term, PermutationTerm)]
     total, n = summary["terms"], summary["system_qubits"]
 
-    dimension = read_json(job.matrix.directory / "summary.json")["metrics"]["dimension"]
+    dimension = read_metrics(job.matrix.directory)["dimension"]
     yield _compare("rows of the padded matrix", 128, dimension)
     yield _compare("terms, as the text has it", 73, total, "73 is the formula with n_x for log n_x")
     yield _compare("terms, by the formula", 49, total)
@@ -61,7 +61,7 @@ def _paper_rows(job: ResourcesJob) -> Iterator[Row]:
 
 def _run_row(job: RunJob) -> Row:
     """The paper shows its solution without a number; 0.99 and 1 % stand in for `accurate`."""
-    metrics, vqls = read_json(job.directory / "summary.json")["metrics"], job.vqls
+    metrics, vqls = read_metrics(job.directory), job.vqls
     options = ", ".join(f"{k} {v}" for k, v in vqls.optimizer.model_dump(exclude={"name"}).items())
     fidelity, error = metrics["fidelity"], metrics["velocity_error"]
     accurate = fidelity >= 0.99 and error <= 0.01
@@ -83,7 +83,7 @@ def claims_table(plan: Plan) -> pd.DataFrame:
     if "paper" in counted:
         rows += _paper_rows(counted["paper"])
     if "pauli" in counted:
-        strings = read_json(counted["pauli"].directory / "summary.json")["metrics"]["terms"]
+        strings = read_metrics(counted["pauli"].directory)["terms"]
         rows.append(_compare("Pauli terms", 1142, strings))
     rows += [
         _run_row(job)

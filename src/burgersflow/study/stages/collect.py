@@ -7,7 +7,7 @@ import pandas as pd
 
 from burgersflow.study.axes import axes
 from burgersflow.study.config import Study
-from burgersflow.study.files import read_json, write_csv, write_json
+from burgersflow.study.files import read_json, read_metrics, write_csv, write_json
 from burgersflow.study.jobs import Job
 from burgersflow.study.plan import Plan
 
@@ -50,7 +50,7 @@ def resources_table(plan: Plan) -> pd.DataFrame:
     rows = [
         {
             "run_id": job.id,
-            **read_json(job.directory / "summary.json")["metrics"],
+            **read_metrics(job.directory),
             "run_dir": job.directory.as_posix(),
             "circuits_dir": _folder(job.circuits, plan.built),
             "terms_dir": job.terms.directory.as_posix(),

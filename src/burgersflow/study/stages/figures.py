@@ -11,7 +11,7 @@ from burgersflow.figures.solution import draw_solution
 from burgersflow.figures.style import Drawing
 from burgersflow.study.axes import labels
 from burgersflow.study.config import Study
-from burgersflow.study.files import atomic, read_csv, read_json, write_csv
+from burgersflow.study.files import atomic, read_csv, read_metrics, write_csv
 from burgersflow.study.jobs import MatrixJob, RunJob
 from burgersflow.study.paper.figures import paper_figures
 from burgersflow.study.plan import Plan
@@ -30,13 +30,8 @@ def _save(drawings: Iterator[tuple[str, Drawing]], folder: Path) -> str:
     return f"drew {', '.join(names) or 'nothing'}"
 
 
-def _metrics(job: RunJob) -> dict[str, float]:
-    metrics: dict[str, float] = read_json(job.directory / "summary.json")["metrics"]
-    return metrics
-
-
 def _solution(job: RunJob) -> Drawing:
-    metrics = _metrics(job)
+    metrics = read_metrics(job.directory)
     note = (
         f"{metrics['parameters']} parameters, dimension {metrics['dimension']}; "
         f"fidelity {metrics['fidelity']:.4f}, "
@@ -53,7 +48,10 @@ def _trace(job: RunJob) -> pd.DataFrame:
 
 def _run_figures(job: RunJob) -> Iterator[tuple[str, Drawing]]:
     yield "solution", _solution(job)
-    yield "convergence", draw_restarts(_trace(job), int(_metrics(job)["best_restart"]))
+    yield (
+        "convergence",
+        draw_restarts(_trace(job), int(read_metrics(job.directory)["best_restart"])),
+    )
 
 
 def _study_figures(plan: Plan) -> Iterator[tuple[str, Drawing]]:
@@ -61,7 +59,7 @@ def _study_figures(plan: Plan) -> Iterator[tuple[str, Drawing]]:
     for problem in problems:
         suffix = f"_{MatrixJob(problem=problem).id}" if len(problems) > 1 else ""
         if candidates := [job for job in runs if job.problem == problem]:
-            lowest = min(candidates, key=lambda job: _metrics(job)["cost"])
+            lowest = min(candidates, key=lambda job: read_metrics(job.directory)["cost"])
             yield f"solution{suffix}", _solution(lowest)
         if plan.study.paper_figures:
             yield from ((name + suffix, drawing) for name, drawing in paper_figures(problem))
@@ -71,7 +69,7 @@ def _study_figures(plan: Plan) -> Iterator[tuple[str, Drawing]]:
         winners = []
         for job, label in zip(runs, labels(runs), strict=True):
             trace = _trace(job)
-            won = trace["restart"] == _metrics(job)["best_restart"]
+            won = trace["restart"] == read_metrics(job.directory)["best_restart"]
             winners.append(trace[won].assign(run_id=job.id, label=label))
         yield "convergence", draw_runs(pd.concat(winners))
 

@@ -22,12 +22,12 @@ _COUNT_COLUMNS = [
 ]
 
 
-def _resources(plan: Plan) -> pd.DataFrame:
+def _resources(plan: Plan, resources: pd.DataFrame) -> pd.DataFrame:
     """The paper's resource table with real counts, for every job."""
     jobs = list(plan.resources.values())
     keys = list(dict.fromkeys([*varying(jobs), "decomposition", "work"]))
     parts = []
-    for job, settings in zip(jobs, resources_table(plan)[keys].to_dict("records"), strict=True):
+    for job, settings in zip(jobs, resources[keys].to_dict("records"), strict=True):
         families = read_csv(job.directory / "families.csv").filter(_COUNT_COLUMNS)
         if len(families) == 2:  # a single family is its own total
             families = families[1:]
@@ -41,12 +41,13 @@ def _resources(plan: Plan) -> pd.DataFrame:
 
 
 def _tables(plan: Plan) -> Iterator[tuple[str, pd.DataFrame]]:
-    yield "resources", _resources(plan)
+    resources = resources_table(plan)
+    yield "resources", _resources(plan, resources)
     if plan.runs:
         columns = [*varying(list(plan.runs.values())), *_RUN_COLUMNS, "stop_reason"]
         yield "vqls", runs_table(plan)[columns]
     if plan.study.scaling_figures:
-        yield from scaling_tables(plan, resources_table(plan))
+        yield from scaling_tables(plan, resources)
     if plan.study.paper_figures:
         yield "quaternary_mapping", quaternary_table()
         yield "completion", completion_table()

@@ -6,7 +6,7 @@ from qiskit import qasm2
 from scipy.sparse import load_npz
 
 from burgersflow.study.circuit_files import read_qpy
-from burgersflow.study.files import read_json, write_csv, write_json, write_text
+from burgersflow.study.files import read_metrics, write_csv, write_json, write_text
 from burgersflow.study.jobs import RunJob
 from burgersflow.study.provenance import provenance
 from burgersflow.study.stages.matrix import velocity_table
@@ -50,7 +50,7 @@ def run(job: RunJob) -> str:
         "seconds": result.seconds,
         "best_restart": result.best_restart,
         "iterations": best.iterations,
-        **read_json(source / "summary.json")["metrics"],
+        **read_metrics(source),
     }
     write_csv(out / "velocity.csv", velocity_table(job.problem, **velocities))
     write_csv(out / "trace.csv", _trace_table(result))
