@@ -71,6 +71,18 @@ def test_a_scaling_study_makes_no_matrix_and_survives_a_lost_store(tmp_path, com
     assert (tmp_path / "results" / "mlflow.db").exists()
 
 
+def test_every_study_is_published_again_after_the_store_is_lost(tmp_path, command, tracked):
+    def run_both():
+        for name in ("first", "second"):
+            (tmp_path / f"{name}.yaml").write_text("problem: {n_x: 2, n_t: 2, alpha: 1}")
+            command("burgersflow", "run", f"{name}.yaml", cwd=tmp_path)
+
+    run_both()
+    (tmp_path / "results" / "mlflow.db").unlink()
+    run_both()
+    assert [len(tracked(tmp_path, name)[1]) for name in ("first", "second")] == [2, 2]
+
+
 def test_a_failed_job_is_shown_and_the_others_finish(tmp_path, command):
     config = tmp_path / "my #1: 50%25.yaml"
     config.write_text("problem: {n_x: 2, n_t: [2, 4]}\nvqls: {layers: 1}")

@@ -6,7 +6,7 @@ import sys
 from snakemake.settings.types import DeploymentMethod
 
 from burgersflow.study.config import ConfigError
-from burgersflow.study.jobs import STAGES, STORE
+from burgersflow.study.jobs import RESULTS, STAGES, STORE
 from burgersflow.study.plan import plan_for_snakemake
 from burgersflow.study.provenance import code_hash
 
@@ -23,9 +23,10 @@ ENVIRONMENT = "../envs/burgersflow.yaml"
 USE_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 os.environ.update(BURGERSFLOW_PYTHON="python" if USE_CONDA else sys.executable)
 
-# A receipt for a store that is gone must not stop the study from being published again.
+# Receipts for a store that is gone must not stop any study from being published again.
 if not STORE.exists():
-    (PLAN.directory / "mlflow.json").unlink(missing_ok=True)
+    for receipt in RESULTS.glob("*/mlflow.json"):
+        receipt.unlink(missing_ok=True)
 
 
 wildcard_constraints:
