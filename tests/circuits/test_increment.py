@@ -41,6 +41,12 @@ def test_costs_by_hand(width):
     assert count(shift(width, width, False), "dirty").t == 16 * (width - 1)
 
 
+@pytest.mark.parametrize("width", range(5, 12))
+def test_one_borrowed_qubit_beats_the_ladder_from_five_bits(width):
+    ladder = 7 + sum(16 * k - 26 for k in range(3, width))
+    assert count(shift(width, 1, False), "dirty").t < ladder
+
+
 def test_one_borrowed_qubit_is_enough_for_linear_cost():
     small, middle, large = (count(shift(w, 1, False), "dirty").t for w in (33, 65, 97))
     assert large - middle == middle - small

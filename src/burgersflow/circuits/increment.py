@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 from burgersflow.circuits.netlist import Netlist, undo
 
-# Up to these widths the ladder has fewer T gates than the construction that replaces it.
-_LADDER_BEATS_ADDERS = 4
-_LADDER_BEATS_HALVES = 9
+_WIDEST_LADDER = 4  # past this, both linear constructions have fewer T gates
 
 
 def ladder(net: Netlist, bits: Sequence[int]) -> None:
@@ -22,12 +20,10 @@ def increment(net: Netlist, bits: Sequence[int]) -> None:
         net.flip([], bits[0])
         return
     idle = [qubit for qubit in range(net.data_qubits) if qubit not in bits]
-    if len(bits) <= _LADDER_BEATS_ADDERS:
+    if len(bits) <= _WIDEST_LADDER:
         ladder(net, bits)
     elif len(idle) >= len(bits):
         _with_adders(net, bits, idle[: len(bits)])
-    elif len(bits) <= _LADDER_BEATS_HALVES:
-        ladder(net, bits)
     else:
         _in_halves(net, bits, idle[0])
 
