@@ -84,6 +84,22 @@ def test_what_cannot_be_found_is_left_out_with_a_reason():
         diagnose(Problem(n_x=2**14))
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("settings", "missing", "cause"),
+    [
+        ({"nu": 1e18}, "time_error", "too stiff"),
+        ({"nu": 0, "dx": 1e-288, "initial": {"mean": 1, "cos": [0]}}, "space_error", "incomplete"),
+        ({"n_x": 8, "alpha": 3, "dt": 1e201}, "condition_number", "out of range"),
+    ],
+)
+def test_an_extreme_problem_is_diagnosed_in_part(settings, missing, cause):
+    found = examine(Problem(**settings))
+    assert found.metrics[missing] is None
+    assert any(cause in note for note in found.warnings)
+    assert found.velocities["classical"].shape[0] == 4
+
+
 def test_stepping_holds_one_time_level_and_no_padding():
     p = Problem(n_x=16, n_t=256, alpha=4, **FLOW)
     tracemalloc.start()

@@ -36,9 +36,10 @@ def liu_ratio(problem: Problem) -> float | None:
     """
     if not problem.nu:
         return None
-    slowest = 4 * problem.nu * (math.sin(math.pi / problem.n_x) / problem.dx) ** 2
-    f2_norm = (problem.n_x > 2) / (math.sqrt(2) * problem.dx)
-    return float(np.linalg.norm(problem.initial_velocity())) * f2_norm / slowest
+    # dx^2 |lambda_1| / nu and dx |F2|; dividing by dx^2 first could underflow.
+    slowest, f2_norm = 4 * math.sin(math.pi / problem.n_x) ** 2, (problem.n_x > 2) / math.sqrt(2)
+    size = float(np.linalg.norm(problem.initial_velocity()))
+    return size * f2_norm / slowest * problem.dx / problem.nu
 
 
 def cell_reynolds(problem: Problem) -> float | None:

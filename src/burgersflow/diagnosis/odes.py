@@ -46,8 +46,11 @@ def _integrate(problem: Problem, advection: Callable[[Reals, Reals], Reals], sta
         rows = np.tile(np.arange(n_x), 3)
         ring = csr_array((np.ones(3 * n_x), (rows, np.concatenate([rows[:n_x], right, left]))))
         options |= {"method": "Radau", "jac_sparsity": kron(np.tri(len(start)), ring, "csr")}
-    with np.errstate(all="ignore"):
-        found = solve_ivp(slope, problem.t[[0, -1]], start.ravel(), t_eval=problem.t, **options)
+    try:
+        with np.errstate(all="ignore"):
+            found = solve_ivp(slope, problem.t[[0, -1]], start.ravel(), t_eval=problem.t, **options)
+    except RuntimeError:  # Radau's matrix is singular to rounding
+        raise Unresolved("the ODE is too stiff to solve accurately") from None
     if not found.success or not np.isfinite(found.y).all():
         raise Unresolved("the discretised equation blows up; refine the grid, or raise nu")
     history: Reals = found.y.T.reshape(problem.n_t, *start.shape)

@@ -73,11 +73,11 @@ def _by_integral(problem: Problem, points: int) -> Reals:
     step, nu = problem.length / points, problem.nu
     speed = float(np.abs(np.diff(potential)).max()) / step
     travel = np.minimum(speed * problem.t, np.sqrt(2 * problem.t * np.ptp(potential)))
-    reaches = ((travel + _WIDTHS * np.sqrt(2 * nu * problem.t)) / step).astype(int) + 3
-    if 2 * reaches.sum() * problem.n_x > _MOST_WORK or reaches.max() > _MOST_POINTS:
+    reaches = np.floor((travel + _WIDTHS * np.sqrt(2 * nu * problem.t)) / step) + 3
+    if not (2 * reaches.sum() * problem.n_x <= _MOST_WORK and reaches.max() <= _MOST_POINTS):
         raise Unresolved
     velocity = np.empty((problem.n_t - 1, problem.n_x))
-    for row, t, reach in zip(velocity, problem.t[1:], reaches[1:], strict=True):
+    for row, t, reach in zip(velocity, problem.t[1:], reaches[1:].astype(int), strict=True):
         for j, x in enumerate(problem.x - mean * t):
             near = round(x / step) + np.arange(-reach, reach + 1)
             speeds = (x - near * step) / t

@@ -1,6 +1,8 @@
 """A problem's error budget and diagnostics."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,20 +29,25 @@ class Diagnosis:
     warnings: list[str]
 
 
+@contextmanager
+def _if_possible(notes: list[str]) -> Iterator[None]:
+    """What cannot be computed becomes a note, so that one problem never stops a study."""
+    try:
+        yield
+    except ArithmeticError as error:
+        cause = error if isinstance(error, limits.Unresolved) else "a number is out of range"
+        notes.append(f"The error budget is incomplete: {cause}.")
+
+
 def _references(problem: Problem, notes: list[str]) -> tuple[dict[str, Reals], dict[str, float]]:
     velocities, metrics = {}, {}
-    try:
+    with _if_possible(notes):
         velocities["pde"], metrics["reference_error"] = pde.burgers_solution(problem)
         heat = pde.heat_solution(problem)
         metrics["pde_nonlinear_signal"] = distance(velocities["pde"], heat, velocities["pde"])
-    except limits.Unresolved as error:
-        notes.append(f"The error budget is incomplete: {error}.")
-    try:
+    with _if_possible(notes):
         velocities["ode"] = odes.semi_discrete(problem).copy()
         velocities["carleman"] = odes.truncations(problem)[problem.alpha - 1].copy()
-    except limits.Unresolved as error:
-        notes.append(f"The error budget is incomplete: {error}.")
-    else:
         notes += filter(None, [odes.divergence_warning(problem)])
     return velocities, metrics
 
@@ -60,8 +67,12 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
         velocities["vqls"] = np.asarray(velocity, float)
     found, truth = shares(velocities), velocities.get("pde")
     linear = indicators.step_through(problem.model_copy(update={"alpha": 1})).velocity
-    conditioned = limits.unpadded_rows(problem) <= limits.MAX_CONDITIONED_ENTRIES
-    matrix = conditioning(problem) if conditioned else None
+    matrix = None
+    if limits.unpadded_rows(problem) > limits.MAX_CONDITIONED_ENTRIES:
+        notes.append("The problem is too large to estimate its condition number.")
+    else:
+        with _if_possible(notes):
+            matrix = conditioning(problem)
 
     metrics = {
         f"{n}_error": found.get(n)
@@ -80,12 +91,10 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
         "condition_tolerance": matrix.tolerance if matrix else None,
         **readout,
     }
-    if not conditioned:
-        notes.append("The problem is too large to estimate its condition number.")
     if reynolds and reynolds > _OSCILLATES:
         notes.append(f"The cell Reynolds number is {reynolds:.3g}; above 2 the grid may oscillate.")
     metrics = {key: x if x is not None and np.isfinite(x) else None for key, x in metrics.items()}
-    return Diagnosis(velocities, metrics, largest(found), notes)
+    return Diagnosis(velocities, metrics, largest(found), list(dict.fromkeys(notes)))
 
 
 def diagnose(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:

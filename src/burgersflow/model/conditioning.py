@@ -20,6 +20,7 @@ MAX_DENSE_ROWS = 1200
 _RESIDUAL = 5e-3
 _MOST_ITERATIONS = 400
 _LEVELS_FOR_THE_NORM = 32
+_TOO_LARGE = "the condition number overflows; rescale the units"
 
 
 class Conditioning(NamedTuple):
@@ -71,6 +72,8 @@ def _top_eigenvalue(
         image -= previous
         image -= np.multiply(vector, diagonal[-1], out=previous)
         length = float(np.linalg.norm(image))
+        if not math.isfinite(length):
+            raise OverflowError(_TOO_LARGE)
         values, vectors = eigh_tridiagonal(diagonal, beside[1:])
         residual = float(length * abs(vectors[-1, -1]) / values[-1])
         if residual <= _RESIDUAL or len(diagonal) == _MOST_ITERATIONS:
@@ -96,4 +99,6 @@ def conditioning(problem: Problem) -> Conditioning:
     if problem.alpha > 1:
         largest = max(largest, 2 * math.cos(math.pi / (2 * n_t + 1)))
         smallest = min(smallest, 2 * math.sin(math.pi / (4 * n_t + 2)))
+    if not smallest:
+        raise OverflowError(_TOO_LARGE)
     return Conditioning(largest, smallest, tolerance)

@@ -20,7 +20,8 @@ def findings(
     if len(runs):
         yield f"VQLS runs: {len(finished)} finished, {len(runs) - len(finished)} failed."
     if len(finished):
-        best = finished.sort_values(["error_bound", "exact_cost"]).to_dict("records")[0]
+        # Across problems, a small error of the whole vector need not be one of the velocity.
+        best = finished.sort_values(["velocity_error_bound", "exact_cost"]).to_dict("records")[0]
         yield (
             f"Lowest certified error: {best['run_id']}, with velocity error "
             f"{best['velocity_error']:.2g}, fidelity {best['fidelity']:.4f}, and "

@@ -27,7 +27,9 @@ def run(job: MatrixJob) -> str:
     system, solution = build_system(problem), classical_solution(problem)
     scale = (abs(system.matrix) @ np.abs(solution)).max()
     backward_error = float(np.abs(system.matrix @ solution - system.rhs).max() / scale)
-    if not backward_error <= MAX_BACKWARD_ERROR:
+    if not np.isfinite(backward_error):
+        raise OverflowError("the classical solution overflows; lower dt / dx or the amplitude")
+    if backward_error > MAX_BACKWARD_ERROR:
         raise ArithmeticError(f"the classical solution misses the system by {backward_error:.3g}")
 
     unpadded = unpadded_matrix(problem)
