@@ -94,16 +94,17 @@ def test_killed_again_and_again(tmp_path, tracked):
 
 
 def test_a_problem_that_goes_nan_leaves_the_rest_of_the_study(tmp_path, tracked):
-    config = "problem: {nu: [1, 1e300]}\nvqls: {layers: 1, budget: 4}\nrun_figures: false"
+    config = "problem: {nu: [1, 1e300]}\nvqls: {budget: 4, seed: [0, 1]}\nrun_figures: false"
     (tmp_path / "a.yaml").write_text(config)
     done = command(*RUN, cwd=tmp_path, check=False)
     assert done.returncode == 1
     runs = pd.read_csv(tmp_path / "results/a/runs.csv")
-    assert list(runs.status) == ["finished", "failed"]
-    assert "the cost is nan" in runs.error[1]
+    assert list(runs.status) == ["finished", "finished", "failed", "failed"]
+    assert "the cost is nan" in runs.error[2]
+    assert "First at nu=1.0: sim18" in done.stdout
     assert "incomplete" in pd.read_csv(tmp_path / "results/a/problems.csv").warning[1]
     statuses = [run.info.status for run in tracked(tmp_path, "a")[1]]
-    assert (statuses.count("FAILED"), statuses.count("FINISHED")) == (1, 4)
+    assert (statuses.count("FAILED"), statuses.count("FINISHED")) == (2, 5)
 
 
 def test_a_disk_that_fills_up(copied):

@@ -10,9 +10,25 @@ from burgersflow.diagnosis.shares import LINKS
 _MOST_PROBLEMS = 4
 
 
+def _leaders(board: pd.DataFrame, names: Mapping[str, str]) -> Iterator[str]:
+    firsts = board.query("rank == 1")
+    for row in firsts[:_MOST_PROBLEMS].to_dict("records"):
+        where = f" at {name}" if (name := names.get(row["problem"])) else ""
+        yield (
+            f"First{where}: {row['contender']}, with "
+            f"{row['success_rate']:.0%} of {row['runs']} runs within {row['target']:g}."
+        )
+    if len(firsts) > _MOST_PROBLEMS:
+        yield f"The leaderboard has all {len(firsts)} problems."
+
+
 def findings(
-    runs: pd.DataFrame, resources: pd.DataFrame, tables: Mapping[str, pd.DataFrame]
+    runs: pd.DataFrame,
+    resources: pd.DataFrame,
+    tables: Mapping[str, pd.DataFrame],
+    names: Mapping[str, str] | None = None,
 ) -> Iterator[str]:
+    """`names` gives, for each problem's id, the settings that tell it from the others."""
     least, most = resources["t_total"].min(), resources["t_total"].max()
     span = f"{least:,}" if least == most else f"from {least:,} to {most:,}"
     yield f"Decompositions counted: {len(resources)}; T gates: {span}."
@@ -28,11 +44,7 @@ def findings(
             f"{best['parameters']:.0f} parameters for dimension {best['dimension']:.0f}."
         )
     if "leaderboard" in tables:
-        for row in tables["leaderboard"].query("rank == 1")[:_MOST_PROBLEMS].to_dict("records"):
-            yield (
-                f"First on {row['problem'].rpartition('-')[0]}: {row['contender']}, with "
-                f"{row['success_rate']:.0%} of {row['runs']} runs within {row['target']:g}."
-            )
+        yield from _leaders(tables["leaderboard"], names or {})
     if "error_budget" in tables:
         named = Counter(tables["error_budget"]["largest_error"].dropna())
         for share, count in named.most_common():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from burgersflow.study.axes import varying
+from burgersflow.study.axes import labels, varying
 from burgersflow.study.budgets import orders, refinement_table
 from burgersflow.study.comparison.contenders import contenders, leaderboard
 from burgersflow.study.config import Study
@@ -115,6 +115,7 @@ def write_tables(study: Study) -> str:
         write_csv(plan.directory / "tables" / f"{name}.csv", table)
         write_text(plan.directory / "tables" / f"{name}.md", _markdown(table))
         write_text(plan.directory / "tables" / f"{name}.html", _html(name, table))
-    lines = "".join(f"{line}\n" for line in findings(runs, resources, tables))
+    names = dict(zip(plan.matrices, labels(list(plan.matrices.values())), strict=True))
+    lines = "".join(f"{line}\n" for line in findings(runs, resources, tables, names))
     write_text(plan.directory / "tables" / "summary.txt", lines)
     return f"wrote {', '.join(tables)}"
