@@ -2,8 +2,12 @@ import math
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 from burgersflow import Problem, build_system
+from burgersflow.cli import app
+from burgersflow.study.config import load_study
+from burgersflow.study.jobs import MatrixJob
 
 
 def test_defaults_are_the_papers_case():
@@ -49,3 +53,31 @@ def test_a_huge_problem_exists_but_has_no_matrix():
     assert huge.num_qubits == 30 + 2 + 4 * 30
     with pytest.raises(ValueError, match=r"2\^152 rows"):
         build_system(huge)
+
+
+@pytest.mark.parametrize("settings", [{"length": 1}, {"initial": {"mu": -0.5}}])
+def test_a_peak_outside_the_domain_is_warned_of_at_the_callers_line(settings):
+    with pytest.warns(RuntimeWarning, match="peak at mu = .* lies outside the domain") as caught:
+        problem = Problem(**settings)
+    assert [str(warning.message) for warning in caught] == problem.cautions
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "settings", [{}, {"length": 1, "initial": {"mu": 0.5}}, {"length": 1, "initial": "sine"}]
+)
+def test_an_ordinary_problem_has_no_cautions(settings):
+    assert Problem(**settings).cautions == []
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_config_gives_each_caution_once_and_its_jobs_give_none(tmp_path):
+    config = tmp_path / "a.yaml"
+    config.write_text("problem: {length: 1, nu: [1, 2], n_x: [4, 8]}")
+    problem = load_study(config).problems[0]
+    job = MatrixJob.model_validate_json(MatrixJob(problem=problem).model_dump_json())
+    assert len(job.problem.cautions) == 1
+    shown = CliRunner().invoke(app, ["validate", str(config)])
+    assert shown.exit_code == 0
+    assert shown.output.count("Warning: the Gaussian's peak at mu = 3.14159 lies outside") == 1

@@ -66,6 +66,8 @@ def validate(config: Config) -> None:
         "axes": ", ".join(axes) or "none",
     }.items():
         typer.echo(f"  {name}: {value}")
+    for caution in dict.fromkeys(text for problem in study.problems for text in problem.cautions):
+        typer.echo(f"Warning: {caution}", err=True)
     if warning := long_run_warning(sum(map(seconds_of, plan.runs.values())), "the study"):
         typer.echo(f"Warning: {warning}", err=True)
 

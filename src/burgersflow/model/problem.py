@@ -1,7 +1,8 @@
 """One discretised Burgers problem."""
 
 import math
-from typing import Annotated, Any, Self
+import warnings
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,6 +64,18 @@ class Problem(Value):
     """Initial condition."""
 
     other_keys = ("length", "t_final")
+
+    if not TYPE_CHECKING:  # type checkers keep the signature that the fields give
+
+        def __init__(self, /, **settings: Any) -> None:
+            """Validate the settings, and give each of `cautions` as a RuntimeWarning."""
+            super().__init__(**settings)
+            for caution in self.cautions:
+                warnings.warn(caution, RuntimeWarning, stacklevel=2)
+
+        # Without this mark pydantic would call `__init__` for each problem of a config or a job,
+        # which would repeat the warnings and drop the folder that a config's paths start from.
+        __init__.__pydantic_base_init__ = True
 
     @model_validator(mode="before")
     @classmethod
@@ -132,6 +145,16 @@ class Problem(Value):
     @property
     def t(self) -> NDArray[np.float64]:
         return self.dt * np.arange(self.n_t, dtype=np.float64)
+
+    @property
+    def cautions(self) -> list[str]:
+        """A sentence on each setting that is valid, but probably not what was meant."""
+        if isinstance(self.initial, Gaussian) and not 0 <= self.initial.mu <= self.length:
+            return [
+                f"the Gaussian's peak at mu = {self.initial.mu:g} lies outside the domain from 0 "
+                f"to {self.length:g}, so the grid holds only its tail; set `mu` in `initial`"
+            ]
+        return []
 
     def initial_velocity(self) -> NDArray[np.float64]:
         """u at t = 0, checked to be a vector whose tensor powers can be normalised."""
