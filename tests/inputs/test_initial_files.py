@@ -11,19 +11,6 @@ CLEAN = "x,u\n0,0.5\n0.5,-1.25\n1,2\n1.5,0.125\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
 
 
-@pytest.fixture
-def velocity(tmp_path):
-    def read(content, n_x=4, **options):
-        path = tmp_path / "u0.csv"
-        if isinstance(content, np.ndarray):
-            np.save(path := tmp_path / "u0.npy", content)
-        else:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return Problem(n_x=n_x, length=2, initial={"path": path, **options}).initial_velocity()
-
-    return read
-
-
 @pytest.mark.parametrize(
     "content",
     [

@@ -46,7 +46,8 @@ def init(
 
 
 def validate(config: Config) -> None:
-    """Check a config, and print the size of its grid."""
+    """Check a config, and print the size of its grid and the columns taken from each file."""
+    from burgersflow.model.initial_file import File
     from burgersflow.study.axes import varying
     from burgersflow.study.batches import seconds_of
     from burgersflow.study.plan import Plan
@@ -66,6 +67,9 @@ def validate(config: Config) -> None:
         "axes": ", ".join(axes) or "none",
     }.items():
         typer.echo(f"  {name}: {value}")
+    files = (problem.initial for problem in study.problems if isinstance(problem.initial, File))
+    for line in dict.fromkeys(f"{f.path}: {len(f.u):,} samples; {f.taken}" for f in files):
+        typer.echo(f"  {line}")
     for caution in dict.fromkeys(text for problem in study.problems for text in problem.cautions):
         typer.echo(f"Warning: {caution}", err=True)
     if warning := long_run_warning(sum(map(seconds_of, plan.runs.values())), "the study"):

@@ -131,6 +131,7 @@ class Values(_Series):
 
 _TELLING_KEYS = {"values": "values", "path": "file", "cos": "fourier", "sin": "fourier"}
 _TELLING_KEYS |= dict.fromkeys(("amplitude", "waves", "phase"), "sine")
+_TELLING_KEYS |= dict.fromkeys(("column", "x_column"), "file")
 
 
 def _with_kind(given: Any) -> Any:

@@ -14,6 +14,7 @@ problem:
   initial: {kind: gaussian, sigma: 0.5}
   # initial: {kind: sine, amplitude: 1.0, mean: 0.0}
   # initial: {kind: file, path: u0.csv} # a column u, or x and u; relative to this file
+  # initial: {kind: file, path: line.xy, column: U_x, x_column: 0} # names, or numbers from 0
 
 decomposition: compact # or paper, pauli
 

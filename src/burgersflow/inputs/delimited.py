@@ -1,0 +1,91 @@
+"""Read CSV, TSV and text in columns as a table."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from burgersflow.inputs.cells import Line, Row, find_separator, has_data, is_data, split
+from burgersflow.inputs.choice import Selection, plain
+from burgersflow.inputs.counts import check_first_row, without_count
+from burgersflow.inputs.header import header_and_data, header_in_text
+from burgersflow.inputs.headings import VELOCITIES, role_of
+from burgersflow.inputs.table import Table
+
+_LEAST_BLOCK = 4  # values; fewer between two blank rows are not taken for a snapshot
+
+
+def _without_empty_columns(rows: Sequence[Row]) -> Sequence[Row]:
+    """The rows without the empty columns that a spreadsheet leaves to the right of the data."""
+    data = [row for row in rows if has_data(row)]
+    filled = max((k + 1 for row in data for k, cell in enumerate(row.cells) if cell), default=0)
+    width = max((len(row.cells) for row in data), default=0)
+    if any(role_of(cell) in VELOCITIES for row in rows for cell in row.cells[filled:width] if cell):
+        return rows  # the velocity's own column is empty, which is reported later
+    return [Row(row.number, row.cells[:filled]) for row in rows] if filled < width else rows
+
+
+def _check_rows(table: Table, spaced: bool) -> None:
+    """Refuse a second header, and rows whose cells cannot be assigned to the columns."""
+    # White space cannot show which cell is missing. Only notes at the end may be left out.
+    needed = max(k + 1 for row in table.rows for k, cell in enumerate(row.cells) if is_data(cell))
+    for row in table.rows:
+        if not has_data(row) and any(role_of(cell) in VELOCITIES for cell in row.cells):
+            raise ValueError(f"line {row.number}: a second table starts here; keep one")
+        if any(row.cells[table.width :]):
+            cause = f"{len(row.cells)} cells, but the table has {table.width}"
+            raise ValueError(f"line {row.number}: {cause}")
+        if (spaced or not table.header) and len(row.cells) < min(needed, table.width):
+            cause = f"the row has {len(row.cells)} of the table's {table.width}"
+            raise ValueError(f"line {row.number}: a cell is empty: {cause}")
+
+
+def _check_gaps(table: Table, comments: Sequence[Line]) -> None:
+    """Refuse blank rows in a lone column that look like empty cells, or like ends of snapshots."""
+    numbers = [row.number for row in table.rows]
+    count = len(numbers)
+    starts = [k for k in range(1, count) if numbers[k] > numbers[k - 1] + 1]
+    sizes = {end - start for start, end in pairwise([0, *starts, count])}
+    if starts and len(sizes) == 1 and starts[0] >= _LEAST_BLOCK:
+        raise ValueError(
+            f"line {numbers[starts[0]]}: a second block of {starts[0]} values starts here. Keep "
+            "one block, or remove the lines between them if they are one profile"
+        )
+    used = {*numbers, *(comment.number for comment in comments)}
+    for first in (numbers[0], table.header.number + 1 if table.header else numbers[0]):
+        gaps = [number for number in range(first, numbers[-1]) if number not in used]
+        # The count of values tells: users mostly give a power of two.
+        if count.bit_count() > 1 and (count + len(gaps)).bit_count() == 1:
+            raise ValueError(
+                f"line {gaps[0]}: a cell is empty, or this is a blank row: the column has "
+                f"{count} values in {count + len(gaps)} rows. Fill the row or remove it"
+            )
+
+
+def read_delimited(lines: Sequence[Line], comments: Sequence[Line], selection: Selection) -> Table:
+    """The one table in these lines. The names in `selection` help to find its header."""
+    wanted = {plain(name) for name in selection if isinstance(name, str)}
+    separator = find_separator(lines)
+    spaced = separator == " "
+    rows = _without_empty_columns([Row(line.number, split(line, separator)) for line in lines])
+    header, data = header_and_data(rows, spaced, wanted)
+    top = data[0].number
+    data = without_count(data)
+    width = Counter(len(row.cells) for row in reversed(data)).most_common(1)[0][0]
+
+    if header is None and len(data) == 1 and width > 2:  # one row of values
+        data, width = [Row(data[0].number, [cell]) for cell in data[0].cells], 1
+    if header is None:
+        above = [line for line in (*comments, *lines) if line.number < top]
+        header = header_in_text(above, width, wanted)
+    if header:
+        names = list(header.cells)
+        while len(names) > width and not names[-1]:
+            names.pop()
+        header, width = Row(header.number, names), len(names)
+
+    table = Table(header, data, width)
+    _check_rows(table, spaced)
+    check_first_row(table)
+    if width == 1:
+        _check_gaps(table, comments)
+    return table

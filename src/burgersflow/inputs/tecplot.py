@@ -1,0 +1,117 @@
+"""Read a Tecplot ASCII file with one ordered zone along a line."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from burgersflow.inputs.cells import Line, Row, is_data
+from burgersflow.inputs.table import Table
+
+_OPENING = re.compile(r"(TITLE\s*=.*\b)?VARIABLES\s*=|ZONE[\s,]+\w+\s*=", re.IGNORECASE)
+_TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|\'[^\']*\'|=|(?:\([^()]*\)|[^\s,="])+')
+_RECORDS = ("TITLE", "FILETYPE", "VARIABLES", "ZONE", "DATASETAUXDATA", "VARAUXDATA", "TEXT")
+_NOT_A_LINE = ("N", "E", "NODES", "ELEMENTS", "ET", "D", "VARSHARELIST", "PASSIVEVARLIST")
+
+
+def is_tecplot(lines: Sequence[Line]) -> bool:
+    """Whether a line opens one of Tecplot's records VARIABLES and ZONE."""
+    return any(_OPENING.match(line.text.strip()) for line in lines)
+
+
+def _values(line: Line) -> list[str]:
+    return line.text.replace(",", " ").split()
+
+
+def _records(head: Sequence[Line]) -> dict[str, Row]:
+    """The words that follow each keyword of the header. A record may span lines."""
+    records: dict[str, Row] = {}
+    words: list[str] = []
+    for line in head:
+        for token in _TOKEN.findall(line.text):
+            keyword = token.upper()
+            if keyword == "ZONE" and keyword in records:
+                raise ValueError(f"line {line.number}: a second Tecplot zone starts here; keep one")
+            if keyword in _RECORDS:
+                words = []
+                records[keyword] = Row(line.number, words)
+            else:
+                words.append(token)
+    return records
+
+
+def _zone_settings(zone: Row) -> dict[str, str]:
+    """The zone's `KEY = value` pairs in capitals, unless they describe more than a line."""
+    words = [word.upper() for word in zone.cells]
+    settings = {words[k - 1]: words[k + 1] for k in range(1, len(words) - 1) if words[k] == "="}
+    for key, value in settings.items():
+        if (
+            key in _NOT_A_LINE
+            or (key in ("F", "DATAPACKING") and value not in ("POINT", "BLOCK"))
+            or (key == "ZONETYPE" and value != "ORDERED")
+            or (key == "VARLOCATION" and "CELLCENTERED" in value)
+            or (key in ("I", "J", "K") and not value.isdecimal())
+        ):
+            raise ValueError(
+                f"line {zone.number}: a Tecplot zone with {key}={value[:40]} is not read; export "
+                "an ordered zone along a line, with all values at its nodes"
+            )
+    if sum(int(settings.get(key, 1)) > 1 for key in "IJK") > 1:
+        raise ValueError(f"line {zone.number}: the Tecplot zone is a plane or a volume, not a line")
+    return settings
+
+
+def _unstated_packing(data: Sequence[Line], width: int, points: int) -> str:
+    """The packing that the lines show. Tecplot's own default differs between its versions."""
+    lengths = {len(_values(line)) for line in data}
+    if width == 1 or (lengths == {width} and points != width):
+        return "POINT"
+    if lengths == {points} and points != width:
+        return "BLOCK"
+    raise ValueError(
+        f"line {data[0].number}: the values may run by point or by variable; add "
+        "DATAPACKING=POINT or DATAPACKING=BLOCK to the Tecplot zone"
+    )
+
+
+def _head_and_data(lines: Sequence[Line]) -> tuple[Sequence[Line], Sequence[Line]]:
+    numeric = [all(map(is_data, _values(line))) for line in lines]
+    if not any(numeric):
+        raise ValueError("holds no numbers")
+    start = next(k for k, line in enumerate(lines) if is_data((_values(line) or ["-"])[0]))
+    for line, is_numeric in zip(lines[start:], numeric[start:], strict=True):
+        if line.text.strip().upper().startswith("ZONE"):
+            raise ValueError(f"line {line.number}: a second Tecplot zone starts here; keep one")
+        if not is_numeric:
+            raise ValueError(f"line {line.number}: expected numbers, got {line.text[:40]!r}")
+        if "*" in line.text:
+            raise ValueError(f"line {line.number}: write out repeated values such as 3*0.5")
+    return lines[:start], lines[start:]
+
+
+def read_tecplot(lines: Sequence[Line]) -> Table:
+    """The zone as a table with a row for each point, from POINT or BLOCK packing."""
+    head, data = _head_and_data(lines)
+    records = _records(head)
+    settings = _zone_settings(records["ZONE"]) if "ZONE" in records else {}
+    packing = settings.get("DATAPACKING", settings.get("F"))
+
+    header = records.get("VARIABLES")
+    if header:
+        header = Row(header.number, [w.strip("\"'").strip() for w in header.cells if w != "="])
+    if not (header.cells if header else packing != "BLOCK"):
+        raise ValueError("names no Tecplot VARIABLES; add them above the zone")
+    width = len(header.cells) if header else len(_values(data[0]))
+
+    values = [(line.number, value) for line in data for value in _values(line)]
+    sizes = [int(settings[key]) for key in "IJK" if key in settings]
+    points = math.prod(sizes) if sizes else len(values) // width
+    if len(values) != points * width:
+        raise ValueError(
+            f"line {data[0].number}: the Tecplot zone holds {len(values)} values, but {points} "
+            f"points of {width} variables need {points * width}"
+        )
+    cells = [value for _, value in values]
+    if (packing or _unstated_packing(data, width, points)) == "BLOCK":
+        return Table(header, [Row(k + 1, cells[k::points]) for k in range(points)], width, "point")
+    starts = range(0, len(cells), width)
+    return Table(header, [Row(values[k][0], cells[k : k + width]) for k in starts], width)
