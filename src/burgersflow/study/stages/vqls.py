@@ -8,6 +8,7 @@ import pandas as pd
 from qiskit import QuantumCircuit, qasm2, transpile
 from scipy.sparse import load_npz
 
+from burgersflow.circuits.plain import plain_circuit
 from burgersflow.study.circuit_files import read_qpy
 from burgersflow.study.files import read_metrics, write_csv, write_json, write_text
 from burgersflow.study.jobs import CircuitsJob, RunJob
@@ -34,7 +35,16 @@ def read_system(job: CircuitsJob) -> LoadedSystem:
 
 
 def _qasm(circuit: QuantumCircuit) -> str:
-    """Qiskit's exporter takes gates such as CRY for standard ones, which strict readers refuse."""
+    """A bound circuit as OpenQASM 2, which prepares its state up to a global phase.
+
+    Qiskit's exporter goes by the gates' names, and orders the qubits by their registers, so it is
+    given plain gates on one register. It also takes gates such as CRY for standard ones, which
+    strict readers refuse.
+    """
+    gates, circuit = plain_circuit(circuit), QuantumCircuit(circuit.num_qubits)
+    for instruction in gates.data:
+        qubits = [gates.find_bit(qubit).index for qubit in instruction.qubits]
+        circuit.append(instruction.operation, qubits, copy=False)
     if not circuit.count_ops().keys() <= _QELIB1:
         circuit = transpile(
             circuit, basis_gates=sorted(_QELIB1), optimization_level=0, qubits_initially_zero=False

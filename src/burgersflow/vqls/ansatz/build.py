@@ -1,30 +1,44 @@
 """From an ansatz's name to its circuit."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import library
 
+from burgersflow.circuits.plain import plain_circuit
 from burgersflow.model.problem import Problem
 from burgersflow.vqls import plugins
-from burgersflow.vqls.ansatz.carleman import carleman
+from burgersflow.vqls.ansatz.carleman import carleman, core_roles
 from burgersflow.vqls.ansatz.sim import layered
 from burgersflow.vqls.simulation.flatten import FlatCircuit, flatten
 
 
 @dataclass(frozen=True, eq=False)
 class Ansatz:
-    """A circuit, with the forms in which the engines read it."""
+    """A circuit of plain gates, with the forms in which the engines read it.
+
+    Nothing changes the circuit once it is here, so threads may share an `Ansatz`.
+    """
 
     circuit: QuantumCircuit
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """The role of each parameter whose name means something else at another size."""
+
+    @cached_property
+    def roles(self) -> list[str]:
+        """For each entry of theta, a name that means the same as the ansatz grows."""
+        return [self.aliases.get(p.name, p.name) for p in self.circuit.parameters]
 
     @cached_property
     def flat(self) -> FlatCircuit:
-        return flatten(self.circuit)
+        """The steps that prepare the state from |0...0>, with its global phase."""
+        return flatten(self.circuit, from_zero=True)
 
     @cached_property
     def elementary(self) -> FlatCircuit:
+        """The same in one- and two-qubit gates, up to a global phase."""
         return flatten(self.circuit, elementary=True)
 
     @cached_property
@@ -38,19 +52,18 @@ class Ansatz:
 
 
 def checked(circuit: object, problem: Problem, name: str) -> Ansatz:
-    """A user's circuit, refused here if no engine could optimize it."""
+    """A copy of a user's circuit in plain gates, refused here if no engine could optimize it."""
     if not isinstance(circuit, QuantumCircuit):
         raise ValueError(f"{name} returned {type(circuit).__name__}, not a QuantumCircuit")
     if circuit.num_qubits != problem.num_qubits:
         raise ValueError(
             f"{name} has {circuit.num_qubits} qubits, but the problem has {problem.num_qubits}"
         )
-    ansatz = Ansatz(circuit)
     try:
-        rotations = len(ansatz.flat.offsets)
+        ansatz = Ansatz(plain_circuit(circuit))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
-    if not rotations:
+    if not any(instruction.is_parameterized() for instruction in ansatz.circuit.data):
         raise ValueError(f"{name} has no parameter to optimize")
     return ansatz
 
@@ -58,7 +71,7 @@ def checked(circuit: object, problem: Problem, name: str) -> Ansatz:
 @lru_cache(maxsize=64)
 def _shipped(name: str, problem: Problem, layers: int) -> Ansatz:
     if name == "carleman":
-        return Ansatz(carleman(problem, layers))
+        return Ansatz(carleman(problem, layers), core_roles(problem, layers))
     if name in ("real_amplitudes", "efficient_su2"):
         return Ansatz(getattr(library, name)(problem.num_qubits, reps=layers))
     return Ansatz(layered(name, problem.num_qubits, layers))

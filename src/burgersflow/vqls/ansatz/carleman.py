@@ -16,7 +16,7 @@ vector is the right-hand side; nothing here is derived from a solution.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
@@ -44,6 +44,39 @@ def _pairs(column: int, bit: int, size: int) -> list[int]:
     return [low for low in range(below, size, 2 << bit) if low >= column]
 
 
+class _CoreTurn(NamedTuple):
+    """An RY of the core of `order`, on one bit of the slots, where the bits above hold `above`."""
+
+    order: int
+    bit: int
+    above: int
+    free: bool
+    """Whether the angle is a parameter; otherwise it is pi."""
+    name: str
+    role: str
+    """Like `name`, but with the mode of each slot, which does not depend on the slots' width."""
+
+
+def _core_turns(alpha: int, rank: int) -> Iterator[_CoreTurn]:
+    width = (rank - 1).bit_length()
+    for order in range(2, alpha + 1):
+        support = {0} | {
+            mode << width * first | mode << width * second
+            for mode in range(1, rank)
+            for first, second in combinations(range(order), 2)
+        }
+        for bit, above, free in _branches(support, width * alpha):
+            stem = f"c_{order}_{bit // width}_{bit % width}"
+            index = above << (bit + 1)
+            slots = [(index >> width * slot) % (1 << width) for slot in range(alpha)]
+            yield _CoreTurn(order, bit, above, free, f"{stem}_{above}", f"{stem}_{slots}")
+
+
+def _time_modes(problem: Problem, layers: int) -> int:
+    """The number of parameters in one angle's history."""
+    return min(2 * layers + 1, problem.n_t - 1)
+
+
 class _Builder:
     def __init__(self, problem: Problem, layers: int) -> None:
         self.problem, self.layout = problem, problem.layout
@@ -51,7 +84,7 @@ class _Builder:
         self.circuit = QuantumCircuit(problem.num_qubits, name="carleman")
         later = problem.n_t - 1
         stretched = 2 * np.log(np.arange(1, later + 1)) / np.log(max(later, 2)) - 1
-        modes = min(2 * layers + 1, later)
+        modes = _time_modes(problem, layers)
         # Each mode is divided by its number, so that equal parameters give a smooth history.
         self.basis = chebvander(stretched, modes - 1) / np.arange(1, modes + 1)
 
@@ -95,16 +128,9 @@ class _Builder:
         width, alpha = (self.rank - 1).bit_length(), self.problem.alpha
         qubits = [q for k in range(alpha) for q in self.layout.slot(k).qubits[:width]]
         levels: dict[int, dict[int, History]] = defaultdict(dict)
-        for order in range(2, alpha + 1):
-            support = {0} | {
-                mode << width * first | mode << width * second
-                for mode in range(1, self.rank)
-                for first, second in combinations(range(order), 2)
-            }
-            for bit, above, free in _branches(support, len(qubits)):
-                name = f"c_{order}_{bit // width}_{bit % width}_{above}"
-                angle = self.history(name) if free else [np.pi] * self.problem.n_t
-                levels[bit][above | order - 1 << len(qubits) - bit - 1] = angle
+        for order, bit, above, free, name, _ in _core_turns(alpha, self.rank):
+            angle = self.history(name) if free else [np.pi] * self.problem.n_t
+            levels[bit][above | order - 1 << len(qubits) - bit - 1] = angle
         for bit in reversed(range(len(qubits))):
             self.turn(qubits[bit], [*qubits[bit + 1 :], *self.layout.order.qubits], levels[bit])
 
@@ -135,7 +161,7 @@ class _Builder:
 
 
 def carleman(problem: Problem, layers: int) -> QuantumCircuit:
-    """The circuit. A parameter keeps its name, and its meaning, as the problem is refined."""
+    """The circuit. Outside the cores, a parameter keeps its name as the rank or the grid grows."""
     builder = _Builder(problem, layers)
     builder.times()
     builder.orders()
@@ -143,3 +169,16 @@ def carleman(problem: Problem, layers: int) -> QuantumCircuit:
     for column in reversed(range(builder.rank)):
         builder.modes(column)
     return builder.circuit
+
+
+def core_roles(problem: Problem, layers: int) -> dict[str, str]:
+    """For each parameter of the cores, a name that means the same at every rank.
+
+    Their own names count in bits of the slots, and a higher rank can take one bit more of each.
+    """
+    return {
+        f"{turn.name}_{mode}": f"{turn.role}_{mode}"
+        for turn in _core_turns(problem.alpha, min(layers, problem.n_x))
+        if turn.free
+        for mode in range(_time_modes(problem, layers))
+    }

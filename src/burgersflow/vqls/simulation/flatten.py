@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import ControlledGate, Gate, Operation, ParameterExpression
+from qiskit.circuit import ControlledGate, Gate, Operation
 from qiskit.circuit.library import RYGate, XGate
-from qiskit.transpiler import TranspilerError
 from scipy.sparse import csr_array
 
+from burgersflow.circuits.angles import linear_form
 from burgersflow.circuits.multiplexor import MultiplexedRY, gray_code
+from burgersflow.circuits.plain import is_plain, opened
 
 Reals = NDArray[np.float64]
 Amplitudes = NDArray[np.complex128]
@@ -37,7 +38,7 @@ class Step(NamedTuple):
 class FlatCircuit:
     """Steps whose free angles are `weights @ theta + offsets`, one angle for each rotation.
 
-    theta is in the order of `circuit.parameters`. A global phase that depends on it is left out.
+    theta is in the order of `circuit.parameters`. `phase` is the global phase at theta = 0.
     """
 
     num_qubits: int
@@ -82,16 +83,12 @@ class _Flattener:
         self.rows: list[dict[int, float]] = []
         self.offsets: list[float] = []
         self.phase = 0.0
+        self.phase_row: dict[int, float] = {}
 
     def linear(self, angle: Any) -> tuple[dict[int, float], float]:
-        if not isinstance(angle, ParameterExpression):
-            return {}, float(angle)
-        try:
-            row = {self.numbers[p]: float(angle.gradient(p)) for p in angle.parameters}
-            offset = float(angle.bind(dict.fromkeys(angle.parameters, 0.0)))
-        except (TypeError, RuntimeError, ZeroDivisionError):
-            raise ValueError(f"the angle {angle} is not linear in the parameters") from None
-        return dict(sorted(row.items())), offset
+        """The angle's weight for each position in theta, and its offset."""
+        slopes, offset = linear_form(angle)
+        return dict(sorted((self.numbers[p], slope) for p, slope in slopes.items())), offset
 
     def rotate(self, step: Step, row: dict[int, float], offset: float) -> None:
         """Add a rotation; if its angle is fixed, it must be an RY."""
@@ -120,22 +117,34 @@ class _Flattener:
                 self.steps.append(Step(XGate(), target, bit, bit))
 
     def add_circuit(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> None:
-        if not getattr(circuit.global_phase, "parameters", None):
-            self.phase += float(circuit.global_phase)
+        row, offset = self.linear(circuit.global_phase)
+        self.phase += offset
+        for number, weight in row.items():
+            self.phase_row[number] = self.phase_row.get(number, 0.0) + weight
         places = dict(zip(circuit.qubits, qubits, strict=True))
         for instruction in circuit.data:
-            if instruction.name not in ("barrier", "id", "delay"):
-                self.add(instruction.operation, [places[q] for q in instruction.qubits])
+            self.add(instruction.operation, [places[q] for q in instruction.qubits])
 
     def add(self, operation: Operation, qubits: Sequence[int]) -> None:
-        if operation.name in ("measure", "reset", "initialize") or operation.num_clbits:
-            raise ValueError(f"the instruction {operation.name!r} is not a unitary gate")
-        if isinstance(operation, MultiplexedRY):
+        """Add any operation. Only a plain one is read by its name, or given to the transpiler."""
+        if not is_plain(operation):
+            self.add_circuit(opened(operation), qubits)
+        elif isinstance(operation, MultiplexedRY):
             self.multiplex(operation.params, qubits[:-1], qubits[-1])
-        elif not self.add_directly(operation, qubits):
+        elif operation.name not in ("barrier", "id") and not self.add_directly(operation, qubits):
             self.add_circuit(_unrolled(operation), qubits)
 
+    def turn_phase_first(self) -> None:
+        """Put the part of the global phase that depends on theta in front, as an RZ on |0>."""
+        row = {number: -2 * weight for number, weight in sorted(self.phase_row.items()) if weight}
+        if row:
+            later = [s if s.angle is None else s._replace(angle=s.angle + 1) for s in self.steps]
+            self.steps = [Step("rz", target=0, angle=0), *later]
+            self.rows.insert(0, row)
+            self.offsets.insert(0, 0.0)
+
     def add_directly(self, gate: Operation, qubits: Sequence[int]) -> bool:
+        """Add a plain gate as one step, if it is one. Return whether it was."""
         if self.elementary and len(qubits) > 1 and gate.name not in _BASIS:
             return False
         value = 0
@@ -158,17 +167,26 @@ class _Flattener:
 def _unrolled(operation: Operation) -> QuantumCircuit:
     alone = QuantumCircuit(operation.num_qubits)
     alone.append(operation, alone.qubits)
-    try:
-        return transpile(
-            alone, basis_gates=_BASIS, optimization_level=0, qubits_initially_zero=False
-        )
-    except TranspilerError:
-        raise ValueError(f"the gate {operation.name!r} has no definition") from None
+    return transpile(alone, basis_gates=_BASIS, optimization_level=0, qubits_initially_zero=False)
 
 
-def flatten(circuit: QuantumCircuit, *, elementary: bool = False) -> FlatCircuit:
-    """With `elementary`, each step is a one- or two-qubit gate, as a device would run it."""
+def flatten(
+    circuit: QuantumCircuit, *, elementary: bool = False, from_zero: bool = False
+) -> FlatCircuit:
+    """The steps of a unitary circuit.
+
+    Args:
+        circuit: Its gates are read by what they are, whatever their names.
+        elementary: Make each step a one- or two-qubit gate, as a device would run it.
+        from_zero: The steps will act on |0...0> only. They then give the global phase too where
+            it depends on theta; otherwise that dependence is left out.
+
+    Raises:
+        ValueError: If the circuit has no exact form in such steps.
+    """
     flat = _Flattener(circuit, elementary)
     flat.add_circuit(circuit, range(circuit.num_qubits))
+    if from_zero:
+        flat.turn_phase_first()
     weights = sparse_rows(flat.rows, circuit.num_parameters)
     return FlatCircuit(circuit.num_qubits, flat.steps, weights, np.array(flat.offsets), flat.phase)
