@@ -28,9 +28,23 @@ def solver_obstacles(problem: Problem, decomposition: str, run: VqlsSettings) ->
     causes = [f"vqls: {cause}" for cause in run_obstacles(problem, decomposition, run)]
     yield from causes
     if plugins.is_plugin(run.ansatz) and not causes:
-        from burgersflow.vqls.ansatz.build import build_ansatz  # loads Qiskit
+        yield from _plugin_obstacles(problem, run)
+
+
+def _plugin_obstacles(problem: Problem, run: VqlsSettings) -> Iterator[str]:
+    """Why a user's ansatz cannot be built, or cannot be grown as the warm start asks."""
+    from burgersflow.vqls.ansatz.build import build_ansatz  # loads Qiskit
+
+    fewest = 1 if run.warm_start == "layers" else run.layers
+    try:
+        ansatze = [build_ansatz(run.ansatz, problem, n) for n in range(fewest, run.layers + 1)]
+    except ValueError as error:
+        yield f"vqls.ansatz: {error}"
+        return
+    if len(ansatze) > 1:
+        from burgersflow.vqls.ansatz.growth import layer_placements  # loads the kernels
 
         try:
-            build_ansatz(run.ansatz, problem, run.layers)
+            layer_placements(ansatze, run.ansatz)
         except ValueError as error:
-            yield f"vqls.ansatz: {error}"
+            yield f"vqls: {error}"

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from burgersflow.decomposition.methods import decompose
 from burgersflow.model.problem import Problem
+from burgersflow.vqls.ansatz.names import WITHOUT_IDLE_LAYER, cannot_grow
 from burgersflow.vqls.settings import EngineSettings, VqlsSettings
 
 MAX_CIRCUIT_QUBITS = 24
@@ -102,6 +103,8 @@ def run_obstacles(problem: Problem, decomposition: str, run: VqlsSettings) -> It
         )
     if run.warm_start == "coarser" and min(problem.n_x, problem.n_t) < 4:
         yield "warm_start 'coarser' halves n_x and n_t, so both must be at least 4"
+    if run.warm_start == "layers" and run.layers > 1 and run.ansatz in WITHOUT_IDLE_LAYER:
+        yield cannot_grow(run.ansatz, 1)
 
 
 def _evaluation_seconds(problem: Problem, decomposition: str, run: EngineSettings) -> float:

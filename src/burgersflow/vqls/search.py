@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from burgersflow.model.initial import Values
 from burgersflow.model.problem import Problem
+from burgersflow.vqls.ansatz.growth import Placement, by_role, carry, layer_placements
 from burgersflow.vqls.engines.base import LoadedSystem
 from burgersflow.vqls.ledger import Ledger
 from burgersflow.vqls.objective import Objective
@@ -17,6 +19,7 @@ from burgersflow.vqls.settings import EngineSettings, VqlsSettings
 from burgersflow.vqls.simulation.flatten import Reals
 
 _NEW_LAYER_SPREAD = 0.01
+"""The deviation about 0 of the angles that a warm start adds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,24 +79,27 @@ def objectives(
     ]
 
 
-def _carried(theta: Reals, old: Objective, new: Objective, random: np.random.Generator) -> Reals:
-    """Parameters keep their values by name. New ones start near 0, where a rotation is idle."""
-    known = {p.name: value for p, value in zip(old.ansatz.parameters, theta, strict=True)}
-    fresh = random.normal(0, _NEW_LAYER_SPREAD, new.num_parameters)
-    return np.array(
-        [known.get(p.name, x) for p, x in zip(new.ansatz.parameters, fresh, strict=True)]
-    )
+def _placements(stages: Sequence[Objective], settings: VqlsSettings) -> list[Placement]:
+    """Where the angles of each stage go in the next. It raises if a new layer cannot be idle."""
+    ansatze = [objective.forms for objective in stages]
+    if settings.warm_start == "layers":
+        return layer_placements(ansatze, settings.ansatz)
+    return [by_role(old, new) for old, new in pairwise(ansatze)]
 
 
 def _one_start(
-    stages: Sequence[Objective], settings: VqlsSettings, restart: int
+    stages: Sequence[Objective],
+    placements: Sequence[Placement],
+    settings: VqlsSettings,
+    restart: int,
 ) -> tuple[Descent, list[Checkpoint]]:
     ledger, random = stages[0].ledger, _stream(settings.seed, restart, 1)
     began, used = stages[0].evaluations, ledger.used
     theta = starting_point(settings, restart, stages[0].num_parameters)
     for number, objective in enumerate(stages):
         if number:
-            theta = _carried(theta, stages[number - 1], objective, random)
+            fresh = random.normal(0, _NEW_LAYER_SPREAD, objective.num_parameters)
+            theta = carry(theta, placements[number - 1], fresh)
         allowance = None
         if settings.budget is not None:  # the run's last evaluation is kept back
             left = (settings.budget - 1) // settings.restarts - (ledger.used - used)
@@ -105,11 +111,13 @@ def _one_start(
 
 
 def search(stages: Sequence[Objective], settings: VqlsSettings) -> Search:
+    """Descend the `stages` in turn from each start, and keep the start of the lowest cost."""
+    placements = _placements(stages, settings)
     descents: list[Descent] = []
     checkpoints: list[Checkpoint] = []
     best = 0
     for restart in range(settings.restarts):
-        descent, passed = _one_start(stages, settings, restart)
+        descent, passed = _one_start(stages, placements, settings, restart)
         for point in passed:
             if not descents or point.cost < descents[best].cost:
                 checkpoints.append(point)
