@@ -92,3 +92,10 @@ def test_the_two_odes(uneven, monkeypatch, stiff):
     start = reference.padded_rhs(p, u0)[:size]
     expected = [(expm(generator * t) @ start)[:4] for t in p.t]
     assert_allclose(odes.truncations.__wrapped__(p)[2], expected, atol=1e-10)
+
+
+def test_the_stiff_solver_is_given_the_true_jacobian(uneven):
+    equations = odes._Equations(uneven(8), 3, [(0, 0, 0), (1, 0, 0), (2, 0, 1), (2, 1, 0)])
+    point = reference.angles(24)
+    expected = reference.finite_differences(lambda u: equations.slope(0, u), point).T
+    assert_allclose(equations.jacobian(0, point).toarray(), expected, atol=1e-8)

@@ -114,3 +114,17 @@ def test_refinement_keeps_the_domain():
     p = Problem(n_x=8, n_t=8, length=3, t_final=0.7)
     assert p == Problem(n_x=8, n_t=8, dx=3 / 8, dt=0.7 / 7)
     assert (p.length, p.t_final) == (3, 0.7)
+
+
+@pytest.mark.filterwarnings("ignore:The Carleman truncation diverges")
+def test_basdevants_shock_on_fine_grids():
+    """Its steepest slope is 152.00516 (Basdevant et al., 1986), at x = 0 and t = 1.6037 / pi."""
+    shock = {"length": 2, "t_final": 1.6037 / np.pi, "nu": 0.01 / np.pi, "n_t": 2, "alpha": 1}
+    grids = [Problem(n_x=n_x, initial={"amplitude": -1}, **shock) for n_x in (2048, 4096)]
+    coarse, fine = map(diagnose, grids)
+    assert not any("incomplete" in note for note in fine.warnings)
+    order = np.log2(coarse.metrics["space_error"] / fine.metrics["space_error"])
+    assert order == pytest.approx(2, abs=0.02)
+    u = fine.velocities["pde"][-1]
+    slope = (45 * u[1] - 9 * u[2] + u[3]) / (30 * grids[1].dx)  # sixth order, since u is odd
+    assert slope == pytest.approx(-152.00516, abs=1e-4)

@@ -110,23 +110,30 @@ def _refined(problem: Problem, solve: Callable[[int], Reals], points: int) -> Re
 
 
 def _first_points(problem: Problem) -> int:
+    """A power of two of points that resolves each wave of the initial condition."""
     initial = problem.initial
-    details = [
-        getattr(initial, "waves", 0),
-        *(len(getattr(initial, k, ())) for k in ("cos", "sin")),
-    ]
-    return 1 << (max(1024, 2 * problem.n_x, 8 * max(details)) - 1).bit_length()
+    shortest_wave = max(
+        getattr(initial, "waves", 0), *(len(getattr(initial, key, ())) for key in ("cos", "sin"))
+    )
+    samples = max(len(getattr(initial, key, ())) for key in ("values", "u"))
+    least = max(1024, 8 * shortest_wave, 2 * min(samples, problem.n_x))
+    return 1 << (least - 1).bit_length()
 
 
 def burgers_solution(problem: Problem) -> Reference:
+    """The PDE's solution on the problem's grid. Raises `Unresolved` if it cannot be had."""
     points = _first_points(problem)
+    finer_than_the_grid = max(points, 2 * problem.n_x)
     try:
-        span = np.ptp(_potential(problem, points)[1])
+        span = np.ptp(_potential(problem, finer_than_the_grid)[1])
     except Unresolved:
         raise Unresolved("the initial condition is too fine to resolve") from None
-    if problem.nu and span <= 2 * problem.nu * _MOST_EXPONENT:
-        return _refined(problem, partial(_by_fourier, problem), points)
-    while problem.nu and problem.length / points > math.sqrt(2 * problem.nu * problem.dt):
+    if not problem.nu:
+        return _refined(problem, partial(_by_integral, problem), finer_than_the_grid)
+    if span <= 2 * problem.nu * _MOST_EXPONENT:
+        return _refined(problem, partial(_by_fourier, problem), finer_than_the_grid)
+    # The integral needs to resolve the heat kernel, however fine the grid is.
+    while problem.length / points > math.sqrt(2 * problem.nu * problem.dt):
         points *= 2
     return _refined(problem, partial(_by_integral, problem), points)
 
@@ -136,4 +143,4 @@ def heat_solution(problem: Problem) -> Reals:
     if not problem.nu:
         return np.tile(problem.initial_velocity(), (problem.n_t, 1))
     solve = partial(_by_fourier, problem, linear=True)
-    return _refined(problem, solve, _first_points(problem)).velocity
+    return _refined(problem, solve, max(_first_points(problem), 2 * problem.n_x)).velocity

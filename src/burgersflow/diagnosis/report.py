@@ -30,22 +30,22 @@ class Diagnosis:
 
 
 @contextmanager
-def _if_possible(notes: list[str]) -> Iterator[None]:
+def _if_possible(quantity: str, notes: list[str]) -> Iterator[None]:
     """What cannot be computed becomes a note, so that one problem never stops a study."""
     try:
         yield
     except ArithmeticError as error:
-        cause = error if isinstance(error, limits.Unresolved) else "a number is out of range"
+        cause = error if isinstance(error, limits.Unresolved) else f"{quantity} is out of range"
         notes.append(f"The error budget is incomplete: {cause}.")
 
 
 def _references(problem: Problem, notes: list[str]) -> tuple[dict[str, Reals], dict[str, float]]:
     velocities, metrics = {}, {}
-    with _if_possible(notes):
+    with _if_possible("the PDE's solution", notes):
         velocities["pde"], metrics["reference_error"] = pde.burgers_solution(problem)
         heat = pde.heat_solution(problem)
         metrics["pde_nonlinear_signal"] = distance(velocities["pde"], heat, velocities["pde"])
-    with _if_possible(notes):
+    with _if_possible("the ODE's solution", notes):
         velocities["ode"] = odes.semi_discrete(problem).copy()
         velocities["carleman"] = odes.truncations(problem)[problem.alpha - 1].copy()
         notes += filter(None, [odes.divergence_warning(problem)])
@@ -71,7 +71,7 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
     if limits.unpadded_rows(problem) > limits.MAX_CONDITIONED_ENTRIES:
         notes.append("The problem is too large to estimate its condition number.")
     else:
-        with _if_possible(notes):
+        with _if_possible("the condition number", notes):
             matrix = conditioning(problem)
 
     metrics = {

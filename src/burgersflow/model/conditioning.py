@@ -5,26 +5,31 @@ padding. The singular values of those are known.
 """
 
 import math
-from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
-import numpy as np
-from scipy.linalg import eigh_tridiagonal, svdvals
+from scipy.linalg import svdvals
 
+from burgersflow.model.lanczos import largest_eigenvalue
 from burgersflow.model.problem import Problem
 from burgersflow.model.stepping import Reals, Stepper
 from burgersflow.model.system import unpadded_matrix
 
 MAX_DENSE_ROWS = 1200
-_RESIDUAL = 5e-3
-_MOST_ITERATIONS = 400
+_MAX_DENSE_CONDITION = 1e8
+"""An SVD finds each singular value to about 1e-16 of the largest, so it loses very small ones."""
 _LEVELS_FOR_THE_NORM = 32
-_TOO_LARGE = "the condition number overflows; rescale the units"
+"""L repeats itself from level to level, so more time levels raise its norm by under 0.13 %."""
+_TOLERANCE = 0.01
+_MARGIN = 0.008
+"""Of each squared singular value. The two roots and the 0.13 % add up to less than `_TOLERANCE`."""
 
 
 class Conditioning(NamedTuple):
-    """`tolerance` is the relative error of the condition number: 0, or more for an estimate."""
+    """The largest and the smallest singular value.
+
+    The true condition number is at least `condition_number`, and at most 1 + `tolerance` times it.
+    """
 
     largest: float
     smallest: float
@@ -55,50 +60,44 @@ def _inverse_normal(stepper: Stepper, rows: Reals) -> None:
         rows[m - 1] += rows[m]
 
 
-def _top_eigenvalue(
-    apply: Callable[[Stepper, Reals], None], stepper: Stepper
-) -> tuple[float, float]:
-    """By Lanczos, with its relative residual. This holds three vectors, and ARPACK twenty."""
-    vector = np.random.default_rng(0).standard_normal((stepper.problem.n_t, stepper.size))
-    vector /= np.linalg.norm(vector)
-    previous = np.zeros_like(vector)
-    diagonal: list[float] = []
-    beside = [0.0]
-    while True:
-        image = vector.copy()
-        apply(stepper, image)
-        diagonal.append(float(np.vdot(vector, image)))
-        previous *= beside[-1]
-        image -= previous
-        image -= np.multiply(vector, diagonal[-1], out=previous)
-        length = float(np.linalg.norm(image))
-        if not math.isfinite(length):
-            raise OverflowError(_TOO_LARGE)
-        values, vectors = eigh_tridiagonal(diagonal, beside[1:])
-        residual = float(length * abs(vectors[-1, -1]) / values[-1])
-        if residual <= _RESIDUAL or len(diagonal) == _MOST_ITERATIONS:
-            return float(values[-1]), max(residual, _RESIDUAL)
-        beside.append(length)
-        image /= length
-        previous, vector = vector, image
+def _by_svd(problem: Problem) -> Conditioning | None:
+    """The exact values for the unpadded L, or None where a dense SVD cannot give them."""
+    if problem.n_t * Stepper(problem).size > MAX_DENSE_ROWS:
+        return None
+    values = svdvals(unpadded_matrix(problem).toarray())
+    largest, smallest = float(values[0]), float(values[-1])
+    return (
+        Conditioning(largest, smallest, 0.0) if largest < _MAX_DENSE_CONDITION * smallest else None
+    )
+
+
+def _norm_bound(problem: Problem) -> float:
+    """The sum of the norms of L's parts. It is close to L's own where diffusion dominates."""
+    diffusion = 4 * problem.alpha * problem.diffusion_number
+    advection = math.sqrt(2) * (problem.alpha - 1) * problem.advection_number
+    return 2 + diffusion + advection
+
+
+def _by_lanczos(problem: Problem) -> Conditioning:
+    """Estimates for the unpadded L, from stepping through time with no matrix."""
+    stepper = Stepper(problem)
+    few_levels = (min(problem.n_t, _LEVELS_FOR_THE_NORM), stepper.size)
+    all_levels = (problem.n_t, stepper.size)
+    ceiling = _norm_bound(problem) ** 2
+    norm_squared = largest_eigenvalue(partial(_normal, stepper), few_levels, _MARGIN, ceiling)
+    inverse_squared = largest_eigenvalue(partial(_inverse_normal, stepper), all_levels, _MARGIN)
+    return Conditioning(norm_squared**0.5, inverse_squared**-0.5, _TOLERANCE)
 
 
 @lru_cache(maxsize=64)
 def conditioning(problem: Problem) -> Conditioning:
-    """Exact up to `MAX_DENSE_ROWS` unpadded rows, and estimated with no matrix above that."""
-    stepper, n_t = Stepper(problem), problem.n_t
-    if n_t * stepper.size <= MAX_DENSE_ROWS:
-        values = svdvals(unpadded_matrix(problem).toarray())
-        largest, smallest, tolerance = float(values[0]), float(values[-1]), 0.0
-    else:
-        # L is block Toeplitz, so further time levels raise its norm by less than 0.2 %.
-        short = Stepper(problem.model_copy(update={"n_t": min(n_t, _LEVELS_FOR_THE_NORM)}))
-        top, top_error = _top_eigenvalue(_normal, short)
-        inverse, inverse_error = _top_eigenvalue(_inverse_normal, stepper)
-        largest, smallest, tolerance = top**0.5, inverse**-0.5, top_error + inverse_error
-    if problem.alpha > 1:
-        largest = max(largest, 2 * math.cos(math.pi / (2 * n_t + 1)))
-        smallest = min(smallest, 2 * math.sin(math.pi / (4 * n_t + 2)))
-    if not smallest:
-        raise OverflowError(_TOO_LARGE)
+    """The extreme singular values: exact for a small matrix, and within 1 % for any other."""
+    try:
+        largest, smallest, tolerance = _by_svd(problem) or _by_lanczos(problem)
+    except OverflowError:
+        raise OverflowError("the condition number overflows; rescale the units") from None
+    n_t = problem.n_t
+    # A time-difference matrix. One acts on the mean of u, so it counts even with no padding.
+    largest = max(largest, 2 * math.cos(math.pi / (2 * n_t + 1)))
+    smallest = min(smallest, 2 * math.sin(math.pi / (4 * n_t + 2)))
     return Conditioning(largest, smallest, tolerance)
