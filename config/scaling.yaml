@@ -23,4 +23,5 @@ baseline: pauli # where it fits
 
 resources:
   work: clean
+  precision: auto # the subnormalisation grows as n_x^2, and each rotation's error with it
   verify: sampled # at every size, so that only pauli needs a matrix

@@ -11,7 +11,8 @@ from burgersflow.resources import counts
 from burgersflow.resources.counts import Counts
 from burgersflow.resources.lowering import lower
 from burgersflow.resources.mirrors import mirrored_toffolis
-from burgersflow.resources.rotations import count_preparation, t_per_rotation
+from burgersflow.resources.pricing import t_per_rotation
+from burgersflow.resources.rotations import count_preparation
 
 
 def mcx(controls):
@@ -87,7 +88,7 @@ def test_the_count_of_u_b_is_that_of_its_circuit(uneven, n_x, alpha, work):
 def test_the_price_of_a_rotation_is_near_that_of_real_synthesis(precision):
     synthesised = [gridsynth_rz(angle, precision).count_ops() for angle in (0.1, 0.7, 2.2)]
     real = [gates.get("t", 0) + gates.get("tdg", 0) for gates in synthesised]
-    assert t_per_rotation(precision) == pytest.approx(np.mean(real), rel=0.1)
+    assert t_per_rotation(-np.log2(precision)) == pytest.approx(np.mean(real), rel=0.1)
 
 
 @pytest.mark.parametrize("k", [3, 4, 9, 40])

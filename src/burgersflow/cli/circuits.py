@@ -49,7 +49,9 @@ def resources(
         typer.Option(help="compact, paper or pauli; may be repeated. By default the first two."),
     ] = None,
     work: Work = "clean",
-    precision: Annotated[float, typer.Option(help="Error allowed to each rotation.")] = 1e-10,
+    precision: Annotated[
+        str, typer.Option(help="Error allowed to each rotation, or `auto`.")
+    ] = "1e-10",
     device: Annotated[
         str, typer.Option(help="Route to a line, grid or heavy_hex coupling map.")
     ] = "all_to_all",
@@ -63,14 +65,20 @@ def resources(
 
     from tabulate import tabulate
 
-    from burgersflow.resources.assessment import count_resources
+    from burgersflow.decomposition.methods import decompose
+    from burgersflow.resources.assessment import assess
+    from burgersflow.resources.pricing import precision_warning
     from burgersflow.study.files import FORMAT_VERSION
 
     settings = cases[0].resources.model_dump()
     problem = cases[0].problem.model_dump(exclude={"initial"})
     found = {
-        c.decomposition: count_resources(c.problem, c.decomposition, **settings) for c in cases
+        c.decomposition: assess(c.problem, decompose(c.problem, c.decomposition), c.resources)
+        for c in cases
     }
+    for method, counted in found.items():
+        if warning := precision_warning(counted.summary):
+            typer.echo(f"Warning ({method}): {warning}", err=True)
     if as_json:
         rows = [
             {"decomposition": method, **r.summary, "families": r.families.to_dict("records")}

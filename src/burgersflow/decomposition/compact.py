@@ -37,9 +37,13 @@ def _parts(problem: Problem) -> Iterator[_Parts]:
 
 
 def compact_terms(problem: Problem) -> tuple[PermutationTerm, ...]:
-    """The identity, the time step, three diffusion terms per slot and two advection per pair."""
+    """The identity, the time step, three diffusion terms per slot and two advection per pair.
+
+    A term whose coefficient is zero is left out, so without viscosity there are 2 alpha.
+    """
     n = problem.num_qubits
     return tuple(
         PermutationTerm(coefficient, family, label, n, tuple(projector), tuple(moves), "compact")
         for coefficient, family, label, projector, moves in _parts(problem)
+        if coefficient
     )

@@ -1,5 +1,6 @@
 """Verify a decomposition's circuits, then count them: per term, per family and as a whole."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -20,7 +21,8 @@ from burgersflow.model.system import build_system
 from burgersflow.model.validation import choose
 from burgersflow.resources.counts import Counts, count
 from burgersflow.resources.lowering import lower_netlist
-from burgersflow.resources.rotations import count_preparation, t_per_rotation
+from burgersflow.resources.pricing import precision_warning, price_rotations
+from burgersflow.resources.rotations import count_preparation
 from burgersflow.resources.routing import coupling_map, route
 from burgersflow.resources.settings import ResourceSettings, require_countable_size
 
@@ -122,14 +124,22 @@ def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) 
     if settings.device != "all_to_all":
         routed = _routed(net, whole["qubits"], settings)
         whole |= {"routed_cx": routed.cx, "routed_depth": routed.depth}
-    price, n = t_per_rotation(settings.precision), problem.num_qubits
+    preparation = count_preparation(problem, settings.work)
+    price = price_rotations(
+        settings.precision,
+        subnormalisation=circuits.whole.subnormalisation,
+        encoding_rotations=whole["rotations"],
+        ub_rotations=preparation["rotations"],
+        n_t=problem.n_t,
+    )
+    n = problem.num_qubits
     summary = {
         **_summarise(table),
         "system_qubits": n,
         "circuits_per_cost": (n + 1) * len(terms) * (len(terms) + 1) // 2,
-        **_priced("encoding", whole, price),
-        **_priced("ub", count_preparation(problem, settings.work), price),
-        "t_per_rotation": price,
+        **_priced("encoding", whole, price.t_per_rotation),
+        **_priced("ub", preparation, price.t_per_rotation),
+        **price._asdict(),
         **circuits.evidence,
     }
     return Resources(summary, families, table)
@@ -141,4 +151,7 @@ def count_resources(
     """Verify and count a decomposition. `settings` are the keys of `resources:` in a config."""
     method, checked = choose("decomposition", decomposition, METHODS), ResourceSettings(**settings)
     require_countable_size(problem, method)
-    return assess(problem, decompose(problem, method), checked)
+    resources = assess(problem, decompose(problem, method), checked)
+    if warning := precision_warning(resources.summary):
+        warnings.warn(warning, RuntimeWarning, stacklevel=2)
+    return resources

@@ -1,17 +1,10 @@
-"""The price of rotations, and the cost of U_b, which is mostly rotations."""
-
-import math
+"""The cost of U_b, which is mostly rotations."""
 
 from burgersflow.circuits.netlist import Netlist
 from burgersflow.circuits.preparation import live_patterns
 from burgersflow.model.problem import Problem
 from burgersflow.resources.counts import count
 from burgersflow.resources.settings import Work
-
-
-def t_per_rotation(precision: float) -> int:
-    """Ross and Selinger's typical 3 log2(1 / precision) (arXiv:1403.2975): an estimate."""
-    return math.ceil(-3 * math.log2(precision))
 
 
 def count_preparation(problem: Problem, work: Work) -> dict[str, int]:

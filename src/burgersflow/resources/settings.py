@@ -1,8 +1,8 @@
 """The choices that a resource count depends on, and the sizes that can be counted."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, TypeAdapter, WrapValidator
 
 from burgersflow.decomposition.pauli import require_pauli_size
 from burgersflow.model.problem import Problem
@@ -17,14 +17,29 @@ MAX_COUNTED_QUBITS = 1024
 MAX_COUNTED_ALPHA = 32
 MAX_COUNTED_PAULI_QUBITS = 10
 
+_Fraction = Annotated[Positive, Field(lt=1)]
+
+
+def _auto_or_fraction(given: Any, _: Any) -> float | str:
+    """Left to itself, pydantic would report a fault for each of the two."""
+    if isinstance(given, str) and given.strip().lower() == "auto":
+        return "auto"
+    if isinstance(given, str) and not any(map(str.isdigit, given)):
+        raise ValueError(f"expected a number between 0 and 1, or 'auto', got {given!r}")
+    return _FRACTION.validate_python(given)
+
+
+_FRACTION = TypeAdapter(_Fraction)
+Precision = Annotated[_Fraction | Literal["auto"], WrapValidator(_auto_or_fraction)]
+
 
 class ResourceSettings(Value):
     """How circuits are verified, lowered to Clifford+T and routed."""
 
     work: Annotated[Work, one_of("kind of work qubit", get_args(Work))] = "clean"
     """Whether work qubits start in |0> (clean) or in any state (dirty). Both are restored."""
-    precision: Annotated[Positive, Field(lt=1)] = 1e-10
-    """The operator-norm error allowed to each rotation, which sets its price in T gates."""
+    precision: Precision = 1e-10
+    """The error allowed to each rotation, which sets its price; `auto` fits it to the problem."""
     device: Annotated[
         Device,
         one_of("device", get_args(Device)),

@@ -10,6 +10,16 @@ from burgersflow.diagnosis.shares import LINKS
 _MOST_PROBLEMS = 4
 
 
+def by_certified_error(runs: pd.DataFrame) -> pd.DataFrame:
+    """The finished rows of runs.csv, the lowest `velocity_error_bound` first.
+
+    That bound ranks local and global costs alike, and needs no classical solution. The bound on the
+    whole vector would not do across problems, since the velocity may be a small part of it.
+    """
+    finished = runs[runs["status"] == "finished"]
+    return finished.sort_values(["velocity_error_bound", "exact_cost"]) if len(runs) else finished
+
+
 def _leaders(board: pd.DataFrame, names: Mapping[str, str]) -> Iterator[str]:
     firsts = board.query("rank == 1")
     for row in firsts[:_MOST_PROBLEMS].to_dict("records"):
@@ -32,12 +42,11 @@ def findings(
     least, most = resources["t_total"].min(), resources["t_total"].max()
     span = f"{least:,}" if least == most else f"from {least:,} to {most:,}"
     yield f"Decompositions counted: {len(resources)}; T gates: {span}."
-    finished = runs[runs["status"] == "finished"]
+    finished = by_certified_error(runs)
     if len(runs):
         yield f"VQLS runs: {len(finished)} finished, {len(runs) - len(finished)} failed."
     if len(finished):
-        # Across problems, a small error of the whole vector need not be one of the velocity.
-        best = finished.sort_values(["velocity_error_bound", "exact_cost"]).to_dict("records")[0]
+        best = finished.to_dict("records")[0]
         yield (
             f"Lowest certified error: {best['run_id']}, with velocity error "
             f"{best['velocity_error']:.2g}, fidelity {best['fidelity']:.4f}, and "

@@ -1,10 +1,15 @@
 """What a study tells its user before it starts, and when it has ended."""
 
 import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
 
+from burgersflow.resources.pricing import precision_warning
 from burgersflow.study.axes import labels
 from burgersflow.study.batches import seconds_of
 from burgersflow.study.files import read_json
+from burgersflow.study.jobs import Job
 from burgersflow.study.plan import Plan
 from burgersflow.vqls.limits import long_run_warning
 
@@ -28,17 +33,33 @@ def found(plan: Plan) -> list[str]:
     return [f"**Study {plan.study.name}**", *escaped]
 
 
-def cautions(plan: Plan) -> list[str]:
-    """The warnings of the problems diagnosed so far."""
-    jobs, lines = list(plan.diagnoses.values()), []
+def _warnings(jobs: Sequence[Job], read: Callable[[dict[str, Any]], list[str]]) -> list[str]:
+    """A line for each warning that `read` finds in the summary of a finished job."""
+    lines = []
     for job, label in zip(jobs, labels(jobs), strict=True):
         if (path := job.directory / "summary.json").exists():
             where = f" ({label})" if label else ""
-            lines += [f"Warning{where}: {text}" for text in read_json(path)["warnings"]]
-    lines.sort(key=lambda line: "diverges" not in line)
-    if len(lines) > _MOST_LISTED:
-        lines[_MOST_LISTED:] = [f"More warnings are in {plan.directory / 'problems.csv'}."]
+            lines += [f"Warning{where}: {text}" for text in read(read_json(path)) if text]
     return lines
+
+
+def _shortened(lines: list[str], table: Path) -> list[str]:
+    if len(lines) <= _MOST_LISTED:
+        return lines
+    return [*lines[:_MOST_LISTED], f"More warnings are in {table}."]
+
+
+def cautions(plan: Plan) -> list[str]:
+    """The warnings of the problems diagnosed and counted so far."""
+    diagnosed = _warnings(list(plan.diagnoses.values()), lambda summary: summary["warnings"])
+    diagnosed.sort(key=lambda line: "diverges" not in line)
+    counted = _warnings(
+        list(plan.resources.values()), lambda summary: [precision_warning(summary["metrics"]) or ""]
+    )
+    return [
+        *_shortened(diagnosed, plan.directory / "problems.csv"),
+        *_shortened(counted, plan.directory / "resources.csv"),
+    ]
 
 
 def failures(plan: Plan) -> str | None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from burgersflow.resources.pricing import precision_warning
 from burgersflow.study.axes import as_cells, axes
 from burgersflow.study.budgets import run_budget
 from burgersflow.study.config import Study
@@ -77,6 +78,7 @@ def resources_table(plan: Plan) -> pd.DataFrame:
             "terms_dir": job.terms.directory.as_posix(),
             "matrix_dir": _folder(job.matrix, plan.built_matrices),
             "diagnosis_dir": _folder(DiagnosisJob(problem=job.problem), plan.diagnoses),
+            "warning": precision_warning(read_metrics(job.directory)),
         }
         for job in plan.resources.values()
     ]

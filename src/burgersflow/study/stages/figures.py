@@ -14,6 +14,7 @@ from burgersflow.study.comparison.contenders import contenders
 from burgersflow.study.comparison.figures import comparison_figures, variance_figure
 from burgersflow.study.config import Study
 from burgersflow.study.files import read_metrics, thinned
+from burgersflow.study.findings import by_certified_error
 from burgersflow.study.jobs import MatrixJob, RunJob
 from burgersflow.study.plan import Plan
 from burgersflow.study.stages import run_figures
@@ -34,8 +35,7 @@ def _winners(runs: Sequence[RunJob]) -> Iterator[pd.DataFrame]:
 def _study_figures(plan: Plan) -> Iterator[tuple[str, Drawing]]:
     study, table = plan.study, runs_table(plan)
     field, finished = contenders(plan, table), table[table["status"] == "finished"]
-    # The bound ranks local and global costs alike, and needs no classical solution.
-    ranked = finished.sort_values(["error_bound", "exact_cost"]) if len(finished) else finished
+    ranked = by_certified_error(table)
     best = {job.problem: job for job in map(plan.runs.__getitem__, ranked["run_id"][::-1])}
     for problem in study.problems:
         drawings = [("solution", run_figures.solution(best[problem]))] if problem in best else []
