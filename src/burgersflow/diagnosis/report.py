@@ -59,7 +59,7 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
     if velocity is not None and np.shape(velocity) != (problem.n_t, problem.n_x):
         shape = (problem.n_t, problem.n_x)
         raise ValueError(f"expected a velocity of shape {shape}, got {np.shape(velocity)}")
-    notes: list[str] = []
+    notes = [f"{caution[0].upper()}{caution[1:]}." for caution in problem.cautions]
     velocities, extras = _references(problem, notes)
     readout = indicators.step_through(problem)._asdict()
     velocities["classical"] = classical = readout.pop("velocity")

@@ -1,7 +1,7 @@
 """Building blocks of the validated value types."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Annotated, Any, ClassVar, get_args
 
@@ -16,16 +16,33 @@ from pydantic import (
 from pydantic_core.core_schema import no_info_before_validator_function
 
 
+class KeysError(ValueError):
+    """A fault in which keys were given. `meant` are the keys whose values are thus in doubt."""
+
+    def __init__(self, message: str, keys: Sequence[Any] = (), meant: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.keys, self.meant = keys, meant
+
+
+def _nearest(given: object, known: Sequence[str]) -> list[str]:
+    return get_close_matches(str(given).lower(), known, n=1)
+
+
 def unknown(what: str, given: object, known: Iterable[str]) -> str:
     """The message for a name that is not among `known`, with the nearest one if any is near."""
     names = list(known)
-    near = get_close_matches(str(given).lower(), names, n=1)
+    near = _nearest(given, names)
     hint = f"did you mean {near[0]!r}? " if near else ""
     return f"unknown {what} {given!r} ({hint}known: {', '.join(names)})"
 
 
 def _bare(name: object) -> str:
     return re.sub(r"[-_\s]", "", str(name)).lower()
+
+
+def same_name(first: object, second: object) -> bool:
+    """Whether two names differ at most in letter case, `-` and `_`."""
+    return _bare(first) == _bare(second)
 
 
 def choose(what: str, given: object, known: Iterable[str]) -> str:
@@ -75,7 +92,9 @@ class Value(BaseModel):
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         if isinstance(data, dict) and cls.model_config["extra"] == "forbid":
-            for key in data:
-                if key not in cls.model_fields:
-                    raise ValueError(unknown("key", key, [*cls.model_fields, *cls.other_keys]))
+            known = [*cls.model_fields, *cls.other_keys]
+            if strangers := [key for key in data if key not in cls.model_fields]:
+                lines = [unknown("key", key, known) for key in strangers]
+                meant = [name for key in strangers for name in _nearest(key, known)]
+                raise KeysError("\n".join(lines), strangers, meant)
         return data

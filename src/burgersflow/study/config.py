@@ -1,239 +1,163 @@
-"""A study: a name and a grid of cases, read from YAML and validated as a whole."""
+"""From a config's keys and values to a study, or to a list of all its faults."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic import ValidationError
 
-from burgersflow.decomposition.methods import DEFAULT_METHOD, Method
-from burgersflow.diagnosis.refinement import series
+from burgersflow.model.faults import validate_fully
 from burgersflow.model.problem import Problem
-from burgersflow.model.validation import Count, Value, unknown
+from burgersflow.model.validation import Value, unknown
 from burgersflow.resources.settings import ResourceSettings
-from burgersflow.study.comparison.settings import Comparison, resized
+from burgersflow.study.cases import case_grids
 from burgersflow.study.config_file import read_config
 from burgersflow.study.grid import GridError, expand
-from burgersflow.study.limits import obstacles, solver_obstacles
+from burgersflow.study.limits import obstacles
 from burgersflow.study.plugin_files import search_in
+from burgersflow.study.sections import Case, Header, Study
 from burgersflow.vqls.settings import VqlsSettings
 
-MAX_DRAWN_QUBITS = 13
+__all__ = ["Case", "ConfigError", "Header", "Study", "load_study", "parse_study"]
+
 MAX_FILE_SAMPLES = 5_000_000
-_MAX_MESSAGES = 20
-_MAX_CAUSES = 2000
+_MOST_LINES_PER_KEY = 8
 _LONGEST_LINE = 700
-
-
-class ConfigError(ValueError):
-    """A config that cannot be run. Each line names the file, the key and the cause."""
-
-    def __init__(self, source: object, causes: Iterable[str]) -> None:
-        lines = [f"{source}: {cause[:_LONGEST_LINE]}" for cause in dict.fromkeys(causes)]
-        if len(lines) > _MAX_MESSAGES:
-            lines[_MAX_MESSAGES:] = [f"... and {len(lines) - _MAX_MESSAGES} more"]
-        super().__init__("\n".join(lines))
-
-
-class Case(Value):
-    """One point of the grid."""
-
-    problem: Problem = Problem()
-    """The equation and its discretisation."""
-    decomposition: Method = DEFAULT_METHOD
-    """How the matrix is split into terms."""
-    resources: ResourceSettings = ResourceSettings()
-    """How circuits are lowered for counting."""
-    vqls: VqlsSettings | None = None
-    """The solver; leave it out for a study of resources only."""
-
-
+_SECTIONS: dict[str, type[Value]] = {
+    "problem": Problem,
+    "resources": ResourceSettings,
+    "vqls": VqlsSettings,
+}
+_STAND_INS = {"resources": ResourceSettings(verify="sampled"), "vqls": VqlsSettings()}
+"""These take the place of a faulty section. Neither can be an obstacle to a valid problem."""
 _KEY_ORDER = [
     *("problem", "n_x", "n_t", "alpha", "dt", "t_final", "nu", "dx", "length", "initial"),
     *("decomposition", "resources", "vqls", "name", *VqlsSettings.model_fields),
 ]
 
 
-class Header(Value):
-    """The keys that hold for a whole study."""
+class ConfigError(ValueError):
+    """A config that cannot be run. Each line names the file, the key and the cause."""
 
-    name: str
-    """The folder under results/, and the MLflow experiment. By default, the file's name."""
-    paper_figures: bool = False
-    """Also make the paper's circuit figures, sparsity plot and tables."""
-    scaling_figures: bool = False
-    """Also plot the counts against n_x = n_t, and fit their growth."""
-    convergence_figures: bool = False
-    """Also plot and fit how the errors fall with dx, dt and alpha."""
-    error_budget: bool = True
-    """Diagnose every problem that is small enough to solve classically."""
-    baseline: tuple[Method, ...] = ()
-    """Further decompositions, counted for each problem where they fit and never solved."""
-    comparison: Comparison = Comparison()
-    """How runs that differ only in their seed are summed up."""
-    run_figures: bool = True
-    """Draw each run's own figures. In a sweep of short runs, that is most of the time."""
-    trace_points: Annotated[Count, Field(ge=2)] | None = None
-    """Send MLflow at most this many points of each trace. The files keep them all."""
-    runs_per_process: Count | None = None
-    """The most runs that share a process; by default, as many as suit their length."""
-    tracking_uri: Annotated[SecretStr | None, Field(exclude=True)] = None
-    """An MLflow store in place of results/mlflow.db, and of MLFLOW_TRACKING_URI."""
-
-    @field_validator("tracking_uri", mode="before")
-    @classmethod
-    def _is_uri(cls, uri: Any) -> Any:
-        if not (uri is None or (isinstance(uri, str) and re.match(r"[\w+]+://|databricks", uri))):
-            raise ValueError("expected one URI, such as http://host:5000")  # it is never quoted
-        return uri
-
-    @field_validator("baseline", mode="before")
-    @classmethod
-    def _one_or_many(cls, methods: Any) -> Any:
-        return [methods] if isinstance(methods, str) else methods
-
-    @field_validator("name", mode="before")
-    @classmethod
-    def _folder_name(cls, name: Any) -> str:
-        if not isinstance(name, str | int) or not re.fullmatch(r"[^\W_][\w-]{0,99}", str(name)):
-            raise ValueError(
-                f"{name!r} must be at most 100 letters, digits, '-' or '_', "
-                "and start with a letter or digit"
-            )
-        if len(str(name).encode()) > 240:
-            raise ValueError(f"{name!r} is too long for a folder's name")
-        if name == "Default":
-            raise ValueError("'Default' is the name of MLflow's own experiment")
-        return str(name)
+    def __init__(self, source: object, causes: Iterable[str]) -> None:
+        # A long axis of faulty values must not push the other faults off the screen.
+        lines, counts = [], Counter[str]()
+        for cause in dict.fromkeys(causes):
+            key = re.split(r"[:\[]", cause)[0]
+            counts[key] += 1
+            if counts[key] <= _MOST_LINES_PER_KEY:
+                lines.append(cause[:_LONGEST_LINE])
+        for key, count in counts.items():
+            if count > _MOST_LINES_PER_KEY:
+                lines.append(f"{key}: ... and {count - _MOST_LINES_PER_KEY:,} more")
+        super().__init__("\n".join(f"{source}: {line}" for line in lines))
 
 
-class Study(Header):
-    """A config with its grid expanded and every default filled in."""
+class _Reader:
+    """Validates the parts of one config, and gathers their faults."""
 
-    cases: tuple[Case, ...]
+    def __init__(self, source: Path) -> None:
+        self.faults: list[str] = []
+        self.whole_grid = True
+        """Whether `cases` returned every point just as it was given."""
+        self._source = source
+        self._context = {"folder": source.parent, "files": {}}
+        self._sections: dict[tuple[str, str], Any] = {}
 
-    @property
-    def problems(self) -> list[Problem]:
-        return list(dict.fromkeys(case.problem for case in self.cases))
+    def header(self, config: dict[str, Any]) -> dict[str, Any]:
+        """The valid ones of the keys that hold for the whole study."""
+        given = {key: value for key, value in config.items() if key in Header.model_fields}
+        given.setdefault("name", re.sub(r"[^\w-]+", "-", self._source.stem).strip("-_"))
+        given["comparison"] = given.get("comparison") or {}
+        header, faults = validate_fully(Header, given)
+        self.faults += faults
+        if header is None:  # the name is faulty, and has no default
+            header = validate_fully(Header, given | {"name": "study"})[0]
+        return dict(header)
 
-    def gradient_problems(self) -> list[Problem]:
-        """The first problem that is solved, at each of `comparison.gradient_sizes`."""
-        solved = [case.problem for case in self.cases if case.vqls][:1]
-        return [resized(first, size) for first in solved for size in self.comparison.gradient_sizes]
-
-    def is_built(self, case: Case) -> bool:
-        """Whether a full run makes the case's matrix and circuit files, or only counts it."""
-        return bool(case.vqls or self.paper_figures or case.resources.uses_matrix(case.problem))
-
-    def _solver_obstacles(self) -> Iterator[str]:
-        for problem, method, run in dict.fromkeys(
-            (case.problem, case.decomposition, case.vqls.model_copy(update={"seed": 0}))
-            for case in self.cases
-            if case.vqls
-        ):
-            yield from solver_obstacles(problem, method, run)
+    def _points(self, config: dict[str, Any]) -> list[dict[str, Any]]:
+        shared = {key: value for key, value in config.items() if key in Case.model_fields}
+        for section in _SECTIONS:
+            if shared.get(section, {}) is None:  # YAML reads a key with nothing under it as null
+                shared[section] = {}
         try:
-            for problem in self.gradient_problems():
-                problem.require_matrix_size()
-                problem.initial_velocity()
-        except ValueError as error:
-            causes = _causes(error) if isinstance(error, ValidationError) else [str(error)]
-            yield from (f"comparison.gradient_sizes: {cause}" for cause in causes)
+            return expand(case_grids(shared, config.get("cases", [{}])), _KEY_ORDER)
+        except GridError as error:
+            self.faults.append(str(error))
+            self.whole_grid = False
+            return []
 
-    def obstacles(self) -> Iterator[str]:
-        """Why the study cannot be run, though each of its cases is valid."""
-        sizes = dict.fromkeys((c.problem, c.decomposition, self.is_built(c)) for c in self.cases)
-        causes = [cause for p, m, built in sizes for cause in obstacles(p, m, as_matrix=built)]
-        yield from causes or self._solver_obstacles()
-        if self.paper_figures:
-            if all(case.decomposition != "paper" for case in self.cases):
-                yield "paper_figures: these show the decomposition 'paper', which is not listed"
-            largest = max(problem.num_qubits for problem in self.problems)
-            if largest > MAX_DRAWN_QUBITS:
-                yield (
-                    f"paper_figures: a problem has {largest} qubits; "
-                    f"the figures are legible up to {MAX_DRAWN_QUBITS}"
-                )
-        if self.convergence_figures and not (self.error_budget and any(series(self.problems))):
-            yield (
-                "convergence_figures: these need the error budget, and three problems that differ "
-                "only in n_x at one length, in n_t at one t_final, or in alpha"
-            )
-        if self.scaling_figures:
-            if any(problem.n_x != problem.n_t for problem in self.problems):
-                yield "scaling_figures: these need n_t = n_x in every problem"
-            points = {(case.problem, case.resources) for case in self.cases}
-            if len(points) > len({(problem.n_x, problem.alpha) for problem in self.problems}):
-                yield "scaling_figures: only the grid size, alpha and the decomposition may vary"
+    def _section(self, name: str, given: Any) -> Any:
+        """A section's value, or None if it is faulty. Each distinct one is validated once."""
+        key = name, repr(given)
+        if key not in self._sections:
+            value, faults = validate_fully(_SECTIONS[name], given, name, self._context)
+            self._sections[key] = None if faults else value
+            self.faults += faults
+        return self._sections[key]
+
+    def _valid_part(self, point: dict[str, Any]) -> Case | None:
+        """What is left of a faulty point, so that its size can still be checked."""
+        self.whole_grid = False
+        sections = {
+            name: self._section(name, point[name]) or _STAND_INS.get(name)
+            for name in _SECTIONS
+            if name in point and not (name == "vqls" and point[name] is None)
+        }
+        lacks_problem = "problem" in sections and sections["problem"] is None
+        others = {key: value for key, value in point.items() if key not in _SECTIONS}
+        case, faults = validate_fully(Case, others)
+        self.faults += faults
+        return None if lacks_problem or case is None else case.model_copy(update=sections)
+
+    def cases(self, config: dict[str, Any]) -> Iterator[Case]:
+        samples = 0
+        for point in self._points(config):
+            try:
+                case: Case | None = Case.model_validate(point, context=self._context)
+            except ValidationError:
+                case = self._valid_part(point)
+            if case is None:
+                continue
+            samples += len(getattr(case.problem.initial, "u", ()))
+            if samples > MAX_FILE_SAMPLES:
+                limit = f"grid points times file samples pass the limit of {MAX_FILE_SAMPLES:,}"
+                self.faults.append(f"problem.initial: {limit}; thin the file")
+                self.whole_grid = False
+                return
+            yield case
 
 
-def _causes(error: ValidationError) -> Iterator[str]:
-    for detail in error.errors():
-        if detail["type"] == "default_factory_not_called":  # follows from another error
-            continue
-        parts = list(detail["loc"])
-        if parts[:2] == ["problem", "initial"]:
-            del parts[2:3]  # pydantic inserts the kind
-        elif parts[:2] == ["vqls", "optimizer"]:
-            del parts[2 : 4 if parts[2:3] == ["shipped"] else 3]
-        key = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in parts).lstrip(".")
-        if detail["type"] == "value_error":
-            cause = str(detail["ctx"]["error"])
-        elif detail["type"] in ("model_type", "model_attributes_type"):
-            cause = f"expected keys and values, got {detail['input']!r}"
-        elif detail["type"] == "missing":
-            cause = "this key is required"
-        else:
-            cause = f"{detail['msg'].removeprefix('Input ')}, got {detail['input']!r}"
-        yield from (f"{key}: {line}" if key else line for line in cause.splitlines())
+def _baselines(cases: list[Case], methods: Iterable[str]) -> Iterator[Case]:
+    """Each case with each further decomposition that fits it, to be counted and not solved."""
+    for method in methods:
+        for case in cases:
+            if not any(obstacles(case.problem, method, as_matrix=False)):
+                yield case.model_copy(update={"decomposition": method, "vqls": None})
 
 
 def parse_study(config: Any, source: Path) -> Study:
-    """Validate every grid point of a config that was read from `source`."""
+    """Validate every grid point of a config that was read from `source`.
+
+    Raises:
+        ConfigError: With all the faults that were found.
+    """
     if not isinstance(config, dict):
         raise ConfigError(source, ["expected keys and values, such as 'problem: {n_x: 4}'"])
+    reader = _Reader(source)
     known = [*Header.model_fields, *Case.model_fields, "cases"]
-    causes = [unknown("key", key, known) for key in config if key not in known]
-    header = {key: value for key, value in config.items() if key in Header.model_fields}
-    header.setdefault("name", re.sub(r"[^\w-]+", "-", source.stem).strip("-_"))
-    header["comparison"] = header.get("comparison") or {}
-    grid = {key: value for key, value in config.items() if key in Case.model_fields}
-    for section in ("problem", "resources", "vqls"):
-        if grid.get(section, {}) is None:  # YAML reads a section with nothing under it as null
-            grid[section] = {}
-    try:
-        points = expand(grid, config.get("cases", [{}]), _KEY_ORDER)
-    except GridError as error:
-        raise ConfigError(source, [*causes, str(error)]) from None
-
-    cases, samples = [], 0
-    context = {"folder": source.parent, "files": {}}
-    for point in points:
-        try:
-            cases.append(Case.model_validate(point, context=context))
-            samples += len(getattr(cases[-1].problem.initial, "u", ()))
-            if samples > MAX_FILE_SAMPLES:
-                limit = f"grid points times file samples pass the limit of {MAX_FILE_SAMPLES:,}"
-                raise ConfigError(source, [f"problem.initial: {limit}; thin the file"])
-        except ValidationError as error:
-            causes.extend(_causes(error))
-            if len(causes) > _MAX_CAUSES:
-                break
-    try:
-        cases += [
-            case.model_copy(update={"decomposition": method, "vqls": None})
-            for method in Header.model_validate(header).baseline
-            for case in cases
-            if not any(obstacles(case.problem, method, as_matrix=False))
-        ]
-        if not causes:
-            study = Study.model_validate({**header, "cases": tuple(dict.fromkeys(cases))})
-            if not (causes := list(study.obstacles())):
-                return study
-    except ValidationError as error:
-        causes.extend(_causes(error))
-    raise ConfigError(source, causes)
+    reader.faults += [unknown("key", key, known) for key in config if key not in known]
+    header, cases = reader.header(config), list(reader.cases(config))
+    cases += list(_baselines(cases, header["baseline"]))
+    study = Study.model_construct(**header, cases=tuple(dict.fromkeys(cases)))
+    reader.faults += study.obstacles()
+    if reader.whole_grid:
+        reader.faults += study.unfit_figures()
+    if reader.faults:
+        raise ConfigError(source, reader.faults)
+    return study
 
 
 def load_study(path: Path) -> Study:

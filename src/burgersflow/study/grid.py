@@ -56,12 +56,15 @@ def _spaced(given: Any, key: Key) -> Sequence[float]:
     return [float(first), *(float(f"{value:.12g}") for value in values[1:-1]), float(last)]
 
 
+def is_range(node: Any) -> bool:
+    return isinstance(node, dict) and len(node) == 1 and next(iter(node)) in RANGES
+
+
 def _axis(node: Any, key: Key) -> Sequence[Any] | None:
     """The items of a list or a range; None for anything else."""
-    if isinstance(node, dict) and len(node) == 1 and key:
+    if is_range(node) and key:
         ((kind, given),) = node.items()
-        if kind in RANGES:
-            return (_whole_numbers if kind == "range" else _spaced)(given, (*key, kind))
+        return (_whole_numbers if kind == "range" else _spaced)(given, (*key, kind))
     if not isinstance(node, list):
         return None
     if key[-1] in LIST_VALUED and not any(isinstance(item, list) for item in node):
@@ -91,15 +94,17 @@ def _points(node: Any, key: Key) -> Iterator[Any]:
         yield node
 
 
-def _section(shared: Any, own: Any) -> Any:
-    """A case's section, with the shared section's keys filled in where it has none."""
-    if isinstance(own, list):
-        merged = [_section(shared, item) for item in own]
-    elif isinstance(own, dict) and isinstance(shared, list):
-        merged = [_section(item, own) for item in shared]
-    else:
-        return shared | own if isinstance(own, dict) and isinstance(shared, dict) else own
-    return [item for part in merged for item in (part if isinstance(part, list) else [part])]
+def _with_faults_marked(node: Any, key: Key) -> Any:
+    """A copy in which each axis that cannot be expanded is replaced by its `GridError`."""
+    try:
+        _axis(node, key)
+    except GridError as error:
+        return error
+    if isinstance(node, dict) and not is_range(node):
+        return {name: _with_faults_marked(node[name], (*key, str(name))) for name in node}
+    if isinstance(node, list):
+        return [_with_faults_marked(item, key) if isinstance(item, dict) else item for item in node]
+    return node
 
 
 def _ordered(node: Any, places: dict[str, int]) -> Any:
@@ -109,17 +114,17 @@ def _ordered(node: Any, places: dict[str, int]) -> Any:
     return [_ordered(item, places) for item in node] if isinstance(node, list) else node
 
 
-def expand(config: dict[str, Any], cases: Any, order: Sequence[str]) -> list[dict[str, Any]]:
-    """Every combination of the axes, for each case in turn.
+def expand(grids: Sequence[dict[str, Any]], order: Sequence[str]) -> list[dict[str, Any]]:
+    """Every combination of the axes, for each grid in turn.
 
-    The axis whose key comes last in `order` varies fastest, however the keys were written.
+    The axis whose key comes last in `order` varies fastest, however the keys were written. A faulty
+    axis gives its `GridError` as its one value, so that the other keys can still be checked.
     """
-    if not (isinstance(cases, list | tuple) and cases and all(isinstance(c, dict) for c in cases)):
-        raise GridError(("cases",), "expected a list of cases, such as '- {problem: {n_x: 8}}'")
-    grids, size = [], 0
-    for case in cases:
-        grids.append(config | {key: _section(config.get(key), own) for key, own in case.items()})
-        if (size := size + _size(grids[-1], ())) > MAX_GRID_POINTS:
+    marked, size = [], 0
+    for grid in grids:
+        marked.append(_with_faults_marked(grid, ()))
+        size += _size(marked[-1], ())
+        if size > MAX_GRID_POINTS:
             raise _too_many((), size)
     places = {key: place for place, key in enumerate(order)}
-    return [point for grid in grids for point in _points(_ordered(grid, places), ())]
+    return [point for grid in marked for point in _points(_ordered(grid, places), ())]

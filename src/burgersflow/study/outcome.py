@@ -17,12 +17,17 @@ _MOST_LISTED = 10
 
 
 def forecast(plan: Plan) -> list[str]:
-    """How many runs are still to be computed, and a warning if that may take hours."""
+    """How many runs are still to be computed, and any warning that needs no result."""
+    lines = []
     pending = [job for batch in plan.batches.values() for job in batch.pending]
+    if plan.runs:
+        due = f"{len(pending):,} of {len(plan.runs):,}"
+        lines.append(f"Study {plan.study.name}: {due} VQLS runs to compute.")
     what = "the run" if len(pending) == 1 else f"the {len(pending):,} runs"
-    warning = long_run_warning(sum(map(seconds_of, pending)), f"{what} still to compute")
-    count = f"Study {plan.study.name}: {len(pending):,} of {len(plan.runs):,} VQLS runs to compute."
-    return [count] * bool(plan.runs) + [f"Warning: {warning}"] * bool(warning)
+    if warning := long_run_warning(sum(map(seconds_of, pending)), f"{what} still to compute"):
+        lines.append(f"Warning: {warning}")
+    doubts = dict.fromkeys(text for problem in plan.study.problems for text in problem.cautions)
+    return lines + [f"Warning: {text}" for text in doubts][:_MOST_LISTED]
 
 
 def found(plan: Plan) -> list[str]:
