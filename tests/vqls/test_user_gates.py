@@ -25,6 +25,9 @@ from burgersflow.study.stages.vqls import _qasm
 
 import reference
 
+# Qiskit's matrix of an evolution gate gives SciPy a format that it grumbles about.
+pytestmark = pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
+
 PROBLEM = Problem(n_x=2, n_t=2, initial={"kind": "values", "values": [1, 0.3]})
 QUBITS = 4
 T = Parameter("t")
@@ -126,6 +129,7 @@ GATES = {
     "matrix": lambda t: OnlyMatrix("h", random_unitary(2, seed=1).data),
     "wide matrix": lambda t: OnlyMatrix("cx", random_unitary(4, seed=2).data),
     "unitary gate": lambda t: library.UnitaryGate(random_unitary(8, seed=3)),
+    "nearly idle matrix": lambda t: library.UnitaryGate(library.RXXGate(1e-6).to_matrix()),
     "clifford": lambda t: random_clifford(2, seed=4),
     "permutation": lambda t: library.PermutationGate([2, 0, 1]),
     "fourier": lambda t: library.QFTGate(3),
@@ -311,6 +315,14 @@ def test_later_changes_to_the_circuit_change_nothing():
         assert ansatz.two_qubit_gates == 0
         assert_allclose(ansatz.flat.steps[-1].gate, library.RXGate(0.3).to_matrix())
         assert_allclose(Statevector(ansatz.circuit.assign_parameters(theta)), expected, atol=1e-13)
+
+
+def test_a_gate_that_was_changed_inside_its_circuit_is_refused():
+    gate = library.RXGate(0.3)
+    circuit = free_around(gate)
+    gate.params[0] = 2.0
+    with pytest.raises(ValueError, match="changed after it was appended"):
+        Objective(PROBLEM, circuit)
 
 
 def test_the_saved_circuit_keeps_the_order_of_the_qubits():

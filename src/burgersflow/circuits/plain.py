@@ -30,7 +30,7 @@ from qiskit.circuit import (
     Store,
     library,
 )
-from qiskit.quantum_info import Clifford, Operator
+from qiskit.quantum_info import Clifford, Operator, random_unitary
 
 from burgersflow.circuits.angles import require_linear, trial_points
 from burgersflow.circuits.comparing import act_alike, bound, matrix_at
@@ -127,6 +127,11 @@ def _rewritten(circuit: QuantumCircuit) -> QuantumCircuit:
         else:
             for angle in operation.params:
                 require_linear(angle)
+            if list(instruction.params) != list(operation.params):
+                raise ValueError(
+                    f"the gate {operation.name!r} was changed after it was appended, and Qiskit "
+                    "now holds both its old and its new angles; append a new gate instead"
+                )
             gates.append(operation.copy(), qubits, copy=False)
     return gates
 
@@ -144,6 +149,8 @@ def _contents(operation: Operation) -> QuantumCircuit:
         return _rewritten(QuantumCircuit(global_phase=operation.params[0]))
     if type(operation) is library.PauliEvolutionGate:
         return _evolution(operation)
+    if type(operation) is library.UnitaryGate:
+        return _decomposed(operation)
     if type(operation) is library.PermutationGate:  # only the transpiler can build it
         return _rewritten(transpile(_alone(operation), basis_gates=["cx"], optimization_level=0))
     definition = _definition(operation)
@@ -195,6 +202,22 @@ def _synthesised(matrix: Any, name: str) -> QuantumCircuit:
             f"limit is {MAX_SYNTHESISED_QUBITS}; write it as a circuit"
         )
     return opened(gate)
+
+
+def _decomposed(gate: library.UnitaryGate) -> QuantumCircuit:
+    """A matrix on several qubits, in plain gates.
+
+    Qiskit rounds a matrix that is near a simpler one, by up to about 1e-5. Such a matrix is written
+    as a product of two random ones, which are near nothing simple.
+    """
+    gates, matrix = _rewritten(_definition(gate)), Operator(gate)
+    if act_alike(gates, matrix):
+        return gates
+    first = random_unitary(1 << gate.num_qubits, seed=0)
+    gates = QuantumCircuit(gate.num_qubits)
+    for factor in (first, matrix.dot(first.adjoint())):
+        gates.compose(_rewritten(library.UnitaryGate(factor).definition), inplace=True)
+    return gates
 
 
 def _evolution(gate: library.PauliEvolutionGate) -> QuantumCircuit:
@@ -312,6 +335,6 @@ def _compare_with_qiskit(operation: Operation, gates: QuantumCircuit) -> None:
             )
         if not act_alike(found, bound(_alone(operation), point)):
             raise ValueError(
-                f"Qiskit simulates the gate {name!r} as another gate than its definition, as it "
-                "does with any subclass of a standard gate; derive it from `Gate` instead"
+                f"Qiskit simulates the gate {name!r} differently from its definition; write it "
+                "in standard gates, and not as a subclass of a standard gate"
             )
