@@ -101,6 +101,15 @@ def test_a_cut_archive_is_refused(velocity, save):
         velocity(save(x=X, u=U)[:-30])
 
 
+@pytest.mark.parametrize(("byte", "value"), [(176, 200), (145, 8)], ids=["type", "complex flag"])
+def test_a_damaged_matlab_variable_is_refused_before_scipy_crashes_on_it(velocity, byte, value):
+    savemat(file := io.BytesIO(), {"u": U, "x": X})
+    content = bytearray(file.getvalue())
+    content[byte] = value
+    with pytest.raises(ValueError, match="is a damaged MATLAB file"):
+        velocity(bytes(content))
+
+
 def test_matlab_7_3_is_refused_with_the_way_out(velocity):
     with pytest.raises(ValueError, match="save it with `-v7`"):
         velocity(b"MATLAB 7.3 MAT-file, Platform: GLNXA64".ljust(512, b"\0") + b"\x89HDF")

@@ -35,6 +35,7 @@ LONE = table("", U)
         table("x,y,z,Ux", X, FLAT, [0] * 4, U),
         table("x,y", X, U),
         table("x,f", X, U),
+        table("X-Values,Y-Values", X, U),
         table("a,b", X, U),
         table("y", U),
         table(",x,y", INDEX, X, U),
@@ -132,6 +133,8 @@ def test_the_user_says_which_columns(velocity, content, column, x_column):
         (table("x,u", X[:2], U[:2]) + table("x,v", X, U), "line 4: a second table"),
         (f"{LONE}\n{LONE}", "line 6: a second block of 4 values"),
         (f"u\nfailed\n{LONE}", "line 2: 'failed' is not a finite number"),
+        (f"about {LONE}", "line 1: 'about 0.5' may be a heading, or the first of 4 values"),
+        (table("", X, [""] * 4, separator="\t"), "the first column looks like x"),
         (f"4\n{LONE}", "line 1: '4' may be a count"),
         (f"4.0e+00\n{LONE}", "may be a count"),
         (f"u\n4\n{LONE}", "line 2: '4' may be a count"),
@@ -191,6 +194,10 @@ def test_an_end_point_that_repeats_up_to_rounding_is_asked_about(velocity, preci
     interpolation_error = (2 * np.pi / (count - 1)) ** 2 / 8
     expected = np.sin(2 * np.pi * np.arange(n_x) / n_x)
     assert_allclose(velocity(sine, n_x, endpoint=True), expected, atol=interpolation_error)
+
+
+def test_a_ramp_in_one_row_is_a_velocity(velocity):
+    assert list(velocity("1 2 3 4")) == [1, 2, 3, 4]
 
 
 def test_one_value_for_each_grid_point_is_taken_as_it_is(velocity):

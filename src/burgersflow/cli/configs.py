@@ -68,8 +68,8 @@ def validate(config: Config) -> None:
     }.items():
         typer.echo(f"  {name}: {value}")
     files = (problem.initial for problem in study.problems if isinstance(problem.initial, File))
-    for line in dict.fromkeys(f"{f.path}: {len(f.u):,} samples; {f.taken}" for f in files):
-        typer.echo(f"  {line}")
+    for name, count, taken in dict.fromkeys((file.path, len(file.u), file.taken) for file in files):
+        typer.echo(f"  {name}: {count:,} samples; {taken or 'listed in the config'}")
     for caution in dict.fromkeys(text for problem in study.problems for text in problem.cautions):
         typer.echo(f"Warning: {caution}", err=True)
     if warning := long_run_warning(sum(map(seconds_of, plan.runs.values())), "the study"):

@@ -112,7 +112,8 @@ def find_separator(lines: Sequence[Line]) -> str | None:
     spaced = 2 * sum(bool(_SPACED_NUMBERS.search(text)) for text in texts) >= len(texts)
     for separator in ";\t|":
         if 2 * sum(separator in text for text in texts) >= len(texts):
-            return " " if separator == "\t" and spaced else separator
+            # OpenFOAM may put tabs between fields, and spaces between their components.
+            return " " if separator == "\t" and spaced and numeric else separator
     if spaced:
         return " "
     if any("," in text for text in texts):

@@ -72,7 +72,8 @@ def is_monotonic(values: Reals) -> bool:
     return bool((finite[1:] > finite[:-1]).any() != (finite[1:] < finite[:-1]).any())
 
 
-def _is_shuffled_grid(values: Reals) -> bool:
+def lie_on_a_grid(values: Reals) -> bool:
+    """Whether the finite values are evenly spaced once they are sorted."""
     steps = np.diff(np.unique(values[np.isfinite(values)]))
     return len(steps) > 1 and bool(np.ptp(steps) < _EVEN * steps.min())
 
@@ -146,7 +147,7 @@ def _unnamed_u(columns: Columns, roles: dict[int, Role], x_is_settled: bool) -> 
     after_x = len(left) == 2 and not x_is_settled and roles[left[0]] is Role.UNKNOWN
     if len(left) == 1 or after_x:
         last = left[-1]
-        is_plotted_y = columns.names and re.match(r"y(?![a-z])", plain(columns.names[last]))
+        is_plotted_y = columns.names and re.match(r"[yY](?![a-z])", columns.names[last])
         if roles[last] in (Role.UNKNOWN, Role.OTHER_VELOCITY) or is_plotted_y:
             return last
     raise columns.refusal(f"expected one {columns.noun} u, or the {columns.noun}s x and u")
@@ -160,7 +161,7 @@ def _unnamed_x(columns: Columns, roles: dict[int, Role], u: int, u_is_named: boo
     if first < u and roles[first] is Role.UNKNOWN and not u_is_named:
         x = columns.values(first)
         if len(roles) == 1:
-            shuffled = _is_shuffled_grid(x) and not is_monotonic(columns.values(u))
+            shuffled = lie_on_a_grid(x) and not is_monotonic(columns.values(u))
             if is_monotonic(x) or shuffled or not np.isfinite(x).all() or len(x) < 2:
                 return Choice(u, first, x_may_be_index=_counts(x))
         elif is_monotonic(x) and len(np.unique(x)) == len(x) and not _counts(x):

@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from burgersflow.inputs.cells import Line, Row, find_separator, has_data, is_data, split
-from burgersflow.inputs.choice import Selection, plain
+import numpy as np
+
+from burgersflow.inputs.cells import Line, Row, find_separator, has_data, is_data, split, to_number
+from burgersflow.inputs.choice import Selection, is_monotonic, lie_on_a_grid, plain
 from burgersflow.inputs.counts import check_first_row, without_count
 from burgersflow.inputs.header import header_and_data, header_in_text
-from burgersflow.inputs.headings import VELOCITIES, role_of
+from burgersflow.inputs.headings import VELOCITIES, Role, role_of
 from burgersflow.inputs.table import Table
 
 _LEAST_BLOCK = 4  # values; fewer between two blank rows are not taken for a snapshot
@@ -61,13 +63,32 @@ def _check_gaps(table: Table, comments: Sequence[Line]) -> None:
             )
 
 
+def _check_lone_column(table: Table, beside_empty_cells: bool) -> None:
+    """Refuse a heading that may be a damaged value, and a column that may be x without its u."""
+    if table.header:
+        name, count = table.header.cells[0], len(table.rows)
+        if role_of(name) is Role.UNKNOWN and count > 1 and (count + 1).bit_count() == 1:
+            raise ValueError(
+                f"line {table.header.number}: {name[:40]!r} may be a heading, or the first of "
+                f"{count + 1} values; write `u` or the number there"
+            )
+    elif beside_empty_cells:
+        values = np.array([to_number(cell) for cell in table.cells(0)], float)
+        if is_monotonic(values) and lie_on_a_grid(values):
+            raise ValueError(
+                f"line {table.rows[0].number}: the first column looks like x, and the second is "
+                "empty; fill in u, or add the header `u` if the first column is u"
+            )
+
+
 def read_delimited(lines: Sequence[Line], comments: Sequence[Line], selection: Selection) -> Table:
     """The one table in these lines. The names in `selection` help to find its header."""
     wanted = {plain(name) for name in selection if isinstance(name, str)}
     separator = find_separator(lines)
     spaced = separator == " "
-    rows = _without_empty_columns([Row(line.number, split(line, separator)) for line in lines])
-    header, data = header_and_data(rows, spaced, wanted)
+    rows = [Row(line.number, split(line, separator)) for line in lines]
+    trimmed = _without_empty_columns(rows)
+    header, data = header_and_data(trimmed, spaced, wanted)
     top = data[0].number
     data = without_count(data)
     width = Counter(len(row.cells) for row in reversed(data)).most_common(1)[0][0]
@@ -88,4 +109,5 @@ def read_delimited(lines: Sequence[Line], comments: Sequence[Line], selection: S
     check_first_row(table)
     if width == 1:
         _check_gaps(table, comments)
+        _check_lone_column(table, beside_empty_cells=len(rows[-1].cells) > len(trimmed[-1].cells))
     return table

@@ -71,7 +71,7 @@ def role_of(name: str) -> Role:
     words = frozenset(listed)
     if not listed:
         return Role.UNKNOWN if name.strip("# ") else Role.INDEX
-    if words & _X_AXIS and words <= _X_AXIS | _POSITION | _GRID:
+    if words & _X_AXIS and words <= _X_AXIS | _POSITION | _GRID | {"0", "1"}:
         return Role.X
     if words & _OTHER_AXIS and words <= _OTHER_AXIS | _POSITION | _GRID | {"0"}:
         return Role.COORDINATE
@@ -79,7 +79,7 @@ def role_of(name: str) -> Role:
         return _velocity_role(words)
     if words & _POSITION and words <= _POSITION | {"0", "1", "2"}:
         return Role.COORDINATE if words & {"1", "2"} else Role.X
-    if listed in (["distance"], ["dist"], ["arc", "length"]):
+    if listed[0] in ("distance", "dist") or listed == ["arc", "length"]:
         return Role.DISTANCE
     if listed[0] in _TIME and not any(word[0].isdigit() for word in listed):  # t=0 is a snapshot
         return Role.TIME

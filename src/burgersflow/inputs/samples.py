@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from burgersflow.inputs.arrays import from_archive, from_array
-from burgersflow.inputs.binary import load_mat, load_npy, load_npz
+from burgersflow.inputs.binary import load_npy, load_npz
 from burgersflow.inputs.cells import lines_and_comments
 from burgersflow.inputs.choice import Selection
 from burgersflow.inputs.delimited import read_delimited
 from burgersflow.inputs.found import Samples
+from burgersflow.inputs.matlab import load_mat
 from burgersflow.inputs.openfoam import is_openfoam, read_openfoam
 from burgersflow.inputs.table import Table, samples_of
 from burgersflow.inputs.tecplot import is_tecplot, read_tecplot
