@@ -110,6 +110,21 @@ class VqlsSettings(EngineSettings):
         """The descents that make up one start."""
         return {"none": 1, "layers": self.layers, "coarser": 2}[self.warm_start]
 
+    def idle_keys(self) -> dict[str, str]:
+        """The keys that differ from their defaults and cannot act on this run, each with why.
+
+        They are not refused, because a grid may share a key with other runs on which it does act.
+        """
+        idle = {}
+        normal = self.start == "normal" or (self.start == "auto" and self.ansatz == "carleman")
+        if not normal and self.spread != VqlsSettings.model_fields["spread"].default:
+            idle["spread"] = "spread has no effect on a uniform start; set `start: normal`"
+        if self.budget is None and self.budget_unit != "evaluations":
+            idle["budget_unit"] = "budget_unit has no effect without a budget; set `budget`"
+        if self.warm_start == "layers" and self.layers == 1:
+            idle["warm_start"] = "warm_start 'layers' has no effect on one layer; raise `layers`"
+        return idle
+
     def _conflicts(self) -> Iterator[str]:
         yield from super()._conflicts()
         if self.optimizer.needs == "state vector":

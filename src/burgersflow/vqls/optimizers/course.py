@@ -47,6 +47,11 @@ class Course:
         self.measure(start)
         self._unclaimed = True
 
+    @property
+    def evaluations(self) -> int:
+        """The evaluations made on this course, that of the start included."""
+        return self.objective.evaluations - self._began
+
     def cost(self, theta: Any) -> float:
         """The cost, for which an evaluation just made for another purpose serves once."""
         if self._unclaimed and self.objective.is_at(theta):
@@ -62,7 +67,7 @@ class Course:
         cost = self.objective.value(theta)
         if cost < self.lowest[0]:
             self.lowest = cost, np.array(theta, np.float64)
-        if (count := self.objective.evaluations - self._began) >= self._due:
+        if (count := self.evaluations) >= self._due:
             self._due = count * _CHECKPOINT_RATIO
             spent = self.objective.ledger.spent
             self.checkpoints.append(Checkpoint(spent, self.standing, self.lowest[0]))

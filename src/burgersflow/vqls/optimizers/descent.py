@@ -14,6 +14,7 @@ from burgersflow.vqls.optimizers.options import (
     Options,
     Plugin,
 )
+from burgersflow.vqls.optimizers.plugin import run_plugin
 from burgersflow.vqls.simulation.flatten import Reals
 
 
@@ -33,10 +34,10 @@ def _optimize(course: Course, options: Options | Plugin, seed: int) -> Ending:
         return second_order.levenberg_marquardt(course, options)
     if isinstance(options, NaturalGradient):
         return second_order.natural_gradient(course, options)
+    if isinstance(options, Plugin):
+        return run_plugin(course, options, seed)
     from burgersflow.vqls.optimizers import library  # takes seconds to import
 
-    if isinstance(options, Plugin):
-        return library.run_plugin(course, options, seed)
     return library.run_shipped(course, options, seed)
 
 

@@ -8,10 +8,9 @@ import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
 from burgersflow.vqls.optimizers.course import Course, Ending
-from burgersflow.vqls.optimizers.options import LevenbergMarquardt, NaturalGradient
+from burgersflow.vqls.optimizers.options import GAIN_WINDOW, LevenbergMarquardt, NaturalGradient
 from burgersflow.vqls.simulation.flatten import Reals
 
-_WINDOW = 10
 _LEAST_DAMPING, _MOST_DAMPING = 1e-15, 1e8
 _LEAST_RATE = 1e-12
 
@@ -45,7 +44,7 @@ def levenberg_marquardt(course: Course, options: LevenbergMarquardt) -> Ending:
         theta, damping = trial, max(damping / 3, _LEAST_DAMPING)
         course.moved_to(theta)
         costs.append(cost)
-        if len(costs) > _WINDOW and costs[-1 - _WINDOW] - cost < options.ftol * cost:
+        if len(costs) > GAIN_WINDOW and costs[-1 - GAIN_WINDOW] - cost < options.ftol * cost:
             return Ending(theta, course.iterations, "stalled")
     return Ending(theta, course.iterations, "maxiter")
 

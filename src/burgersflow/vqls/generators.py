@@ -1,0 +1,52 @@
+"""Lend the process-wide random generators to code that can draw from no other.
+
+The stochastic optimizers of qiskit-algorithms draw from `algorithm_globals`. A plug-in may also
+draw from `numpy.random` or from `random`. All threads share these, so borrowers take turns.
+"""
+
+import copy
+import os
+import random
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+_turn = threading.RLock()
+
+
+def _free_in_child() -> None:
+    """The thread that held the turn at a fork does not exist in the child."""
+    global _turn
+    _turn = threading.RLock()
+
+
+os.register_at_fork(after_in_child=_free_in_child)
+
+
+@contextmanager
+def borrowed_generators(seed: int | None = None) -> Iterator[None]:
+    """Have the global generators to oneself, and put them back as they were.
+
+    They start from `seed`; without one, they go on from where the user left them.
+    """
+    from qiskit_algorithms.utils import algorithm_globals  # takes seconds to import
+
+    with _turn:
+        # Setting `random_seed` back would rewind the user's generator, so the attributes are kept.
+        attributes = vars(algorithm_globals)
+        qiskit_state = dict(attributes)
+        numpy_state = np.random.get_state(legacy=False)  # noqa: NPY002
+        python_state = random.getstate()
+        try:
+            attributes.update(copy.deepcopy(qiskit_state))
+            if seed is not None:
+                algorithm_globals.random_seed = seed
+                np.random.seed(seed)  # noqa: NPY002
+                random.seed(seed)
+            yield
+        finally:
+            attributes.update(qiskit_state)
+            np.random.set_state(numpy_state)  # noqa: NPY002
+            random.setstate(python_state)
