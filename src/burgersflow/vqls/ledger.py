@@ -1,7 +1,7 @@
 """The one count of what a run has spent, whichever optimizer spends it."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 
 class BudgetSpent(BaseException):
@@ -31,6 +31,10 @@ class Ledger:
     empty_evaluations: int = 0
     unit: str = "evaluations"
     limit: int | None = None
+
+    def __copy__(self) -> Self:
+        """A ledger with the same entries, which goes on apart from this one."""
+        return replace(self, trace=list(self.trace))
 
     @property
     def spent(self) -> Spent:

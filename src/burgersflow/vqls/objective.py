@@ -1,9 +1,11 @@
 """The function that an optimizer minimises."""
 
+import copy
 import math
+import threading
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +14,25 @@ from qiskit import QuantumCircuit
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
 from burgersflow.model.problem import Problem
 from burgersflow.model.validation import choose
-from burgersflow.vqls.ansatz.build import build_ansatz, checked
+from burgersflow.vqls import plugins
+from burgersflow.vqls.ansatz.build import Ansatz, build_ansatz, checked
 from burgersflow.vqls.engines.base import Engine, Estimate, LoadedSystem, load_system
 from burgersflow.vqls.engines.exact import ExactEngine
+from burgersflow.vqls.generators import borrowed_generators
 from burgersflow.vqls.ledger import Ledger
 from burgersflow.vqls.limits import engine_obstacles
 from burgersflow.vqls.settings import EngineSettings, Noise
 from burgersflow.vqls.simulation.flatten import Amplitudes, Reals
+
+
+class _Evaluation(NamedTuple):
+    """An evaluation, with what is needed to add derivatives to it later."""
+
+    point: bytes | None
+    """The angles' bytes; None if there is no finite cost to go on from."""
+    estimate: Estimate
+    position: Any = None
+    """The engine's `position` just after it."""
 
 
 class Objective:
@@ -28,6 +42,9 @@ class Objective:
     `estimate` describes the last one. `ansatz` is a name, `module:function` or a circuit. `seed`
     fixes the shots. `sampler` is any V2 sampler, in place of Aer's; `pass_manager` fits the
     circuits to its device. `system` supplies the operator and U_b if they are already built.
+
+    Threads may share an objective: their calls take turns, and "the last evaluation" is the calling
+    thread's own. A copy goes on from the original's state, with its own ledger and work arrays.
     """
 
     def __init__(
@@ -60,13 +77,12 @@ class Objective:
         self.problem, self.settings = problem, settings
         self.system = system or load_system(problem, decomposition)
         if is_circuit:
-            self.forms = checked(ansatz, problem, "the ansatz")
+            self.forms = checked(ansatz.copy(), problem, "the ansatz")
         else:
-            self.forms = build_ansatz(settings.ansatz, problem, settings.layers)
+            self.forms = _named_ansatz(problem, settings)
         self.ansatz: QuantumCircuit = self.forms.circuit.copy()
         self.num_parameters: int = self.ansatz.num_parameters
         self.ledger = ledger or Ledger()
-        self.estimate = Estimate(math.nan)
         self.exact = ExactEngine(self.system, self.forms.flat, settings.cost_function)
         self.engine: Engine = self.exact
         if settings.engine != "exact":
@@ -76,7 +92,36 @@ class Objective:
             self.engine = circuit_engine(
                 problem, decomposition, self.forms.elementary, settings, seed, sampler, pass_manager
             )
-        self._point: Reals | None = None
+        self._latest = _Evaluation(None, Estimate(math.nan))
+        self._lock = threading.RLock()
+        self._per_thread = threading.local()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A snapshot for `copy` and `pickle`, which shares nothing that a later call changes."""
+        with self._lock:
+            state = dict(vars(self))
+            del state["_lock"], state["_per_thread"], state["exact"]
+            state["ansatz"] = self.ansatz.copy()
+            state["ledger"] = copy.copy(self.ledger)
+            state["engine"] = None if self.engine is self.exact else copy.copy(self.engine)
+            state["_latest"] = self._last()
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.exact = ExactEngine(self.system, self.forms.flat, self.settings.cost_function)
+        self.engine = state["engine"] or self.exact
+        self._lock = threading.RLock()
+        self._per_thread = threading.local()
+
+    def _last(self) -> _Evaluation:
+        """This thread's last evaluation; if it has made none, the last of any thread."""
+        return getattr(self._per_thread, "evaluation", self._latest)
+
+    @property
+    def estimate(self) -> Estimate:
+        """The cost, standard error and acceptance rate of the last evaluation."""
+        return self._last().estimate
 
     @property
     def trace(self) -> list[float]:
@@ -106,33 +151,44 @@ class Objective:
 
     def state(self, theta: ArrayLike) -> Amplitudes:
         """The normalised ansatz state V(theta)|0>, without noise. It is not counted."""
-        return self.exact.state(self._angles(theta))
+        with self._lock:
+            return self.exact.state(self._angles(theta))
+
+    def exact_cost(self, theta: ArrayLike) -> float:
+        """The cost without shots or noise. It is not counted."""
+        with self._lock:
+            return self.exact.evaluate(self._angles(theta)).cost
 
     def value(self, theta: ArrayLike) -> float:
         """The cost; 1 if the shots left nothing to estimate it from."""
         angles = self._angles(theta)
-        self.ledger.charge(1, 1)
-        self._point = None
-        self.estimate = estimate = self.engine.evaluate(angles)
-        self._settle()
-        self.ledger.trace.append(estimate.cost)
-        if not math.isfinite(estimate.cost):
-            raise FloatingPointError(
-                f"the cost is {estimate.cost} at evaluation {self.evaluations}"
-            )
-        if estimate.empty:
-            self.ledger.empty_evaluations += 1
-            message = "no shot was accepted, so the cost is taken as 1; use more shots"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
-        self._point = angles
+        with self._lock:
+            self.ledger.charge(1, 1)
+            estimate = self.engine.evaluate(angles)
+            self._settle()
+            self.ledger.trace.append(estimate.cost)
+            point = angles.tobytes() if math.isfinite(estimate.cost) else None
+            self._latest = _Evaluation(point, estimate, self.engine.position)
+            self._per_thread.evaluation = self._latest
+            if point is None:
+                raise FloatingPointError(
+                    f"the cost is {estimate.cost} at evaluation {self.evaluations}"
+                )
+            if estimate.empty:
+                self.ledger.empty_evaluations += 1
+                message = "no shot was accepted, so the cost is taken as 1; use more shots"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
         return estimate.cost
 
     def is_at(self, theta: ArrayLike) -> bool:
         """Whether `theta` is the point last evaluated."""
-        return self._point is not None and np.asarray(theta).tobytes() == self._point.tobytes()
+        return np.asarray(theta).tobytes() == self._last().point
 
     def _go_to(self, theta: ArrayLike) -> None:
-        if not self.is_at(theta):
+        """Put the engine at `theta`, by a new evaluation unless the last one was there."""
+        if self.is_at(theta):
+            self.engine.position = self._last().position
+        else:
             self.value(theta)
 
     def _gradient(self) -> Reals:
@@ -143,18 +199,22 @@ class Objective:
 
     def gradient(self, theta: ArrayLike) -> Reals:
         """The cost's gradient. At the point last evaluated, it is part of that evaluation."""
-        self._go_to(theta)
-        return self._gradient()
+        with self._lock:
+            self._go_to(theta)
+            return self._gradient()
 
     def value_and_gradient(self, theta: ArrayLike) -> tuple[float, Reals]:
         """The cost and its gradient."""
-        return self.value(theta), self._gradient()
+        with self._lock:
+            return self.value(theta), self._gradient()
 
     def overlap(self, first: ArrayLike, second: ArrayLike) -> float:
         """|<x(first)|x(second)>|^2 of two ansatz states, for one device evaluation."""
-        self.ledger.charge(0, 1)
-        overlap = self.engine.overlap(self._angles(first), self._angles(second))
-        self._settle()
+        points = self._angles(first), self._angles(second)
+        with self._lock:
+            self.ledger.charge(0, 1)
+            overlap = self.engine.overlap(*points)
+            self._settle()
         return overlap
 
     def _state_vector(self, theta: ArrayLike) -> ExactEngine:
@@ -165,11 +225,21 @@ class Objective:
 
     def metric(self, theta: ArrayLike) -> Reals:
         """The Fubini-Study metric of the ansatz."""
-        return self._state_vector(theta).metric()
+        with self._lock:
+            return self._state_vector(theta).metric()
 
     def gauss_newton(self, theta: ArrayLike) -> Reals:
         """The Gauss-Newton approximation of the cost's Hessian."""
-        return self._state_vector(theta).gauss_newton()
+        with self._lock:
+            return self._state_vector(theta).gauss_newton()
+
+
+def _named_ansatz(problem: Problem, settings: EngineSettings) -> Ansatz:
+    """Build the ansatz that `settings` name. A user's may seed the global generators, or draw."""
+    if not plugins.is_plugin(settings.ansatz):
+        return build_ansatz(settings.ansatz, problem, settings.layers)
+    with borrowed_generators():
+        return build_ansatz(settings.ansatz, problem, settings.layers)
 
 
 def _check_sampler(settings: EngineSettings, sampler: Any, pass_manager: Any) -> None:

@@ -48,7 +48,16 @@ class Scores(NamedTuple):
 
 
 class _Scorer:
+    """Scores angles. A result keeps it, so it holds no sampler, which might not be picklable."""
+
     def __init__(self, objective: Objective) -> None:
+        if objective.settings.engine != "exact":
+            objective = Objective(
+                objective.problem,
+                objective.ansatz,
+                cost_function=objective.settings.cost_function,
+                system=objective.system,
+            )
         self.objective, self.problem = objective, objective.problem
         self.classical = classical_solution(self.problem)
         self.classical_velocity = velocity_of(self.problem, self.classical)
@@ -61,7 +70,7 @@ class _Scorer:
         if (key := theta.tobytes()) not in self._known:
             state = self.objective.state(theta)
             self._known[key] = Scores(
-                self.objective.exact.evaluate(theta).cost,
+                self.objective.exact_cost(theta),
                 scoring.fidelity(state, self.classical),
                 scoring.velocity_error(self.velocity(state), self.classical_velocity),
             )
@@ -141,7 +150,7 @@ def _recheck(objective: Objective, decomposition: str, run: VqlsSettings, theta:
     other = Objective(
         objective.problem, **settings, decomposition=decomposition, system=objective.system
     )
-    found, exact = other.value(theta), objective.exact.evaluate(theta).cost
+    found, exact = other.value(theta), objective.exact_cost(theta)
     if not abs(found - exact) <= RECHECK_TOLERANCE:
         raise VerificationError(f"the engine {run.recheck!r} finds the cost {found}, not {exact}")
     return found
@@ -206,11 +215,14 @@ def solve(
 
     `settings` are the keys of `vqls:` in a config. `sampler` and `pass_manager` are as in
     `Objective`. A run that may take hours, or whose truncation diverges, starts with a warning.
+    So does one with a setting that cannot act on it.
     """
     run, decomposition = VqlsSettings(**settings), choose("decomposition", decomposition, METHODS)
     problem.require_matrix_size()
     if causes := list(limits.run_obstacles(problem, decomposition, run)):
         raise ValueError("\n".join(causes))
+    for cause in run.idle_keys().values():
+        warnings.warn(cause, RuntimeWarning, stacklevel=2)
     seconds = limits.estimated_seconds(problem, decomposition, run)
     if warning := limits.long_run_warning(seconds, "this run"):
         warnings.warn(warning, RuntimeWarning, stacklevel=2)

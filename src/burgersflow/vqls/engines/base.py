@@ -1,7 +1,7 @@
 """What every engine is given, and what it returns."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from qiskit import QuantumCircuit
 from scipy.sparse import csr_array
@@ -45,12 +45,17 @@ class Estimate(NamedTuple):
 
 
 class Engine(Protocol):
-    """`circuits` and `shots` count all that the engine has run."""
+    """A way to evaluate the cost. It serves one thread at a time, which `Objective` sees to."""
 
     circuits: int
+    """The circuits run since `Objective` last moved this count to its ledger."""
     shots: int
+    """Likewise, the shots."""
+    position: Any
+    """What the engine keeps of its last evaluation. Setting an earlier one goes back to that."""
 
-    def evaluate(self, theta: Reals) -> Estimate: ...
+    def evaluate(self, theta: Reals) -> Estimate:
+        """The cost at `theta`."""
 
     def gradient(self) -> Reals:
         """The gradient of the cost at the point last evaluated."""

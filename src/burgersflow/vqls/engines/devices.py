@@ -1,5 +1,10 @@
-"""Where circuits run: Aer with an optional noise model, or a user's sampler."""
+"""Where circuits run: Aer with an optional noise model, or a user's sampler.
 
+A device does not change once it is built, so the copies of an engine share it.
+"""
+
+import os
+import threading
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
@@ -7,11 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from qiskit import ClassicalRegister, QuantumCircuit, transpile
+from qiskit.circuit import Parameter
 from qiskit.primitives.containers import ObservablesArray
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 from qiskit_aer.primitives import EstimatorV2, SamplerV2
 
 from burgersflow.decomposition.pauli import walsh_hadamard
+from burgersflow.vqls.engines.samplers import sample
 from burgersflow.vqls.limits import MAX_DENSITY_QUBITS
 from burgersflow.vqls.settings import Noise
 from burgersflow.vqls.simulation.flatten import Reals
@@ -22,6 +29,17 @@ _AER_GATES = [
 ]
 _MOST_SHOTS_AT_ONCE = 2_000_000
 _MOST_CIRCUITS_AT_ONCE = 256
+_transpiling = threading.Lock()
+"""A pass manager keeps its working state in its passes, so threads that share one take turns."""
+
+
+def _after_fork() -> None:
+    """Let a forked child transpile, whatever its parent's threads were doing."""
+    global _transpiling
+    _transpiling = threading.Lock()
+
+
+os.register_at_fork(after_in_child=_after_fork)
 
 
 def lower_for_aer(circuits: list[QuantumCircuit], noise: Noise | None) -> list[QuantumCircuit]:
@@ -55,15 +73,30 @@ def _aer_options(noise: Noise | None, qubits: int, *, readout: bool) -> dict[str
     return {"backend_options": options}
 
 
+def _columns(
+    circuits: Sequence[QuantumCircuit], parameters: Sequence[Parameter]
+) -> list[list[int]]:
+    """For each circuit, the places of its own parameters among `parameters`.
+
+    A transpiled circuit may have lost some, such as those of an RZ just before a measurement.
+    """
+    places = {parameter: place for place, parameter in enumerate(parameters)}
+    return [[places[parameter] for parameter in circuit.parameters] for circuit in circuits]
+
+
 def _bound(
-    circuits: Sequence[QuantumCircuit], angles: Reals, batch: int
+    circuits: Sequence[QuantumCircuit], columns: Sequence[list[int]], angles: Reals, batch: int
 ) -> Iterator[list[QuantumCircuit]]:
     """Each circuit at each point, in batches.
 
     Angles are bound here and not in the primitive, because Aer silently misbinds those of
     controlled rotations (qiskit-aer issue 2323).
     """
-    every = (circuit.assign_parameters(point) for point in angles for circuit in circuits)
+    every = (
+        circuit.assign_parameters(point[own])
+        for point in angles
+        for circuit, own in zip(circuits, columns, strict=True)
+    )
     while part := list(islice(every, batch)):
         yield part
 
@@ -71,50 +104,48 @@ def _bound(
 class Sampled:
     """Means and covariances of some functions of the outcome, from shots.
 
-    Row i of `scores` is function i at each outcome of the lowest qubits.
+    Row i of `scores` is function i at each outcome of the lowest qubits. A point gives a value to
+    each of `parameters`, in that order.
     """
 
     def __init__(
         self,
         circuits: Sequence[QuantumCircuit],
+        parameters: Sequence[Parameter],
         scores: Reals,
         shots: int,
         noise: Noise | None,
-        random: np.random.Generator,
         sampler: Any = None,
         pass_manager: Any = None,
     ) -> None:
-        self._scores, self._shots, self._random, self._sampler = scores, shots, random, sampler
-        self._options = _aer_options(noise, circuits[0].num_qubits, readout=True)
+        self._scores, self._shots = scores, shots
+        if sampler is None:
+            options = _aer_options(noise, circuits[0].num_qubits, readout=True)
+            sampler = SamplerV2(seed=0, options=options)  # `sample` replaces a fixed seed
+        self._sampler = sampler
         bits = ClassicalRegister(scores.shape[1].bit_length() - 1, "outcome")
         self.circuits = [circuit.copy() for circuit in circuits]
         for circuit in self.circuits:
             circuit.add_register(bits)
             circuit.measure(range(len(bits)), bits)
         if pass_manager is not None:
-            self.circuits = pass_manager.run(self.circuits)
+            with _transpiling:  # one by one, as a list would start processes of its own
+                self.circuits = [pass_manager.run(circuit) for circuit in self.circuits]
+        self._columns = _columns(self.circuits, parameters)
 
-    def _outcomes(self, pubs: list[QuantumCircuit]) -> list[NDArray[np.int64]]:
-        if self._sampler is not None:
-            results = list(self._sampler.run(pubs, shots=self._shots).result())
-        else:
-            # Aer reuses its seed at every call, and within a call gives neighbouring seeds to
-            # circuits and to noisy shots. A seed of its own makes each estimate independent.
-            results = [
-                SamplerV2(seed=int(self._random.integers(1 << 62)), options=self._options)
-                .run([pub], shots=self._shots)
-                .result()[0]
-                for pub in pubs
-            ]
+    def _outcomes(
+        self, circuits: list[QuantumCircuit], random: np.random.Generator
+    ) -> list[NDArray[np.int64]]:
+        results = sample(self._sampler, circuits, self._shots, random)
         arrays = (result.data.outcome.array.astype(np.int64) for result in results)
         return [array @ 256 ** np.arange(array.shape[-1])[::-1] for array in arrays]
 
-    def run(self, angles: Reals) -> tuple[Reals, Reals]:
+    def run(self, angles: Reals, random: np.random.Generator) -> tuple[Reals, Reals]:
         """means[point, circuit, i], and their covariances[point, circuit, i, j]."""
         step = min(max(_MOST_SHOTS_AT_ONCE // self._shots, 1), _MOST_CIRCUITS_AT_ONCE)
         means, covariances = [], []
-        for batch in _bound(self.circuits, angles, step):
-            for outcomes in self._outcomes(batch):
+        for batch in _bound(self.circuits, self._columns, angles, step):
+            for outcomes in self._outcomes(batch, random):
                 values = self._scores[:, outcomes]
                 means.append(values.mean(axis=1))
                 values -= means[-1][:, None]
@@ -131,9 +162,14 @@ class Expected:
     """
 
     def __init__(
-        self, circuits: Sequence[QuantumCircuit], scores: Reals, noise: Noise | None
+        self,
+        circuits: Sequence[QuantumCircuit],
+        parameters: Sequence[Parameter],
+        scores: Reals,
+        noise: Noise | None,
     ) -> None:
         self.circuits, width = circuits, circuits[0].num_qubits
+        self._columns = _columns(circuits, parameters)
         self._estimator = EstimatorV2(options=_aer_options(noise, width, readout=False))
         spectra = np.array([walsh_hadamard(row) for row in scores])
         (masks,) = np.nonzero(np.abs(spectra).max(axis=0) > 1e-14)
@@ -142,10 +178,11 @@ class Expected:
         labels = [f"{mask:0{width}b}".replace("0", "I").replace("1", "Z") for mask in masks]
         self._strings = ObservablesArray(labels)
 
-    def run(self, angles: Reals) -> tuple[Reals, Reals]:
+    def run(self, angles: Reals, random: np.random.Generator) -> tuple[Reals, Reals]:
+        """As `Sampled.run`, with covariances of 0. Nothing is drawn from `random`."""
         strings = [
             result.data.evs
-            for batch in _bound(self.circuits, angles, _MOST_CIRCUITS_AT_ONCE)
+            for batch in _bound(self.circuits, self._columns, angles, _MOST_CIRCUITS_AT_ONCE)
             for result in self._estimator.run([(c, self._strings) for c in batch]).result()
         ]
         means = np.reshape(strings, (len(angles), len(self.circuits), -1)) @ self._coefficients.T

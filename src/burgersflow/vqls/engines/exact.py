@@ -45,6 +45,7 @@ class ExactEngine:
     circuits = shots = 0
 
     def __init__(self, system: LoadedSystem, ansatz: FlatCircuit, cost_function: str) -> None:
+        self._recipe = (system, ansatz, cost_function)
         n = ansatz.num_qubits
         self._operator = system.operator
         self._forward, self._backward = Operator(self._operator), Operator(self._operator.T.tocsr())
@@ -58,8 +59,11 @@ class ExactEngine:
         self._padded_x, self._padded_psi = (aligned_zeros((planes << n) + 2 * MARGIN) for _ in "ab")
         self._x, self._psi = self._padded_x[MARGIN:-MARGIN], self._padded_psi[MARGIN:-MARGIN]
         self._cotangent = aligned_zeros(planes << n)
-        self._kept = False  # whether the work arrays are still those of the last evaluation
-        self._theta, self._cost, self._norm = _NO_ANGLES, 0.0, 1.0
+        self.position = _NO_ANGLES
+        """The angles last evaluated."""
+        self._held: Reals | None = None
+        """The angles whose evaluation the work arrays still hold, if any."""
+        self._cost, self._norm = 0.0, 1.0
         self._count: int = ansatz.weights.shape[1]
         self._small = n <= schedule.TILE_QUBITS
         circuit = (self._ansatz.angles, self._ansatz.arrays)
@@ -73,6 +77,13 @@ class ExactEngine:
         )
         self._back += (self._padded_psi, self._weights, self._cotangent, self._ansatz.slopes)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Copy or pickle the engine by building it again.
+
+        Its work arrays are aligned views of one another, and copies of them would be neither.
+        """
+        return type(self), self._recipe, {"position": self.position}
+
     def _run_ansatz(self, theta: Reals) -> None:
         self._x.fill(0.0)
         self._x[0] = 1.0
@@ -80,7 +91,7 @@ class ExactEngine:
         self._ansatz.apply(self._x)
 
     def state(self, theta: Reals) -> Amplitudes:
-        self._kept = False
+        self._held = None
         self._run_ansatz(theta)
         return self._ansatz.amplitudes(self._x)
 
@@ -89,6 +100,7 @@ class ExactEngine:
 
     def evaluate(self, theta: Reals) -> Estimate:
         theta = np.ascontiguousarray(theta, np.float64)
+        self._held = None
         if self._small and theta.shape == (self._count,):
             weighted, self._norm = _evaluate_small(theta, *self._there)
         else:
@@ -96,13 +108,14 @@ class ExactEngine:
             self._forward.apply(self._padded_x, self._psi)
             self._unprepare.apply(self._psi)
             weighted, self._norm = moments(self._psi, self._weights)
-        self._theta, self._cost, self._kept = theta, weighted / self._norm, True
+        self._cost = weighted / self._norm
+        self.position = self._held = theta
         return Estimate(self._cost)
 
     def gradient(self) -> Reals:
-        if not self._kept:
-            self.evaluate(self._theta)
-        self._kept = False
+        if self._held is not self.position:
+            self.evaluate(self.position)
+        self._held = None
         if self._small:
             return _gradient_small(self._cost, self._norm, self._count, *self._back)
         weigh(self._psi, self._weights, self._cost, self._norm)
@@ -117,7 +130,7 @@ class ExactEngine:
 
     def metric(self) -> Reals:
         """The Fubini-Study metric of the ansatz, at the point last evaluated."""
-        block = self._tangents[0].from_zero(self._theta)
+        block = self._tangents[0].from_zero(self.position)
         state, slopes = block[:, 0], block[:, 1:]
         return _gram(slopes - np.outer(state, state.conj() @ slopes))
 
@@ -125,7 +138,7 @@ class ExactEngine:
         """2 J^T J at the point last evaluated, for the residual sqrt(W) psi / |psi|."""
         ansatz, undo = self._tangents
         # Pauli terms leave the operator imaginary parts of the size of rounding.
-        block = self._operator.real @ ansatz.from_zero(self._theta)
+        block = self._operator.real @ ansatz.from_zero(self.position)
         undo.apply(block, _NO_ANGLES)
         psi = block[:, 0].copy()
         norm = np.vdot(psi, psi).real

@@ -1,13 +1,14 @@
 """The engines `hadamard` and `postselect`: the cost from circuits, as a device would find it."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache, partial
-from typing import Any
+from functools import lru_cache, partial
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import ParameterVector
+from qiskit.circuit import Parameter, ParameterVector
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from burgersflow.circuits.cost import CostCircuits, hadamard_tests, postselection
@@ -18,10 +19,13 @@ from burgersflow.model.problem import Problem
 from burgersflow.vqls.engines.base import Estimate
 from burgersflow.vqls.engines.devices import Expected, Sampled, lower_for_aer
 from burgersflow.vqls.engines.exact import penalties
+from burgersflow.vqls.engines.samplers import shot_generator
 from burgersflow.vqls.settings import EngineSettings, Noise
 from burgersflow.vqls.simulation.flatten import FlatCircuit, Reals, bits_of
 
-Device = Callable[[Sequence[QuantumCircuit], Reals], Sampled | Expected]
+Device = Sampled | Expected
+DeviceMaker = Callable[[Sequence[QuantumCircuit], Sequence[Parameter], Reals], Device]
+"""Takes circuits, their parameters, and the scores of their outcomes."""
 _TWO_TERM = [(math.pi / 2, 0.5)]
 _FOUR_TERM = [(math.pi / 2, (2 + 2**0.5) / 8), (3 * math.pi / 2, -(2 - 2**0.5) / 8)]
 """(shift s, weight w): the derivative is the sum of w (f(a + s) - f(a - s)). A controlled
@@ -43,6 +47,14 @@ def _with_own_angles(ansatz: FlatCircuit, name: str) -> QuantumCircuit:
     return circuit
 
 
+class _Position(NamedTuple):
+    """What a gradient needs of the evaluation at its point."""
+
+    angles: Reals
+    cost: float
+    denominator: float
+
+
 class CircuitEngine:
     """C = N / D, where N and D are weighted sums of means over the cost circuits.
 
@@ -55,23 +67,35 @@ class CircuitEngine:
         cost: CostCircuits,
         tails: Sequence[QuantumCircuit],
         settings: EngineSettings,
-        device: Device,
+        make_device: DeviceMaker,
+        random: np.random.Generator,
     ) -> None:
         self.circuits = self.shots = 0
-        self._ansatz, self._settings, self._make_device = ansatz, settings, device
+        self.position = _Position(np.zeros(len(ansatz.offsets)), math.nan, 0.0)
+        self._ansatz, self._settings, self._random = ansatz, settings, random
         self._weights, self._postselects = np.array(cost.weights), cost.postselects
         n = ansatz.num_qubits
-        (head,) = lower_for_aer([_with_own_angles(ansatz, "a")], settings.noise)
+        there = _with_own_angles(ansatz, "a")
+        (head,) = lower_for_aer([there], settings.noise)
         charges = penalties(np.arange(1 << n), n, settings.cost_function)
         scores = np.array([np.kron(cost.factors, row) for row in (charges, np.ones(1 << n))])
         self._least_charge = float(charges[1])
-        self._device = device([tail.compose(head, range(n), front=True) for tail in tails], scores)
+        circuits = [tail.compose(head, range(n), front=True) for tail in tails]
+        self._device = make_device(circuits, there.parameters, scores)
+        self._make_device = make_device
+        self._overlap_device: Device | None = None
 
-    def _run(self, device: Sampled | Expected, angles: Reals) -> tuple[Reals, Reals]:
+    def __copy__(self) -> Self:
+        """An engine that goes on from this one's state, with a generator of its own."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _random=copy.deepcopy(self._random))
+        return twin
+
+    def _run(self, device: Device, angles: Reals) -> tuple[Reals, Reals]:
         count = len(angles) * len(device.circuits)
         self.circuits += count
         self.shots += count * (self._settings.shots or 0)
-        return device.run(angles)
+        return device.run(angles, self._random)
 
     def shares(self, theta: Reals) -> Reals:
         """Each circuit's (N, D), before its weight. In a Hadamard test, D is Re beta_ll'."""
@@ -79,25 +103,27 @@ class CircuitEngine:
         return shares
 
     def evaluate(self, theta: Reals) -> Estimate:
-        self._angles = self._ansatz.angles(theta)
-        means, covariances = self._run(self._device, self._angles[None])
-        numerator, self._denominator = (self._weights @ means[0]).tolist()
-        rate = self._denominator if self._postselects else None
-        if self._denominator <= _EMPTY:
-            return Estimate(1.0, 1.0, rate, empty=True)
-        self._cost = numerator / self._denominator
+        angles = self._ansatz.angles(theta)
+        means, covariances = self._run(self._device, angles[None])
+        numerator, denominator = (self._weights @ means[0]).tolist()
+        rate = denominator if self._postselects else None
+        empty = denominator <= _EMPTY
+        cost = 1.0 if empty else numerator / denominator
+        self.position = _Position(angles, cost, denominator)
+        if empty:
+            return Estimate(cost, 1.0, rate, empty=True)
         if not (shots := self._settings.shots):
-            return Estimate(self._cost, 0.0, rate)
+            return Estimate(cost, 0.0, rate)
         # The delta method. Shots that all agree have no spread, so one shot's worth is the least.
-        slope = np.array([1.0, -self._cost])
+        slope = np.array([1.0, -cost])
         variance = self._weights**2 @ (covariances[0] @ slope @ slope)
         one_shot = np.abs(self._weights).max() * self._least_charge / shots
-        error = math.sqrt(max(variance, one_shot**2)) / self._denominator
-        return Estimate(self._cost, error, rate)
+        error = math.sqrt(max(variance, one_shot**2)) / denominator
+        return Estimate(cost, error, rate)
 
     def gradient(self) -> Reals:
-        slopes = np.zeros(len(self._angles))
-        if self._denominator > _EMPTY:
+        slopes = np.zeros(len(self.position.angles))
+        if self.position.denominator > _EMPTY:
             for step in self._ansatz.steps:
                 if step.angle is not None:
                     slopes[step.angle] = self._slope(step.angle, controlled=bool(step.mask))
@@ -107,20 +133,30 @@ class CircuitEngine:
     def _slope(self, angle: int, *, controlled: bool) -> float:
         rule = np.array(_FOUR_TERM if controlled else _TWO_TERM)
         shifts, weights = np.concatenate([rule, -rule]).T
-        points = np.tile(self._angles, (len(shifts), 1))
+        points = np.tile(self.position.angles, (len(shifts), 1))
         points[:, angle] += shifts
         numerator, denominator = weights @ (self._weights @ self._run(self._device, points)[0])
-        return float((numerator - self._cost * denominator) / self._denominator)
+        return float((numerator - self.position.cost * denominator) / self.position.denominator)
 
-    @cached_property
-    def _there_and_back(self) -> Sampled | Expected:
+    def _there_and_back(self, width: int) -> Device:
+        """The ansatz and then its inverse at other angles, on the lowest of `width` qubits."""
+        n = self._ansatz.num_qubits
         there, back = (_with_own_angles(self._ansatz, name) for name in "ab")
-        circuits = lower_for_aer([there.compose(back.inverse())], self._settings.noise)
-        return self._make_device(circuits, np.eye(1, 1 << self._ansatz.num_qubits))
+        (lowered,) = lower_for_aer([there.compose(back.inverse())], self._settings.noise)
+        circuit = QuantumCircuit(width).compose(lowered, range(n))
+        parameters = [*there.parameters, *back.parameters]
+        return self._make_device([circuit], parameters, np.eye(1, 1 << n))
+
+    def finish_building(self, width: int) -> None:
+        """Build the overlap's circuit now, on `width` qubits, and let go of what builds devices."""
+        self._overlap_device = self._there_and_back(width)
+        del self._make_device
 
     def overlap(self, first: Reals, second: Reals) -> float:
+        if self._overlap_device is None:
+            self._overlap_device = self._there_and_back(self._ansatz.num_qubits)
         angles = np.concatenate([self._ansatz.angles(first), self._ansatz.angles(second)])
-        return float(self._run(self._there_and_back, angles[None])[0].item())
+        return float(self._run(self._overlap_device, angles[None])[0].item())
 
 
 @lru_cache(maxsize=4)
@@ -143,15 +179,19 @@ def circuit_engine(
     pass_manager: Any = None,
 ) -> CircuitEngine:
     """The engine that `settings` name, for an ansatz of one- and two-qubit gates."""
-    device: Device = partial(Expected, noise=settings.noise)
+    make_device: DeviceMaker = partial(Expected, noise=settings.noise)
     if settings.shots:
-        device = partial(
+        make_device = partial(
             Sampled,
             shots=settings.shots,
             noise=settings.noise,
-            random=np.random.default_rng(seed),
             sampler=sampler,
             pass_manager=pass_manager,
         )
     cost, tails = _tails(problem, decomposition, settings.engine, settings.noise)
-    return CircuitEngine(ansatz, cost, tails, settings, device)
+    random = shot_generator(seed, sampler)
+    engine = CircuitEngine(ansatz, cost, tails, settings, make_device, random)
+    if pass_manager is not None:
+        # A pass manager cannot be pickled, and its initial layout fits circuits of one width only.
+        engine.finish_building(tails[0].num_qubits)
+    return engine

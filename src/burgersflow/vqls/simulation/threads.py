@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 
 THREADED_QUBITS = 16
@@ -19,20 +19,30 @@ def allowance() -> int:
 
 
 @cache
-def _helpers(count: int, process: int) -> ThreadPoolExecutor:
-    """Threads do not survive a fork, so each process has its own."""
+def _helpers(count: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(count)
 
 
+os.register_at_fork(after_in_child=_helpers.cache_clear)  # threads do not survive a fork
+
+
 def share(work: Callable[[int], None]) -> None:
-    """Call `work` on each of the `PIECES`; the calling thread takes its part."""
-    count, pieces = min(allowance(), PIECES), iter(range(PIECES))
+    """Call `work` on each of the `PIECES`; the calling thread takes its part.
+
+    Several threads may call this at once. No helper is still at work when it returns or raises.
+    """
+    count = min(allowance(), PIECES)
+    pieces = iter(range(PIECES))
 
     def take() -> None:
         for piece in pieces:
             work(piece)
 
-    others = [_helpers(count - 1, os.getpid()).submit(take) for _ in range(count - 1)]
-    take()
+    others = [_helpers(count - 1).submit(take) for _ in range(count - 1)]
+    try:
+        take()
+    except BaseException:  # after Ctrl-C, a helper must not write into the next evaluation
+        wait(others)
+        raise
     for other in others:
         other.result()

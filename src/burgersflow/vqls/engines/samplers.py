@@ -1,0 +1,88 @@
+"""Get independent shots from Aer's sampler or a user's, however it is seeded.
+
+A sampler with a fixed integer seed starts from that seed at every call, and some do at every
+circuit. All estimates then share their shot noise, and the standard error is wrong.
+"""
+
+import copy
+import warnings
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.primitives import BackendSamplerV2, StatevectorSampler
+from qiskit_aer.primitives import SamplerV2 as AerSampler
+
+_RESEEDABLE = (AerSampler, BackendSamplerV2, StatevectorSampler)
+_SEED_PLACES = (
+    "seed",
+    "options.seed_simulator",
+    "options.run_options.seed_simulator",
+    "options.backend_options.seed_simulator",
+    "options.simulator.seed_simulator",
+    "backend.options.seed_simulator",
+    "_backend.options.seed_simulator",  # Aer's sampler does not show its backend
+)
+_SEEDS = 1 << 62
+
+
+def fixed_seed(sampler: Any) -> int | None:
+    """The integer that a sampler or its backend is seeded with, if there is one."""
+    for place in _SEED_PLACES:
+        found = sampler
+        for name in place.split("."):
+            found = found.get(name) if isinstance(found, Mapping) else getattr(found, name, None)
+        if isinstance(found, Integral):
+            return int(found)
+    return None
+
+
+def shot_generator(seed: int | None, sampler: Any) -> np.random.Generator:
+    """The source of each circuit's seed. It follows the objective's seed and the sampler's.
+
+    This warns of a sampler whose seed is fixed and cannot be replaced.
+    """
+    fixed = fixed_seed(sampler)
+    if fixed is None:
+        return np.random.default_rng(seed)
+    if type(sampler) not in _RESEEDABLE:
+        warnings.warn(
+            f"this {type(sampler).__name__} has the fixed seed {fixed}. If it starts from that "
+            "seed at every call, its shot noise repeats and the standard error is wrong; "
+            "leave its seed out",
+            RuntimeWarning,
+            stacklevel=4,
+        )
+    return np.random.default_rng([fixed % _SEEDS] if seed is None else [fixed % _SEEDS, seed])
+
+
+def _with_seed(sampler: Any, seed: int) -> Any:
+    """A sampler like this one, but for its seed."""
+    if type(sampler) is StatevectorSampler:
+        return StatevectorSampler(seed=seed)
+    if type(sampler) is BackendSamplerV2:
+        options = vars(sampler.options) | {"seed_simulator": seed}
+        return BackendSamplerV2(backend=sampler.backend, options=options)
+    # Aer's sampler has no setter, and a new one would lose the backend of `from_backend`.
+    reseeded = copy.copy(sampler)
+    reseeded._seed = seed
+    return reseeded
+
+
+def sample(
+    sampler: Any, circuits: list[QuantumCircuit], shots: int, random: np.random.Generator
+) -> list[Any]:
+    """The sampler's result for each circuit.
+
+    If its seed is fixed, each circuit runs alone with a seed from `random`. One seed for each call
+    would not do, as Aer gives neighbouring seeds to a call's circuits and to its noisy shots.
+    """
+    if type(sampler) not in _RESEEDABLE or fixed_seed(sampler) is None:
+        return list(sampler.run(circuits, shots=shots).result())
+    results = []
+    for circuit in circuits:
+        reseeded = _with_seed(sampler, int(random.integers(_SEEDS)))
+        results.append(reseeded.run([circuit], shots=shots).result()[0])
+    return results
