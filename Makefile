@@ -4,10 +4,11 @@ CORES ?= all
 
 BIN := .venv/bin
 READY := .venv/.ready
+LOWEST := .venv/lowest
 COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate
 BEYOND := --constraint requirements.lock | grep -vxFf requirements.lock
 
-.PHONY: run test test-cluster bench lint format ui setup schema lock
+.PHONY: run test test-cluster test-lowest bench lint format ui setup schema lock
 
 run: $(READY)
 	$(BIN)/burgersflow run "$(STUDY)" --cores $(CORES)
@@ -19,6 +20,13 @@ test: $(READY)
 test-cluster: .venv/extras/cluster
 	tests/cluster/install.sh
 	PYTHONPATH="$(CURDIR)/$<" $(BIN)/pytest --override-ini addopts=--import-mode=importlib tests/cluster
+
+# Needs uv. Tests the lower bounds of pyproject.toml, in an environment of its own.
+test-lowest: $(READY)
+	uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	uv pip compile pyproject.toml --quiet --python $(LOWEST) --resolution lowest-direct > $(LOWEST)/pins.txt
+	uv pip install --quiet --python $(LOWEST) --requirement $(LOWEST)/pins.txt --editable ".[dev]" pip
+	$(LOWEST)/bin/pytest $(TESTS)
 
 bench: .venv/extras/bench
 	PYTHONPATH="$(CURDIR)/$<" $(BIN)/python -m benchmarks $(BENCH)
@@ -34,7 +42,7 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile workflow
-	$(BIN)/snakemake --lint
+	$(BIN)/python tests/lint_workflow.py
 
 format: $(READY)
 	$(BIN)/ruff format .

@@ -14,8 +14,6 @@ rule encode:
         directory(STAGES / "circuits/{id}/qasm"),
     log:
         STAGES / "circuits/{id}/job.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(PLAN.circuits),
         runtime=minutes(PLAN.circuits),

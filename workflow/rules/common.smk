@@ -27,11 +27,13 @@ if PLAN.study.tracking_uri:
 STUDY = Spec(PLAN.study)
 SPECS = {key: Spec(batch) for key, batch in PLAN.batches.items()}
 
-# Unless conda is asked for, jobs run in the environment that runs Snakemake. The interpreter
-# stays out of the command's text, where a moved environment would count as changed code.
-ENVIRONMENT = "../envs/burgersflow.yaml"
-USE_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-os.environ.update(BURGERSFLOW_PYTHON="python" if USE_CONDA else sys.executable)
+# Jobs run in the environment that runs Snakemake. The interpreter stays out of the command's text,
+# where a moved environment would count as changed code.
+os.environ.update(BURGERSFLOW_PYTHON=sys.executable)
+deployment = workflow.deployment_settings
+if DeploymentMethod.CONDA in deployment.deployment_method:
+    logger.warning(f"Note: conda is not used. Every job runs with {sys.executable}.")
+    deployment.deployment_method = deployment.deployment_method - {DeploymentMethod.CONDA}
 
 
 wildcard_constraints:

@@ -3,8 +3,6 @@ rule decompose:
         multiext(f"{STAGES}/terms/{{id}}/", "terms.json", "terms.csv"),
     log:
         STAGES / "terms/{id}/job.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(PLAN.terms),
         runtime=minutes(PLAN.terms),

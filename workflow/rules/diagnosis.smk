@@ -3,8 +3,6 @@ rule diagnose:
         multiext(f"{STAGES}/diagnosis/{{id}}/", "velocity.csv", "summary.json"),
     log:
         STAGES / "diagnosis/{id}/job.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(PLAN.diagnoses),
         runtime=minutes(PLAN.diagnoses),
@@ -22,8 +20,6 @@ rule collect_problems:
     log:
         PLAN.directory / "logs/collect_problems.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     params:
         spec=study_spec,
         code=code_hash("study"),

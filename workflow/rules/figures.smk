@@ -5,8 +5,6 @@ rule draw_runs:
         BATCHES / "{id}/drawn.json",
     log:
         BATCHES / "{id}/draw.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=lambda wildcards, attempt: attempt * 2 * needs.BASE_MB,
         runtime=lambda wildcards, attempt: attempt * 2 * needs.BASE_MINUTES,
@@ -34,8 +32,6 @@ rule draw_study:
     log:
         PLAN.directory / "logs/draw_study.log",
     priority: 1  # the longest of a study's last jobs
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=lambda wildcards, attempt: attempt * 2 * needs.BASE_MB,
         runtime=lambda wildcards, attempt: attempt * 2 * needs.BASE_MINUTES,
@@ -64,8 +60,6 @@ rule write_tables:
         ),
     log:
         PLAN.directory / "logs/write_tables.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=lambda wildcards, attempt: attempt * 2 * needs.BASE_MB,
         runtime=lambda wildcards, attempt: attempt * 2 * needs.BASE_MINUTES,

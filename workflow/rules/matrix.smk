@@ -14,8 +14,6 @@ rule build_matrix:
         ),
     log:
         STAGES / "matrix/{id}/job.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(PLAN.matrices),
         runtime=minutes(PLAN.matrices),

@@ -12,8 +12,6 @@ rule count:
         ),
     log:
         STAGES / "resources/{id}/job.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(PLAN.resources),
         runtime=minutes(PLAN.resources),
@@ -32,8 +30,6 @@ rule collect_resources:
     log:
         PLAN.directory / "logs/collect_resources.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     params:
         spec=study_spec,
         code=code_hash("study"),

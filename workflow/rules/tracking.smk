@@ -9,8 +9,6 @@ rule open_store:
     log:
         PLAN.directory / "logs/open_store.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     params:
         spec=study_spec,
     shell:
@@ -30,8 +28,6 @@ rule publish:
     log:
         PLAN.directory / "logs/publish.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     params:
         spec=study_spec,
         code=code_hash("tracking"),

@@ -5,8 +5,6 @@ rule solve:
         BATCHES / "{id}/solved.json",
     log:
         BATCHES / "{id}/job.log",
-    conda:
-        ENVIRONMENT
     threads: lambda wildcards: needs.threads(PLAN.batches[wildcards.id])
     resources:
         mem_mb=memory(PLAN.batches),
@@ -22,8 +20,6 @@ rule measure_gradients:
         STAGES / "variance/{id}/variance.csv",
     log:
         STAGES / "variance/{id}/job.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(PLAN.variances),
         runtime=minutes(PLAN.variances),
@@ -42,8 +38,6 @@ rule collect_runs:
     log:
         PLAN.directory / "logs/collect_runs.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     params:
         spec=study_spec,
         code=code_hash("study"),
