@@ -7,15 +7,28 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
+
+import psutil
 
 from burgersflow.job import run_rule
 from burgersflow.study.plan import Plan
 
 CHECKOUT = Path(__file__).parents[1]
 TINY = "problem: {n_x: 2, n_t: 2, alpha: 1, initial: {values: [0.3, -0.1]}}\nrun_figures: false\n"
+# The optimizer `held:wait`. It leaves its process's id in a file, and waits while `hold` exists.
+HELD = """
+import os, time
+from pathlib import Path
+
+def wait(fun, x0):
+    Path(f"held-{os.getpid()}").touch()
+    while Path("hold").exists():
+        time.sleep(0.05)
+    return x0
+"""
 
 
 def start(program, *args, cwd=None, env=None, **options):
@@ -35,6 +48,13 @@ def command(program, *args, check=True, **options):
         stop(process, signal.SIGKILL)
     assert not (check and process.returncode), output
     return subprocess.CompletedProcess(args, process.returncode, output)
+
+
+def held_study(folder):
+    """Write `a.yaml`, a study of one run that cannot end until the file `hold` is deleted."""
+    (folder / "held.py").write_text(HELD)
+    (folder / "a.yaml").write_text(TINY + "error_budget: false\nvqls: {optimizer: 'held:wait'}")
+    (folder / "hold").touch()
 
 
 def run_in_process(study, *more_rules):
@@ -63,6 +83,16 @@ def stop(process, how=signal.SIGTERM):
     if process.poll() is None:
         os.killpg(process.pid, how)
         process.communicate()
+
+
+def alive_in_group(process):
+    """The processes that are left of one that `start` began, and of all that it started."""
+    alive = []
+    for other in psutil.process_iter():
+        with suppress(ProcessLookupError, psutil.NoSuchProcess):
+            if os.getpgid(other.pid) == process.pid and other.status() != psutil.STATUS_ZOMBIE:
+                alive.append(other)
+    return alive
 
 
 def free_port():

@@ -1,6 +1,7 @@
 """What each workflow rule runs: `python -m burgersflow.job RULE`, with the spec on stdin."""
 
 import os
+import signal
 import sys
 
 # Threaded sums round differently with each count of threads, so a job's results would depend on
@@ -9,8 +10,12 @@ if __name__ == "__main__":
     for library in ("OMP", "OPENBLAS", "MKL", "GOTO", "NUMEXPR", "RAYON"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
     os.environ |= {"VECLIB_MAXIMUM_THREADS": "1", "QISKIT_PARALLEL": "FALSE"}
+    # Under plain Snakemake, Ctrl-C reaches the jobs too. It is to end them without a traceback.
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 from importlib import import_module
+from pathlib import Path
 from time import perf_counter
 
 from burgersflow.model.validation import Value
@@ -25,6 +30,8 @@ from burgersflow.study.jobs import (
     VarianceJob,
 )
 from burgersflow.study.plugin_files import search_in
+from burgersflow.study.slurm import record_success
+from burgersflow.study.workdir import job_at_work
 
 # Named as text, so that a job imports only the libraries of its own stage.
 _RULES: dict[str, tuple[type[Value], str, str]] = {
@@ -58,7 +65,9 @@ if __name__ == "__main__":
     search_in()
     began = perf_counter()
     try:
-        outcome = run_rule(sys.argv[1], sys.stdin.buffer.read())
+        with job_at_work(Path()):
+            outcome = run_rule(sys.argv[1], sys.stdin.buffer.read())
+        record_success(Path())
     except OSError as error:  # the machine's fault, so a traceback would not help
         sys.exit(f"{sys.argv[1]}: {error}")
     print(f"{sys.argv[1]}: {outcome} ({perf_counter() - began:.1f} s)")

@@ -29,7 +29,7 @@ SlurmdParameters=config_overrides
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SchedulerParameters=batch_sched_delay=0
-MinJobAge=43200
+MinJobAge={min_job_age}
 StateSaveLocation={folder}
 SlurmdSpoolDir={folder}/spool
 SlurmctldPidFile={folder}/slurmctld.pid
@@ -64,13 +64,15 @@ def answers(*words):
     return subprocess.run(words, capture_output=True, text=True, check=False).stdout
 
 
-@pytest.fixture(scope="session")
-def slurm():
+@contextmanager
+def one_node_slurm(min_job_age):
+    """A SLURM that forgets a job so many seconds after its end. Gives a function to list jobs."""
     with ExitStack() as stack:
         folder = stack.enter_context(short_folder())
         ports = {"controller": driving.free_port(), "node": driving.free_port()}
         host = socket.gethostname().partition(".")[0]
-        (folder / "slurm.conf").write_text(SLURM.format(host=host, folder=folder, **ports))
+        settings = SLURM.format(host=host, folder=folder, min_job_age=min_job_age, **ports)
+        (folder / "slurm.conf").write_text(settings)
         patch = stack.enter_context(pytest.MonkeyPatch.context())
         patch.setenv("SLURM_CONF", f"{folder}/slurm.conf")
         # The executor clears every SLURM_ variable, so each command is told where the config is.
@@ -100,6 +102,18 @@ def slurm():
             stack.enter_context(daemon(folder, *words, ready=ready))
         stack.callback(answers, "scancel", "--partition=main")
         yield lambda: answers("squeue", "--states=all", "-ho%T %m %l %k").splitlines()
+
+
+@pytest.fixture
+def slurm():
+    with one_node_slurm(min_job_age=43200) as jobs:
+        yield jobs
+
+
+@pytest.fixture
+def forgetful_slurm():
+    with one_node_slurm(min_job_age=2) as jobs:
+        yield jobs
 
 
 @pytest.fixture(scope="session")

@@ -1,29 +1,86 @@
 # What one invocation does before its first job, and after its last.
+#
+# Snakemake also reads this file for a dry run, --dag, --summary, --lint and --report, and does not
+# say which it is until later. So nothing at the top level may change a file.
 
 from pathlib import Path
 
-from burgersflow.study import outcome, workdir as folder
+from burgersflow.study import outcome, slurm, slurm_watch, workdir as folder
 from burgersflow.study.jobs import STORE
 from burgersflow.study.progress import show_progress
+from burgersflow.study.shipped import DEFAULT_PROFILE, profile_in_the_way
 from burgersflow.study.stages.batch import FORCE
 from burgersflow.tracking.embedded import is_published
 
-if workflow.is_main_process:
+BUSY_STATUS = 2
+LOCKS = []
+
+
+def take_folder():
+    """Hold the working directory until Snakemake ends, and clear what a killed run has left."""
     try:
-        LOCK = folder.claim(Path())
-    except folder.BusyError as error:
-        if not workflow.output_settings.dryrun:
-            raise WorkflowError(str(error)) from None
-    else:
-        folder.tidy(Path())
-        if not os.environ.get(folder.ONLY_LOOKING):
-            for batch in PLAN.batches.values():
-                batch.drop_stale_markers()
-            if not is_published(STORE, PLAN.directory / "mlflow.json"):
-                (PLAN.directory / "mlflow.json").unlink(missing_ok=True)
-    for line in outcome.forecast(PLAN):
-        logger.warning(line)
+        LOCKS.extend(folder.claim_for_snakemake(Path()))
+        folder.wait_for_leftover_jobs(Path(), logger.warning)
+    except (folder.BusyError, slurm.SlurmError) as error:
+        logger.error(str(error))
+        sys.exit(BUSY_STATUS)
+    folder.tidy(Path())
+
+
+def stale_outputs():
+    """The files that Snakemake would take for up to date, though their work is due."""
+    stale = [marker for batch in PLAN.batches.values() for marker in batch.stale_markers()]
+    receipt = PLAN.directory / "mlflow.json"
+    if receipt.exists() and not is_published(STORE, receipt):
+        stale.append(receipt)
+    return stale
+
+
+def build_dag(snakemakes_own=workflow._build_dag):
+    """Mark the stale outputs as due, then let Snakemake plan. Only a real run deletes them.
+
+    `onstart` would be too late: by then Snakemake has decided what to run.
+    """
+    if not LOCKS:  # --report-after-run plans a second time
+        runs_jobs = workflow.execution_settings is not None and not workflow.dryrun
+        if runs_jobs:
+            take_folder()
+        else:  # or a killed run's locks would be reported as a running Snakemake
+            workflow.persistence.lock = workflow.persistence.noop
+        for path in stale_outputs():
+            workflow.dag.forcefiles.add(str(path))
+            if runs_jobs:
+                path.unlink()
+        for line in outcome.forecast(PLAN):
+            logger.warning(line)
+    snakemakes_own()
+
+
+def delete_output(only_temp=False, dryrun=False, snakemakes_own=workflow.delete_output):
+    """Keep --delete-all-output and --delete-temp-output out of a folder that is in use."""
+    if not dryrun:
+        take_folder()
+    snakemakes_own(only_temp=only_temp, dryrun=dryrun)
+
+
+def warn_of_another_profile():
+    """Snakemake has chosen a profile before it reads this file, so all that is left is to tell."""
+    if any(word.startswith("--workflow-p") for word in sys.argv):
+        return
+    # With --directory, Snakemake has already left the folder where it looked.
+    started_in = os.environ.get("PWD", ".") if workflow.overwrite_workdir else "."
+    if other := profile_in_the_way(Path(started_in)):
+        logger.warning(
+            f"Warning: Snakemake took {other} for this workflow's profile. "
+            f"For the shipped one, add: --workflow-profile {DEFAULT_PROFILE}"
+        )
+
+
+if workflow.is_main_process:
+    workflow._build_dag = build_dag
+    workflow.delete_output = delete_output
     config["findings"] = outcome.found(PLAN)
+    warn_of_another_profile()
 
 
 report: "../report/study.rst"
@@ -34,11 +91,15 @@ onstart:
         os.environ.update({FORCE: "1"})
     for each in (STUDY, *SPECS.values()):
         each.write()
+    executor = workflow.scheduler._executor
+    if type(executor).__module__ == "snakemake_executor_plugin_slurm":
+        slurm_watch.watch(executor, Path(), workflow.execution_settings.latency_wait)
     if any(due.rule.name == "solve" for due in workflow.dag.needrun_jobs()):
         show_progress(PLAN, logger.warning)
 
 
 onsuccess:
+    slurm.forget_run(Path())
     for line in outcome.cautions(PLAN):
         logger.warning(line)
     if message := outcome.failures(PLAN):

@@ -1,21 +1,29 @@
-"""The `burgersflow` command. Each subcommand imports what it needs, to keep `--help` quick."""
+"""The `burgersflow` command. It loads nothing slow before it can answer Ctrl-C."""
 
-import typer
+import sys
+from typing import Any
 
-from burgersflow.cli import circuits, configs, stores, studies
-
-app = typer.Typer(
-    help="The Carleman-linearized Burgers' equation on a quantum computer (arXiv:2505.00285).",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
-for command in (configs.init, configs.validate, studies.run, studies.report):
-    app.command()(command)
-app.command("list")(configs.list_names)
-for other in (stores.ui, stores.sync, circuits.resources, circuits.export):
-    app.command()(other)
+from burgersflow.cli.interrupts import end_on_interrupt, on_interrupt
 
 
 def main() -> None:
-    app()
+    """Run the subcommand that the command line names."""
+    end_on_interrupt()
+
+    from burgersflow.cli.children import continue_in_child
+    from burgersflow.cli.commands import app
+    from burgersflow.study.scratch import discard_own
+
+    if sys.argv[1:2] == ["ui"]:  # it becomes MLflow's server, which has its own way with Ctrl-C
+        continue_in_child()
+    with on_interrupt(discard_own):
+        app()
+
+
+def __getattr__(name: str) -> Any:
+    """Give the Typer application as `app`, loaded on first use."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from burgersflow.cli.commands import app
+
+    return app

@@ -2,12 +2,10 @@
 
 import os
 import shlex
-import signal
-import subprocess
-import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
-from urllib.parse import quote
 
 import typer
 
@@ -17,62 +15,76 @@ from burgersflow.cli.errors import refuse
 if TYPE_CHECKING:
     from burgersflow.study.config import Study
 
-
-def _snakemake(config: Path, workdir: Path, *words: str, silent: bool = False) -> int:
-    """With `silent`, its output is shown only if it fails."""
-    from burgersflow.study.shipped import SNAKEFILE
-
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(SNAKEFILE)]
-    # Snakemake reads a --config value as YAML, so the path goes percent-encoded.
-    command += ["--config", f"study={quote(str(config.resolve()))}", "--directory", str(workdir)]
-    output = subprocess.PIPE if silent else None
-    with subprocess.Popen(
-        [*command, *words], stdout=output, stderr=output and subprocess.STDOUT
-    ) as child:
-        # Ctrl-C reaches Snakemake directly, and it needs a moment to cancel its jobs.
-        before = signal.signal(signal.SIGINT, lambda *_: None)
-        signal.signal(signal.SIGTERM, lambda *_: child.send_signal(signal.SIGINT))
-        said = child.communicate()[0]
-        signal.signal(signal.SIGINT, before)
-    if child.returncode and said:
-        typer.echo(said.decode(errors="replace"), err=True)
-    return child.returncode if child.returncode >= 0 else 128 - child.returncode
+_SLURM_EXECUTOR = "snakemake-executor-plugin-slurm==2.8.*"  # as the extra `cluster` has it
 
 
-def _prepare(config: str, workdir: Path, *, alone: bool = True) -> tuple[Path, "Study", Path]:
-    """The config's path, its study, and the study's folder."""
-    from burgersflow.study.jobs import RESULTS
+@contextmanager
+def _holding(workdir: Path) -> Iterator[None]:
+    """Keep every other run out of the folder during the block, or refuse if one is there."""
     from burgersflow.study.workdir import BusyError, claim
 
-    path, study = read_study(config, workdir)
     try:
-        workdir.mkdir(parents=True, exist_ok=True)
-        if alone:
-            claim(workdir).release()
+        lock = claim(workdir)
     except (BusyError, OSError) as error:
         refuse(error)
-    return path, study, workdir / RESULTS / study.name
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _folder_of(study: "Study", workdir: Path) -> Path:
+    from burgersflow.study.jobs import RESULTS
+
+    return workdir / RESULTS / study.name
 
 
 def _write_report(path: Path, workdir: Path, folder: Path) -> int:
+    """Write the study's report.html, and return the status."""
+    from burgersflow.cli import launch
     from burgersflow.study.files import atomic
-    from burgersflow.study.workdir import ONLY_LOOKING
 
-    os.environ[ONLY_LOOKING] = "1"
     try:
         with atomic(folder.resolve() / "report.html") as scratch:
-            if _snakemake(path, workdir, "report", "--report", str(scratch), silent=True):
+            if launch.look(path, workdir, ["report", "--report", str(scratch)], silent=True):
                 raise ChildProcessError("Snakemake failed")
     except OSError as error:
         typer.echo(f"The report was not written: {error}", err=True)
         return 1
-    finally:
-        del os.environ[ONLY_LOOKING]
     return 0
 
 
 def _stamp(path: Path) -> int:
     return path.stat().st_mtime_ns if path.exists() else 0
+
+
+def _executor_options(cores: str, slurm: bool) -> list[str]:
+    """The options that tell Snakemake where to run the jobs."""
+    from importlib.util import find_spec
+
+    from burgersflow.study.shipped import SLURM_PROFILE
+
+    if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
+        refuse(f"--cores: expected a positive whole number or 'all', got {cores!r}")
+    if not slurm:
+        return ["--cores", cores]
+    if not find_spec("snakemake_executor_plugin_slurm"):
+        refuse(f"--slurm needs Snakemake's executor: pip install '{_SLURM_EXECUTOR}'")
+    local_cores = str(os.cpu_count()) if cores == "all" else cores
+    return ["--profile", str(SLURM_PROFILE), "--local-cores", local_cores]
+
+
+def _show_results(study: "Study", workdir: Path, *, with_report: bool) -> None:
+    """Print the study's summary, and where to find the rest."""
+    folder = _folder_of(study, workdir)
+    summary = (folder / "tables" / "summary.txt").read_text(encoding="utf-8")
+    typer.echo(f"\n{summary}Results: {folder}")
+    if with_report and (folder / "report.html").exists():
+        typer.echo(f"Report: {folder / 'report.html'}")
+    elsewhere = study.tracking_uri or os.environ.get("MLFLOW_TRACKING_URI")
+    if (folder / "mlflow.json").exists() and not elsewhere:
+        where = "" if workdir == Path() else f" --workdir {shlex.quote(str(workdir))}"
+        typer.echo(f"Browse them with: burgersflow ui{where}")
 
 
 def run(
@@ -89,53 +101,45 @@ def run(
     report: Annotated[bool, typer.Option(help="Write report.html after a full run.")] = True,
 ) -> None:
     """Run a study, or the part of it that is not yet up to date."""
-    from importlib.util import find_spec
-
-    from burgersflow.study.shipped import SLURM_PROFILE
+    from burgersflow.cli import launch
     from burgersflow.study.workdir import disk_warning
 
-    if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
-        refuse(f"--cores: expected a positive whole number or 'all', got {cores!r}")
-    if slurm and not find_spec("snakemake_executor_plugin_slurm"):
-        refuse("--slurm needs Snakemake's executor: pip install snakemake-executor-plugin-slurm")
-    given = [*(snakemake_args or []), *["--dry-run"] * dry_run]
-    dry_run = bool({"-n", "--dry-run", "--dryrun"} & {*given})
-    path, study, folder = _prepare(config, workdir, alone=not dry_run)
+    options = _executor_options(cores, slurm)
+    path, study = read_study(config, workdir)
+    given = snakemake_args or []
+    if dry_run:
+        raise typer.Exit(launch.look(path, workdir, ["--dry-run", *options, *given]))
+    if launch.only_looks(given):
+        raise typer.Exit(launch.look(path, workdir, [*options, *given]))
+    if not given:
+        options = ["--quiet", "host", "reason", *options]
 
-    words = ["--cores", cores]
-    if slurm:
-        words = [
-            "--profile",
-            str(SLURM_PROFILE),
-            "--local-cores",
-            str(os.cpu_count() if cores == "all" else cores),
-        ]
-    words = ([] if given else ["--quiet", "host", "reason"]) + words
+    folder = _folder_of(study, workdir)
     summary, receipt = folder / "tables" / "summary.txt", folder / "mlflow.json"
-    before = _stamp(summary)
-    status = _snakemake(path, workdir, *words, *given)
-    if status and (full := disk_warning(workdir)):
-        typer.echo(full, err=True)
-        raise typer.Exit(status)
-    # Failed runs, or a store that is down, set the status but leave a study worth reading.
-    if summary.exists() and not dry_run and (_stamp(summary) > before or not (status or given)):
-        stale = _stamp(folder / "report.html") < max(_stamp(summary), _stamp(folder / "figures"))
-        if report and stale and (receipt.exists() or not given):
-            status = _write_report(path, workdir, folder) or status
-        typer.echo(f"\n{summary.read_text(encoding='utf-8')}Results: {folder}")
-        if (folder / "report.html").exists() and (report or not stale):
-            typer.echo(f"Report: {folder / 'report.html'}")
-        if receipt.exists() and not (study.tracking_uri or os.environ.get("MLFLOW_TRACKING_URI")):
-            where = "" if workdir == Path() else f" --workdir {shlex.quote(str(workdir))}"
-            typer.echo(f"Browse them with: burgersflow ui{where}")
+    with _holding(workdir):
+        before = _stamp(summary)
+        status = launch.work(path, workdir, [*options, *given])
+        if status and (full := disk_warning(workdir)):
+            typer.echo(full, err=True)
+            raise typer.Exit(status)
+        # Failed runs, or a store that is down, set the status but leave a study worth reading.
+        whole_study_done = not status and not given
+        if summary.exists() and (_stamp(summary) > before or whole_study_done):
+            newest = max(_stamp(summary), _stamp(folder / "figures"))
+            stale = _stamp(folder / "report.html") < newest
+            if report and stale and (receipt.exists() or not given):
+                status = _write_report(path, workdir, folder) or status
+            _show_results(study, workdir, with_report=report or not stale)
     raise typer.Exit(status)
 
 
 def report(config: Config, workdir: Workdir = Path()) -> None:
     """Write the HTML report of a study that has been run."""
-    path, _, folder = _prepare(config, workdir)
-    if not (folder / "tables").is_dir():
-        refuse(f"{folder}: no results here; run the study first, or give --workdir")
-    if status := _write_report(path, workdir, folder):
-        raise typer.Exit(status)
+    path, study = read_study(config, workdir)
+    folder = _folder_of(study, workdir)
+    with _holding(workdir):
+        if not (folder / "tables").is_dir():
+            refuse(f"{folder}: no results here; run the study first, or give --workdir")
+        if status := _write_report(path, workdir, folder):
+            raise typer.Exit(status)
     typer.echo(folder / "report.html")

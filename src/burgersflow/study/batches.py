@@ -72,15 +72,23 @@ class Batch(Value):
         marker = self.directory / "solved.json"
         return list(read_json(marker)["failed"]) if marker.exists() else []
 
-    def drop_stale_markers(self) -> None:
-        """A run that failed, or whose files are gone, must not count as done.
+    def stale_markers(self) -> list[Path]:
+        """The markers that count this batch as solved or drawn, though it is not.
 
-        Nor may one stay listed as failed after another study has computed it.
+        A run that failed, or whose files are gone, must not count as done. Nor may one stay listed
+        as failed after another study has computed it.
         """
+        markers = []
         if self.pending or self.failed():
-            (self.directory / "solved.json").unlink(missing_ok=True)
+            markers.append(self.directory / "solved.json")
         if not all(drawing_stamp(job).exists() for job in self.runs):
-            (self.directory / "drawn.json").unlink(missing_ok=True)
+            markers.append(self.directory / "drawn.json")
+        return [marker for marker in markers if marker.exists()]
+
+    def drop_stale_markers(self) -> None:
+        """Delete the files that `stale_markers` names."""
+        for marker in self.stale_markers():
+            marker.unlink(missing_ok=True)
 
 
 def batches(runs: Iterable[RunJob], most: int | None) -> Iterator[Batch]:

@@ -1,12 +1,12 @@
 """Result files: written whole or not at all, and stamped with their format version."""
 
 import json
-import os
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from burgersflow.study.scratch import IN_PROGRESS, scratch_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +18,8 @@ FORMAT_VERSION = 1
 def atomic(path: Path) -> Iterator[Path]:
     """A scratch path with the same suffix, moved to `path` if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{os.getpid()}.{path.name}")
+    scratch = scratch_for(path)
+    IN_PROGRESS.add(scratch)
     try:
         yield scratch
         scratch.replace(path)
@@ -28,11 +29,7 @@ def atomic(path: Path) -> Iterator[Path]:
         raise
     finally:
         scratch.unlink(missing_ok=True)
-
-
-def is_scratch(path: Path) -> bool:
-    """Whether this is a file or folder in the making, by a process that may have been killed."""
-    return bool(re.match(r"\.\d+\.\w", path.name))
+        IN_PROGRESS.discard(scratch)
 
 
 def write_text(path: Path, text: str) -> None:

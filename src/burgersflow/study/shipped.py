@@ -6,6 +6,7 @@ from burgersflow.study.provenance import CHECKOUT, PACKAGE
 
 _HOME = PACKAGE / "_shipped" if (PACKAGE / "_shipped").is_dir() else CHECKOUT
 SNAKEFILE = _HOME / "Snakefile"
+DEFAULT_PROFILE = _HOME / "profiles" / "default"
 SLURM_PROFILE = _HOME / "profiles" / "slurm"
 
 
@@ -23,3 +24,11 @@ def find_config(given: str) -> Path:
             f"{given}: no such file, and no shipped study of that name ({', '.join(studies)})"
         )
     return studies[given]
+
+
+def profile_in_the_way(folder: Path) -> Path | None:
+    """What Snakemake, started in `folder`, takes for the workflow's profile in place of ours."""
+    for candidate in (folder / "default", folder / "profiles" / "default"):
+        if candidate.exists():
+            return None if candidate.samefile(DEFAULT_PROFILE) else candidate
+    return None

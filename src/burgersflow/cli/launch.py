@@ -1,0 +1,72 @@
+"""Start Snakemake on the shipped workflow."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+from burgersflow.cli.children import run_program
+from burgersflow.cli.errors import refuse
+from burgersflow.cli.interrupts import on_interrupt
+from burgersflow.study import slurm
+from burgersflow.study.shipped import DEFAULT_PROFILE, SNAKEFILE
+from burgersflow.study.workdir import CLAIMED, tidy
+
+# Snakemake's options that run no job and delete nothing, by their names in its parser.
+_LOOKING_OPTIONS = (
+    *("dryrun", "dag", "rulegraph", "filegraph", "d3dag", "summary", "detailed_summary", "lint"),
+    *("list_rules", "list_target_rules", "list_untracked", "print_compilation"),
+    *("list_changes", "list_input_changes", "list_params_changes"),
+)
+
+
+def only_looks(words: Sequence[str]) -> bool:
+    """Whether Snakemake, given these arguments, would leave the results as they are.
+
+    Its own parser reads them, since it also takes `-np` and `--dry` for a dry run.
+    """
+    if not any(word.startswith("-") for word in words):
+        return False
+    from snakemake.cli import get_argument_parser  # slow to import
+
+    options, _ = get_argument_parser().parse_known_args(list(words))
+    if (options.report or options.reporter) and not options.report_after_run:
+        return True
+    return options.executor == "dryrun" or any(getattr(options, name) for name in _LOOKING_OPTIONS)
+
+
+def _command(config: Path, workdir: Path, words: Sequence[str]) -> list[str]:
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(SNAKEFILE)]
+    # Unless it is named, any `default` or `profiles/default` in the current directory is preferred.
+    command += ["--workflow-profile", str(DEFAULT_PROFILE)]
+    # Snakemake reads a --config value as YAML, so the path goes percent-encoded.
+    command += ["--config", f"study={quote(str(config.resolve()))}", "--directory", str(workdir)]
+    return [*command, *words]
+
+
+def look(config: Path, workdir: Path, words: Sequence[str], *, silent: bool = False) -> int:
+    """Run Snakemake with arguments that change no result, and return its status."""
+    try:
+        workdir.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        refuse(error)
+    return run_program(_command(config, workdir, words), {}, silent=silent)
+
+
+def work(config: Path, workdir: Path, words: Sequence[str]) -> int:
+    """Run Snakemake in a folder that this process has claimed, and return its status."""
+    earlier_run = slurm.recorded_run(workdir)
+
+    def clear_up() -> None:
+        """After Snakemake and its local jobs were killed, end the jobs that it had submitted."""
+        name = slurm.recorded_run(workdir)
+        if name and name != earlier_run:
+            try:
+                slurm.cancel(name)
+            except slurm.SlurmError as error:
+                message = f"Its SLURM jobs go on; end them with `scancel --name {name}` ({error})."
+                raise slurm.SlurmError(message) from None
+        tidy(workdir)
+
+    with on_interrupt(clear_up):
+        return run_program(_command(config, workdir, words), {CLAIMED: "1"}, silent=False)
