@@ -1,6 +1,6 @@
 import pytest
 
-from burgersflow.tracking.location import public, redact
+from burgersflow.tracking.location import public, redact, unusable_reason
 
 
 @pytest.mark.parametrize(
@@ -20,3 +20,11 @@ def test_credentials_are_never_shown(uri, shown, quoted):
 
 def test_a_path_is_no_password():
     assert public("sqlite:////home/a@b/mlflow.db") == "sqlite:////home/a@b/mlflow.db"
+
+
+@pytest.mark.parametrize(
+    "uri", ["sqlite:///databricks", "https://databricks.example", "databricks2"]
+)
+def test_only_the_databricks_schemes_are_unusable(uri):
+    assert unusable_reason(uri) is None
+    assert "not supported" in unusable_reason(" Databricks-UC://profile")

@@ -15,20 +15,26 @@ def ui(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 5000,
 ) -> None:
     """Serve the MLflow store on loopback, until interrupted."""
-    import sqlite3
-
     from burgersflow.study.jobs import STORE
-    from burgersflow.tracking.embedded import follow_move
     from burgersflow.tracking.location import LOOPBACK, serve
 
-    if not (workdir / STORE).is_file():
-        refuse(f"{workdir / STORE}: no store here; run a study or `sync`, or give --workdir")
+    store = workdir / STORE
+    if not store.is_file():
+        refuse(f"{store}: no store here; run a study or `sync`, or give --workdir")
+
+    from burgersflow.tracking.connection import connect
+    from burgersflow.tracking.errors import UnusableStoreError, explain
+
+    os.chdir(workdir)
     try:
-        follow_move(workdir / STORE)
-    except sqlite3.Error as error:
-        refuse(f"{workdir / STORE}: {error}; `burgersflow sync` rebuilds it")
+        with connect(None, rebuild=False):  # this upgrades the store, and follows a move
+            pass
+    except UnusableStoreError as error:
+        refuse(f"{store}: {error}")
+    except Exception as error:
+        refuse(f"{store}: {explain(error)}")
     typer.echo(f"Open http://{LOOPBACK}:{port}")
-    serve(workdir / STORE, port)
+    serve(STORE, port)
 
 
 def sync(
@@ -40,7 +46,10 @@ def sync(
     """Rebuild the MLflow store from the result files. MLFLOW_TRACKING_URI selects another."""
     from burgersflow.study.jobs import RESULTS
     from burgersflow.study.workdir import BusyError, claim
+    from burgersflow.tracking.location import VARIABLE, chosen_uri, unusable_reason
 
+    if reason := unusable_reason(chosen_uri() or ""):
+        refuse(f"{VARIABLE}: {reason}")
     found = sorted(path.parent.name for path in (workdir / RESULTS).glob("[!_]*/config.json"))
     if not found:
         refuse(f"{workdir / RESULTS}: no study here; run one first, or give --workdir")

@@ -13,8 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from mlflow.store.tracking.dbmodels import models
-from mlflow.utils.file_utils import local_file_uri_to_path
-from sqlalchemy import create_engine, insert
+from sqlalchemy import Engine, insert
 
 from burgersflow.tracking.records import Record
 
@@ -26,9 +25,10 @@ _TABLES = (models.SqlRun, models.SqlParam, models.SqlTag, models.SqlMetric, mode
 class BulkWriter:
     """A run is in the store whole, or not at all."""
 
-    def __init__(self, uri: str, experiment: str, artifacts: str) -> None:
-        self._uri, self._experiment, self._artifacts = uri, int(experiment), artifacts
-        self._root = Path(local_file_uri_to_path(artifacts))
+    def __init__(self, engine: Engine, experiment: str, root: Path) -> None:
+        """Write runs to the experiment with this id, and their artifacts to the folder `root`."""
+        self._engine, self._experiment = engine, int(experiment)
+        self._root, self._artifacts = root, root.as_uri()
         self._rows: dict[Any, list[dict[str, Any]]] = defaultdict(list)
 
     def _staging(self, run_id: str) -> Path:
@@ -67,12 +67,11 @@ class BulkWriter:
         return run_id
 
     def flush(self) -> None:
-        engine = create_engine(self._uri, connect_args={"timeout": 60})
-        with engine.begin() as connection:
+        """Commit the runs that were added, and put their artifacts in place."""
+        with self._engine.begin() as connection:
             for table in _TABLES:
                 if self._rows[table]:
                     connection.execute(insert(table), self._rows[table])
-        engine.dispose()
         for run in self._rows[models.SqlRun]:
             self._staging(run["run_uuid"]).rename(self._root / run["run_uuid"])
         self._rows.clear()

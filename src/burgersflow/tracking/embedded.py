@@ -1,61 +1,72 @@
-"""Keep the SQLite store usable, wherever its folder has been moved. This loads no MLflow."""
+"""Look at an SQLite store without loading MLflow, which takes seconds."""
 
 import itertools
 import sqlite3
 from contextlib import closing
+from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from burgersflow.study.files import read_json
-from burgersflow.tracking.location import chosen_uri
+from burgersflow.tracking.location import ARTIFACTS, chosen_uri, local_path
 
-_ARTIFACTS = "_artifacts"
-
-
-def artifact_root(store: Path, name: str) -> str:
-    return (store.parent / _ARTIFACTS / name).resolve().as_uri()
+PATIENCE = 60
+"""How many seconds to wait for another process that is writing to the store."""
+_SIGNS_OF_DAMAGE = ("SQLITE_NOTADB", "SQLITE_CORRUPT", "SQLITE_ERROR")
 
 
-def _open(store: Path) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(f"{store.resolve().as_uri()}?mode=rw", uri=True, timeout=60))
+def connect(store: Path, mode: str = "rw") -> closing[sqlite3.Connection]:
+    """Open the file in one of SQLite's modes: `ro`, `rw`, or `rwc` to create it."""
+    uri = f"{store.resolve().as_uri()}?mode={mode}"
+    return closing(sqlite3.connect(uri, uri=True, timeout=PATIENCE))
 
 
-def set_aside_if_damaged(store: Path) -> Path | None:
-    """The new name of a store that SQLite cannot read. Its notes may still be recovered."""
-    if not store.exists():
-        return None
+def unused_name(store: Path, label: str) -> Path:
+    """The first of `<store>.<label>-1`, `<store>.<label>-2`, … that does not exist."""
+    names = (store.with_name(f"{store.name}.{label}-{k}") for k in itertools.count(1))
+    return next(name for name in names if not name.exists())
+
+
+def _first_value(store: Path, query: str, mode: str = "rw") -> Any:
+    """The first value that a query gives, or None if the file is too damaged to answer it."""
     try:
-        with _open(store) as database:
-            database.execute("SELECT count(*) FROM experiments")
-            if database.execute("PRAGMA quick_check(1)").fetchone() == ("ok",):
-                return None
+        with connect(store, mode) as database:
+            row = database.execute(query).fetchone()
     except sqlite3.DatabaseError as error:
-        if error.sqlite_errorname not in ("SQLITE_NOTADB", "SQLITE_CORRUPT", "SQLITE_ERROR"):
+        if error.sqlite_errorname not in _SIGNS_OF_DAMAGE:
             raise
-    names = (store.with_name(f"{store.name}.damaged-{k}") for k in itertools.count(1))
-    return store.rename(next(name for name in names if not name.exists()))
+        return None
+    return row[0] if row else None
 
 
-def follow_move(store: Path) -> None:
-    """MLflow keeps absolute paths to artifacts, so point them at where the folder is now."""
-    with _open(store) as database, database:
-        listed = "SELECT experiment_id, artifact_location FROM experiments"
-        for key, old in database.execute(listed).fetchall():
-            _, ours, folder = (old or "").rpartition(f"/{_ARTIFACTS}/")
-            new = f"{artifact_root(store, '')}/{folder}"
-            if ours and new != old:
-                database.execute(
-                    "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?",
-                    (new, key),
-                )
-                database.execute(
-                    "UPDATE runs SET artifact_uri = ? || substr(artifact_uri, ?) "
-                    "WHERE experiment_id = ? AND substr(artifact_uri, 1, ?) = ?",
-                    (new, len(old) + 1, key, len(old), old),
-                )
+def revision_of(store: Path, mode: str = "rw") -> str | None:
+    """The id of the store's MLflow schema, or None if it cannot be read."""
+    revision: str | None = _first_value(store, "SELECT version_num FROM alembic_version", mode)
+    return revision
+
+
+def is_damaged(store: Path) -> bool:
+    """Whether SQLite cannot read the store. Rule out a newer schema first: it may lack tables."""
+    if _first_value(store, "SELECT count(*) FROM experiments") is None:
+        return True
+    return bool(_first_value(store, "PRAGMA quick_check(1)") != "ok")
+
+
+def schema_stamp(store: Path) -> dict[str, str | None]:
+    """The store's schema and the installed MLflow. While neither changes, no upgrade is due."""
+    return {"revision": revision_of(store, "ro"), "mlflow": version("mlflow")}
+
+
+def _has_its_files(run_id: str, uri: str | None, root: Path) -> bool:
+    """Whether a run's artifacts exist, and are those in `root` if that holds them too."""
+    shown, own = local_path(uri or ""), root / run_id / "artifacts"
+    if shown is None:
+        return True
+    return shown.is_dir() and (not own.is_dir() or own.samefile(shown))
 
 
 def is_published(store: Path, receipt: Path) -> bool:
-    """Whether the store in use still shows all that a study's receipt lists.
+    """Whether the store in use still shows all that a study's receipt lists. Nothing is written.
 
     Another store than the embedded one can be asked only by publishing again.
     """
@@ -67,12 +78,16 @@ def is_published(store: Path, receipt: Path) -> bool:
         "AND runs.lifecycle_stage = 'active' AND experiments.lifecycle_stage = 'active'"
     )
     name = receipt.parent.name
+    root = store.parent / ARTIFACTS / name
     try:
         listed = read_json(receipt)
-        with _open(store) as database:
+        if listed["schema"] != schema_stamp(store):
+            return False
+        with connect(store, "ro") as database:
             shown = dict(database.execute(query, (name,)).fetchall())
-    except (OSError, ValueError, sqlite3.Error):
+        if not (root / listed["parent_run"]).is_dir():
+            return False
+        run_ids = [listed["parent_run"], *listed["runs"].values()]
+        return all(key in shown and _has_its_files(key, shown[key], root) for key in run_ids)
+    except (OSError, KeyError, ValueError, sqlite3.Error):
         return False
-    root, parent = artifact_root(store, name), listed["parent_run"]
-    here = all(shown.get(key, "").startswith(root) for key in (parent, *listed["runs"].values()))
-    return here and (store.parent / _ARTIFACTS / name / parent).is_dir()

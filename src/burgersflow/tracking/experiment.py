@@ -1,129 +1,164 @@
-"""Make an MLflow experiment show some records. Doing it twice changes nothing."""
+"""Make an MLflow experiment show one folder's study. Doing it twice changes nothing.
 
-import hashlib
-import time
-from collections.abc import Iterator, Mapping
+Each folder has a parent run of its own, and each computation of a job has one run, which all
+folders with that result share. A complete run is never deleted, only marked as not current.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 from mlflow import MlflowClient
-from mlflow.entities import Metric, Param, Run, RunTag
-from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
-from mlflow.utils.file_utils import local_file_uri_to_path
+from mlflow.entities import Run
+from mlflow.exceptions import MlflowException
 
+from burgersflow.tracking import tags as tag
 from burgersflow.tracking.bulk import BulkWriter
+from burgersflow.tracking.connection import Connection
+from burgersflow.tracking.ownership import Ownership
 from burgersflow.tracking.records import Record
+from burgersflow.tracking.runs import is_current, may_be_discarded, shows_result
+from burgersflow.tracking.upload import Uploader, first_tags, has_lost_its_files
 
-RUN_ID = "burgersflow.run_id"
-CURRENT = "burgersflow.current"
-PARENT_KEY = ""
-_COMPLETE = "burgersflow.numbers_hash"
-"""Set last, to a hash of all that was logged."""
-_THINNED = "burgersflow.trace_points"
 _TRAINING_VIEW = {"mlflow.experimentKind": "custom_model_development"}  # the UI opens on runs
 
 
-def _holds_other_numbers(run: Run, record: Record) -> bool:
-    """Whether a run was cut short, or computed again. MLflow cannot overwrite a history."""
-    tags, shown = run.data.tags, run.data.metrics
-    numbers = {key: x for key, x in record.metrics.items() if "/" not in key}
-    numbers |= {"cost": record.trace[-1][1]} if record.trace else {}
-    return (
-        _COMPLETE not in tags
-        or tags.get(_THINNED) != record.tags.get(_THINNED)
-        or run.info.status != record.status
-        or any(shown.get(key) != value for key, value in numbers.items())
-    )
+def _open_experiment(store: Connection, name: str) -> str:
+    """The id of the experiment, which is created or restored if need be."""
+    client, location = store.client, store.experiment_location(name)
+    found = client.get_experiment_by_name(name)
+    if found is None:
+        try:
+            return str(client.create_experiment(name, location, _TRAINING_VIEW))
+        except MlflowException:
+            found = client.get_experiment_by_name(name)  # another folder may have been quicker
+            if found is None:
+                raise
+    if found.lifecycle_stage == "deleted":  # it still blocks the name
+        client.restore_experiment(found.experiment_id)
+    if store.artifacts and location:
+        store.artifacts.mend_experiment(found.experiment_id, found.artifact_location, location)
+    return str(found.experiment_id)
+
+
+def _active_runs(client: MlflowClient, experiment: str) -> Iterator[Run]:
+    """The experiment's runs that are not deleted, the newest first."""
+    token = None
+    while True:
+        found = client.search_runs([experiment], page_token=token)
+        yield from found
+        if not (token := found.token):
+            return
 
 
 class Experiment:
-    """One study's experiment. `runs` holds, by id, those not yet shown again."""
+    """The experiment of the study in `folder`: `show_study`, each `show_job`, and then `finish`."""
 
-    def __init__(self, client: MlflowClient, name: str, artifacts: str | None) -> None:
-        self.client = client
-        found = client.get_experiment_by_name(name)
-        if found is None:
-            self.id: str = client.create_experiment(name, artifacts, _TRAINING_VIEW)
-        else:
-            self.id = found.experiment_id
-            if found.lifecycle_stage == "deleted":  # it still blocks the name
-                client.restore_experiment(self.id)
-        self.bulk: BulkWriter | None = None
-        """Takes the new runs, if it is set."""
-        self.runs: dict[str, Run] = {}
-        for run in list(self._search()):
-            if "burgersflow.kind" in run.data.tags:
-                key = run.data.tags.get(RUN_ID, PARENT_KEY)
-                # Restoring an experiment also restores the runs that were replaced in it.
-                if self.runs.setdefault(key, run) is not run:
-                    self._discard(run)
+    def __init__(self, store: Connection, folder: Path) -> None:
+        self._client, self._artifacts, self._name = store.client, store.artifacts, folder.name
+        self.id = _open_experiment(store, folder.name)
+        self._uploader = Uploader(store.client, folder.name, store.artifacts)
+        self._ownership = Ownership(folder, store.artifacts)
+        self._bulk: BulkWriter | None = None
+        if store.is_embedded and store.artifacts:
+            root = store.artifacts.root(folder.name)
+            self._bulk = BulkWriter(store.artifacts.engine, self.id, root)
 
-    def _search(self) -> Iterator[Run]:
-        """The newest first."""
-        token = None
-        while True:
-            found = self.client.search_runs([self.id], page_token=token)
-            yield from found
-            if not (token := found.token):
-                return
+        self._parents: dict[str, Run] = {}
+        self._unshown: dict[str, list[Run]] = defaultdict(list)
+        """By job id, the runs that `show_job` has not chosen."""
+        for run in _active_runs(store.client, self.id):
+            if run.data.tags.get(tag.KIND) == "study":
+                self._parents[run.info.run_id] = run
+            elif tag.KIND in run.data.tags and tag.RUN_ID in run.data.tags:
+                self._unshown[run.data.tags[tag.RUN_ID]].append(run)
+        self._successors: dict[str, Record] = {}
+        """By job id, the record that has replaced the job's runs in `_unshown`."""
+        self._parent = ""
+        self._own_parents = set(self._ownership.parents) - set(self._parents)
+        """The parents whose children we may change: ours, and those of ours that were deleted."""
 
-    def _discard(self, run: Run) -> None:
+    def _own_parent(self) -> Run | None:
+        """The parent run that this folder may change, if there is one."""
+        children = defaultdict(list)
+        for runs in self._unshown.values():
+            for run in runs:
+                children[run.data.tags.get(tag.PARENT)].append(run)
+        noted_first = sorted(self._parents, key=lambda key: key not in self._ownership.parents)
+        for key in noted_first:
+            if self._ownership.owns(self._parents[key], children[key]):
+                return self._parents[key]
+        return None
+
+    def show_study(self, record: Record) -> str:
+        """Create or refresh the folder's parent run, and return its MLflow id."""
+        digest, place = record.digest(), {tag.FOLDER: self._ownership.place}
+        run = self._own_parent()
+        if run is None:
+            for key, other in self._parents.items():
+                if other.data.tags.get(tag.DIGEST) == digest and not has_lost_its_files(other):
+                    self._parent = key  # a copy uses the original's until their results differ
+                    return key
+            run = self._client.create_run(self.id, tags=first_tags(record, place))
+        self._parent = str(run.info.run_id)
+        self._own_parents.add(self._parent)
+        files, earlier = set(record.file_names()), self._ownership.files_of(self._parent)
+        # Noted before the upload as well, in case that is cut short.
+        shown = run.data.tags.get(tag.DIGEST, tag.REFRESHING)
+        self._ownership.note(self._parent, {shown, digest}, files | earlier)
+        self._uploader.update(run, record, digest, place, stale_files=earlier - files)
+        self._ownership.note(self._parent, {digest}, files)
+        return self._parent
+
+    def _is_ours(self, run: Run) -> bool:
+        return run.data.tags.get(tag.PARENT) in self._own_parents
+
+    def _take_run(self, job: str, record: Record) -> Run | None:
+        """The run that shows this result already: a current one if possible, and then our own."""
+        runs = self._unshown[job]
+        same = [run for run in runs if shows_result(run, record)]
+        chosen = max(same, key=lambda run: (is_current(run), self._is_ours(run)), default=None)
+        runs[:] = [run for run in runs if run is not chosen]
+        if runs:
+            self._successors[job] = record
+        return chosen
+
+    def show_job(self, job: str, record: Record) -> str:
+        """Create or refresh the run for a job's result, and return its MLflow id."""
+        links = {tag.RUN_ID: job, tag.PARENT: self._parent, tag.CURRENT: "true"}
+        run = self._take_run(job, record)
+        if run is None:
+            tags = first_tags(record, links)
+            if self._bulk:
+                return self._bulk.add(record, tags | {tag.DIGEST: record.digest()})
+            run = self._client.create_run(self.id, tags=tags)
+        elif self._is_used_by_another_folder(run):
+            if (
+                has_lost_its_files(run)
+                and self._artifacts
+                and self._artifacts.is_here(run, self._name)
+            ):
+                self._uploader.log_files(run, record)
+            return str(run.info.run_id)
+        self._uploader.set_tags(run, links)
+        self._uploader.update(run, record, record.digest(), {})
+        return str(run.info.run_id)
+
+    def _is_used_by_another_folder(self, run: Run) -> bool:
+        has_parent = run.data.tags.get(tag.PARENT) in self._parents
+        return has_parent and is_current(run) and not self._is_ours(run)
+
+    def finish(self) -> None:
+        """Commit the new runs, and retire those of ours that the study no longer lists."""
+        if self._bulk:
+            self._bulk.flush()
+        for job, runs in self._unshown.items():
+            for run in filter(self._is_ours, runs):
+                self._retire(run, self._successors.get(job))
+
+    def _retire(self, run: Run, successor: Record | None) -> None:
+        self._uploader.set_tags(run, {tag.CURRENT: "false"})
         if run.info.status == "RUNNING":
-            self.client.set_terminated(run.info.run_id, "KILLED")
-        self.client.delete_run(run.info.run_id)
-
-    def show(self, key: str, record: Record, tags: Mapping[str, str]) -> str:
-        """Create or refresh the run for `key`, and return its MLflow id."""
-        tags = {**record.tags, **tags, "mlflow.runName": record.name}
-        stats = [(file.name, (s := file.stat()).st_size, s.st_mtime) for file, _ in record.files()]
-        content = (record.params, record.metrics, record.trace, stats)
-        digest = hashlib.sha256(repr(content).encode()).hexdigest()[:16]
-        run = self.runs.pop(key, None)
-        if run and key != PARENT_KEY and _holds_other_numbers(run, record):
-            self._discard(run)
-            run = None
-        if run is None and self.bulk and key != PARENT_KEY:
-            return self.bulk.add(record, {**tags, _COMPLETE: digest})
-        trace = [] if run else record.trace
-        run = run or self.client.create_run(self.id, tags=tags)
-        run_id: str = run.info.run_id
-        shown = dict(run.data.tags)
-        if shown.get(_COMPLETE) != digest or self._lost_its_files(run):
-            if shown.pop(_COMPLETE, None):
-                self.client.set_tag(run_id, _COMPLETE, "refreshing")
-            now = int(time.time() * 1000)
-            fresh = [(k, x) for k, x in record.metrics.items() if run.data.metrics.get(k) != x]
-            metrics = [Metric(name, value, now, 0) for name, value in fresh]
-            metrics += [Metric("cost", cost, now, step) for step, cost in trace]
-            params = [
-                Param(k, str(x)) for k, x in record.params.items() if k not in run.data.params
-            ]
-            self.client.log_batch(run_id, metrics=metrics, params=params)
-            self._log_artifacts(run, record)
-        if run.info.status != record.status:
-            self.client.set_terminated(run_id, record.status)
-        wanted = {**tags, _COMPLETE: digest}.items()
-        if changed := [RunTag(k, text) for k, text in wanted if shown.get(k) != text]:
-            self.client.log_batch(run_id, tags=changed)
-        return run_id
-
-    @staticmethod
-    def _lost_its_files(run: Run) -> bool:
-        uri = run.info.artifact_uri
-        return bool(uri.startswith("file:")) and not Path(local_file_uri_to_path(uri)).is_dir()
-
-    def _log_artifacts(self, run: Run, record: Record) -> None:
-        repository = get_artifact_repository(run.info.artifact_uri, self.client.tracking_uri)
-        if _COMPLETE in run.data.tags:
-            for path in filter(Path.is_dir, record.artifacts):
-                if repository.list_artifacts(path.name):
-                    repository.delete_artifacts(path.name)  # it may hold a figure that is now gone
-        for file, folder in record.files():
-            repository.log_artifact(str(file), folder)
-
-    def retire_the_rest(self) -> None:
-        """The runs not shown again come from other settings, or from other code."""
-        for run in self.runs.values():
-            if _COMPLETE not in run.data.tags:
-                self._discard(run)
-            elif run.data.tags.get(CURRENT) != "false":
-                self.client.set_tag(run.info.run_id, CURRENT, "false")
+            self._client.set_terminated(run.info.run_id, "KILLED")
+        if successor and may_be_discarded(self._client, run, successor):
+            self._client.delete_run(run.info.run_id)

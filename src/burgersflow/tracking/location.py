@@ -5,10 +5,13 @@ import re
 import sys
 from pathlib import Path
 from typing import NoReturn
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
 LOOPBACK = "127.0.0.1"
 VARIABLE = "MLFLOW_TRACKING_URI"
+ARTIFACTS = "_artifacts"
+"""The folder beside the embedded store that holds a folder of artifacts for each study."""
+_DATABRICKS = re.compile(r"databricks(-uc)?(:|$)", re.IGNORECASE)
 _USER = re.compile(r"(?<=://).*@", re.DOTALL)
 _SECRET_OPTION = re.compile(
     r"[?&;][^=&;]*(?:pass|pwd|token|secret|key)[^=&;]*=([^&;]+)", re.IGNORECASE
@@ -24,6 +27,24 @@ def store_uri(store: Path) -> str:
 def chosen_uri() -> str | None:
     """The store that the environment names; None stands for the embedded one."""
     return os.environ.get(VARIABLE, "").strip() or None
+
+
+def unusable_reason(uri: str) -> str | None:
+    """Why no study can be published to this URI, or None. The text holds no credentials."""
+    if _DATABRICKS.match(uri.strip()):
+        return (
+            "Databricks is not supported, because it wants a workspace path where a study has a "
+            "plain name. Give the URI of an MLflow server or of a database, or none to use "
+            "results/mlflow.db"
+        )
+    return None
+
+
+def local_path(uri: str) -> Path | None:
+    """The path that a `file:` URI names; None for any other URI."""
+    if not uri.startswith("file:"):
+        return None
+    return Path(unquote(urlsplit(uri).path, errors="surrogateescape"))
 
 
 def credentials(uri: str) -> tuple[str, str] | None:
@@ -53,6 +74,6 @@ def serve(store: Path, port: int) -> NoReturn:
     os.chdir(store.parent)
     command = [sys.executable, "-P", "-m", "mlflow", "server", "--backend-store-uri"]
     command += [store_uri(store), "--host", LOOPBACK, "--port", str(port), "--workers", "1"]
-    command += ["--artifacts-destination", str(store.parent / "_artifacts")]
+    command += ["--artifacts-destination", str(store.parent / ARTIFACTS)]
     # The job runner starts several more processes, for features that a viewer never uses.
     os.execve(sys.executable, command, os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"})

@@ -4,8 +4,10 @@ No config, plug-in or job id is needed, so the results of any release can be pub
 """
 
 import csv
+import hashlib
 import math
 import re
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,7 +16,9 @@ from typing import Any
 from burgersflow.study.axes import flat, labels_of
 from burgersflow.study.files import FORMAT_VERSION, read_json, thinned
 from burgersflow.study.provenance import provenance
+from burgersflow.tracking import tags as tag
 
+_LARGEST_EXACT_DOUBLE = 2**53
 _LONGEST_TAG = 2000
 _LONGEST_NAME = 240
 _STANDINGS = ("success_rate", "error_median", "evaluations_to_target")
@@ -45,6 +49,20 @@ class Record:
             else:
                 yield path, None
 
+    def file_names(self) -> list[str]:
+        """The path of each artifact within the run."""
+        return [f"{folder}/{file.name}" if folder else file.name for file, folder in self.files()]
+
+    def digest(self) -> str:
+        """A hash of the numbers and the files, which is the same in every copy of the folder."""
+        numbers = (self.params, self.metrics, self.trace, self.file_names())
+        digest = hashlib.sha256(repr(numbers).encode())
+        digest.update(repr([self.tags.get(key) for key in tag.OF_THE_DIAGNOSIS]).encode())
+        for file, _ in self.files():
+            with file.open("rb") as content:
+                digest.update(hashlib.file_digest(content, "sha256").digest())
+        return digest.hexdigest()[:16]
+
 
 def _rows(path: Path) -> list[dict[str, str]]:
     if not path.exists():
@@ -57,7 +75,7 @@ def _rows(path: Path) -> list[dict[str, str]]:
 def _tags(kind: str, origin: Mapping[str, Any]) -> dict[str, str]:
     code = origin["code"]
     tags = {
-        "burgersflow.kind": kind,
+        tag.KIND: kind,
         "burgersflow.format_version": str(FORMAT_VERSION),
         "burgersflow.version": code["version"],
         "burgersflow.code_hash": code["hash"],
@@ -81,6 +99,25 @@ def _diagnosis(row: Mapping[str, str]) -> tuple[dict[str, float], dict[str, str]
     return metrics, {f"burgersflow.{key}": text for key, text in words.items() if text}
 
 
+def _parse_number(text: str) -> float:
+    """A cell of a table. A count stays an integer, so that it keeps all its digits."""
+    return int(text) if text.isdecimal() else float(text)
+
+
+def _as_doubles(numbers: Mapping[str, float]) -> tuple[dict[str, float], dict[str, str]]:
+    """The metrics as MLflow can hold them, and tags with all digits of the counts that it cannot.
+
+    A number beyond the range of a double gets no metric, since any would be wrong.
+    """
+    metrics, exact = {}, {}
+    for key, value in numbers.items():
+        if abs(value) <= sys.float_info.max:
+            metrics[key] = float(value)
+        if isinstance(value, int) and abs(value) > _LARGEST_EXACT_DOUBLE:
+            exact[tag.EXACT + key] = str(value)
+    return metrics, exact
+
+
 def _job_record(
     kind: str, row: Mapping[str, str], params: Mapping[str, Any], label: str, most: int | None
 ) -> Record:
@@ -90,21 +127,22 @@ def _job_record(
     metrics |= summary["metrics"]
     trace: list[tuple[int, float]] = []
     if "error" in summary:
-        tags["burgersflow.error"] = summary["error"][:_LONGEST_TAG]
+        tags[tag.ERROR] = summary["error"][:_LONGEST_TAG]
     elif kind == "vqls":
         costs = [float(point["cost"]) for point in _rows(folder / "trace.csv")]
         trace = [(step, costs[step]) for step in thinned(len(costs), most or len(costs))]
         del metrics["cost"]  # the trace ends on it
         tags |= {"burgersflow.stop_reason": summary["stop_reason"]}
-        tags |= {"burgersflow.trace_points": str(len(trace))} if len(trace) < len(costs) else {}
+        tags |= {tag.TRACE_POINTS: str(len(trace))} if len(trace) < len(costs) else {}
     else:
         for counts in _rows(folder / "families.csv")[:-1]:
             family = counts.pop("family")
-            metrics |= {f"{family}/{key}": float(x) for key, x in counts.items() if x}
+            metrics |= {f"{family}/{key}": _parse_number(x) for key, x in counts.items() if x}
+    metrics, exact = _as_doubles(metrics)
     keys = ("ansatz", "optimizer") if kind == "vqls" else ("decomposition",)
     return Record(
         name=f"{kind} {label or ' '.join(params[key] for key in keys)}"[:_LONGEST_NAME],
-        tags=tags | _tags(kind, read_json(folder / "provenance.json")),
+        tags=tags | exact | _tags(kind, read_json(folder / "provenance.json")),
         artifacts=sorted(folder.glob("[!.]*")),
         params=params,
         metrics=metrics,
