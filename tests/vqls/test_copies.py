@@ -171,6 +171,8 @@ def test_process_pools(monkeypatch, start_method):
     expected_slope = slope(large)
     run = {"layers": 1, "optimizer": "spsa", "budget": 80}
     result = solve(SMALL, **run)
+    noisy = {"layers": 1, "engine": "postselect", "noise": NOISE}
+    Objective(Problem(n_x=2, n_t=2), **noisy)  # starts the threads of the transpiler
 
     with multiprocessing.get_context(start_method).Pool(1) as pool:
 
@@ -180,6 +182,9 @@ def test_process_pools(monkeypatch, start_method):
         for objective, gradient in zip(objectives, expected, strict=True):
             assert_array_equal(there(objective.gradient, theta), gradient)
             assert there(objective.overlap, theta, -theta) == objective.overlap(theta, -theta)
+        other = Problem(n_x=2, n_t=2, alpha=1, nu=0.6)  # new, so the child has to transpile
+        built_there = there(Objective, other, **noisy)
+        assert built_there.value(angles(6)) == Objective(other, **noisy).value(angles(6))
         assert_array_equal(there(slope, large), expected_slope)
         assert there(solve, SMALL, **run).progress == result.progress
         assert there(attrgetter("error_bound"), result) == result.error_bound

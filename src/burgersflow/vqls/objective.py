@@ -5,7 +5,8 @@ import math
 import threading
 import warnings
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +26,8 @@ from burgersflow.vqls.settings import EngineSettings, Noise
 from burgersflow.vqls.simulation.flatten import Amplitudes, Reals
 
 
-class _Evaluation(NamedTuple):
+@dataclass(eq=False)  # quicker to make than a named tuple
+class _Evaluation:
     """An evaluation, with what is needed to add derivatives to it later."""
 
     point: bytes | None

@@ -34,7 +34,7 @@ _transpiling = threading.Lock()
 
 
 def _after_fork() -> None:
-    """Let a forked child transpile, whatever its parent's threads were doing."""
+    """The thread that held the lock at a fork does not exist in the child."""
     global _transpiling
     _transpiling = threading.Lock()
 
