@@ -117,6 +117,21 @@ def test_a_bad_config_is_refused_before_any_job(tmp_path, command, words):
 
 
 @pytest.mark.parametrize(
+    ("words", "status"),
+    [
+        (["burgersflow", "run", "paper", "--", "decomposition"], 2),
+        (["snakemake", "decomposition", "-s", SNAKEFILE, "-c1"], 1),
+    ],
+)
+def test_a_store_that_cannot_work_is_refused_before_any_job(tmp_path, command, words, status):
+    done = command(*words, cwd=tmp_path, check=False, env={"MLFLOW_TRACKING_URI": "databricks"})
+    assert done.returncode == status
+    assert "MLFLOW_TRACKING_URI: Databricks is not supported" in done.stdout
+    assert "Traceback" not in done.stdout
+    assert not (tmp_path / "results").exists()
+
+
+@pytest.mark.parametrize(
     ("words", "message"),
     [
         (["run", "papr"], "papr: no such file"),

@@ -11,6 +11,7 @@ from burgersflow.study.progress import show_progress
 from burgersflow.study.shipped import DEFAULT_PROFILE, profile_in_the_way
 from burgersflow.study.stages.batch import FORCE
 from burgersflow.tracking.embedded import is_published
+from burgersflow.tracking.location import VARIABLE, chosen_uri, unusable_reason
 
 BUSY_STATUS = 2
 LOCKS = []
@@ -42,7 +43,10 @@ def build_dag(snakemakes_own=workflow._build_dag):
     `onstart` would be too late: by then Snakemake has decided what to run.
     """
     if not LOCKS:  # --report-after-run plans a second time
-        runs_jobs = workflow.execution_settings is not None and not workflow.dryrun
+        executes = workflow.execution_settings is not None  # for real, or as a dry run
+        if executes and (reason := unusable_reason(chosen_uri() or "")):
+            raise WorkflowError(f"{VARIABLE}: {reason}")
+        runs_jobs = executes and not workflow.dryrun
         if runs_jobs:
             take_folder()
         else:  # or a killed run's locks would be reported as a running Snakemake

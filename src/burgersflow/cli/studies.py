@@ -74,6 +74,15 @@ def _executor_options(cores: str, slurm: bool) -> list[str]:
     return ["--profile", str(SLURM_PROFILE), "--local-cores", local_cores]
 
 
+def _require_usable_store(study: "Study") -> None:
+    """Refuse a store that publishing, the last job of all, would refuse."""
+    from burgersflow.tracking.location import VARIABLE, chosen_uri, unusable_reason
+
+    # A config's own URI takes the variable's place, and was checked when the config was read.
+    if not study.tracking_uri and (reason := unusable_reason(chosen_uri() or "")):
+        refuse(f"{VARIABLE}: {reason}")
+
+
 def _show_results(study: "Study", workdir: Path, *, with_report: bool) -> None:
     """Print the study's summary, and where to find the rest."""
     folder = _folder_of(study, workdir)
@@ -106,6 +115,7 @@ def run(
 
     options = _executor_options(cores, slurm)
     path, study = read_study(config, workdir)
+    _require_usable_store(study)
     given = snakemake_args or []
     if dry_run:
         raise typer.Exit(launch.look(path, workdir, ["--dry-run", *options, *given]))
