@@ -2,8 +2,11 @@
 
 import json
 from contextlib import chdir
+from multiprocessing.context import ForkContext
+from multiprocessing.dummy import DummyProcess
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 from alembic import command
 from mlflow.entities import ViewType
@@ -29,7 +32,8 @@ def compute(folder, n_t=2, **more):
     config |= {"error_budget": False, **more}
     config = {key: value for key, value in config.items() if value is not None}
     folder.mkdir(parents=True, exist_ok=True)
-    with chdir(folder):
+    # A forked worker would load the solver anew for each study, which takes seconds.
+    with chdir(folder), patch.object(ForkContext, "Process", DummyProcess):
         driving.run_in_process(parse_study(config, Path("small.yaml")))
     return folder
 
