@@ -1,5 +1,6 @@
 """The Carleman-linearized Burgers' equation on a quantum computer (arXiv:2505.00285)."""
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -39,6 +40,10 @@ _HOMES = {
     "diagnose": "diagnosis.report",
     "solve": "vqls.solver",
 }
+
+# A forked child would wait for ever on the threads of Qiskit's transpiler, which it does not
+# inherit. This switches them off there, as Qiskit does in the processes that it forks itself.
+os.register_at_fork(after_in_child=lambda: os.environ.update(QISKIT_IN_PARALLEL="TRUE"))
 
 
 def __getattr__(name: str) -> Any:

@@ -33,8 +33,9 @@ class MultiplexedRY(Gate):  # type: ignore[misc]
     def _define(self) -> None:
         target = self.num_qubits - 1
         angles = np.array(self.params, object if self.is_parameterized() else float)
-        self.definition = QuantumCircuit(self.num_qubits)
+        circuit = QuantumCircuit(self.num_qubits)
         for weights, control in gray_code(target):
-            self.definition.ry(weights @ angles, target)
+            circuit.ry(weights @ angles, target)
             if control is not None:
-                self.definition.cx(control, target)
+                circuit.cx(control, target)
+        self.definition = circuit  # only once it is whole, since another thread may read it

@@ -23,17 +23,8 @@ def _helpers(count: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(count)
 
 
-def _forget_threads() -> None:
-    """Threads do not survive a fork, and a child that handed them work would wait for ever.
-
-    That holds for the pool in Qiskit's transpiler too. It cannot be started anew, so it is
-    switched off, as Qiskit does in the processes that it forks itself.
-    """
-    _helpers.cache_clear()
-    os.environ["QISKIT_IN_PARALLEL"] = "TRUE"
-
-
-os.register_at_fork(after_in_child=_forget_threads)
+# Threads do not survive a fork, and a child that handed them work would wait for ever.
+os.register_at_fork(after_in_child=_helpers.cache_clear)
 
 
 def share(work: Callable[[int], None]) -> None:
