@@ -62,7 +62,7 @@ $(READY): requirements.lock pyproject.toml
 	touch $@
 
 schema: $(READY)
-	$(BIN)/python -m burgersflow.study.schema > config/schema.json
+	$(BIN)/python -m burgersflow.config.json_schema > config/schema.json
 
 # Needs uv. Keeps the current pins where it can; delete the lock file first to upgrade them all.
 lock:

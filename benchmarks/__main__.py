@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from burgersflow.vqls.simulation.threads import allowance
+from burgersflow.simulator.threads import allowance
 
 NAMES = ("gradients", "hadamard", "counting", "memory", "sweeps")
 _THREADS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON", "QULACS")

@@ -16,7 +16,7 @@ from qiskit import QuantumCircuit
 
 from benchmarks.timing import interleaved
 from burgersflow import Objective
-from burgersflow.vqls.simulation.flatten import Amplitudes, Reals
+from burgersflow.values.arrays import Amplitudes, Reals
 
 Contender = Callable[[Reals], tuple[float, Reals]]
 _AXES = {"x": 1, "y": 2, "z": 3}

@@ -13,8 +13,8 @@ from urllib.request import ProxyHandler, build_opener
 
 import psutil
 
-from burgersflow.job import run_rule
-from burgersflow.study.plan import Plan
+from burgersflow.pipeline.__main__ import run_rule
+from burgersflow.pipeline.plan import Plan
 
 CHECKOUT = Path(__file__).parents[1]
 TINY = "problem: {n_x: 2, n_t: 2, alpha: 1, initial: {values: [0.3, -0.1]}}\nrun_figures: false\n"

@@ -15,7 +15,7 @@ from mlflow.store.tracking.dbmodels.initial_models import Base
 from mlflow.utils.file_utils import local_file_uri_to_path
 from sqlalchemy import create_engine
 
-from burgersflow.study.config import parse_study
+from burgersflow.config.parsing import parse_study
 from burgersflow.tracking.store import publish_folder
 
 import driving

@@ -8,12 +8,12 @@ if TYPE_CHECKING:
     from burgersflow.circuits.encoding import block_encode
     from burgersflow.circuits.whole import block_encode_matrix
     from burgersflow.decomposition.methods import decompose
-    from burgersflow.diagnosis.report import diagnose
+    from burgersflow.diagnosis.examination import diagnose
     from burgersflow.model.problem import Problem
     from burgersflow.model.system import build_system
     from burgersflow.resources.assessment import count_resources
-    from burgersflow.vqls.objective import Objective
-    from burgersflow.vqls.solver import solve
+    from burgersflow.solvers.vqls.objective import Objective
+    from burgersflow.solvers.vqls.solver import solve
 
 __version__ = "0.1.0"
 __all__ = [
@@ -29,16 +29,16 @@ __all__ = [
 ]
 
 # Imported on first use, so that the CLI and each job load only the libraries they need.
-_HOMES = {
-    "Objective": "vqls.objective",
+HOMES = {
+    "Objective": "solvers.vqls.objective",
     "Problem": "model.problem",
     "block_encode": "circuits.encoding",
     "block_encode_matrix": "circuits.whole",
     "build_system": "model.system",
     "count_resources": "resources.assessment",
     "decompose": "decomposition.methods",
-    "diagnose": "diagnosis.report",
-    "solve": "vqls.solver",
+    "diagnose": "diagnosis.examination",
+    "solve": "solvers.vqls.solver",
 }
 
 # A forked child would wait for ever on the threads of Qiskit's transpiler, which it does not
@@ -47,9 +47,9 @@ os.register_at_fork(after_in_child=lambda: os.environ.update(QISKIT_IN_PARALLEL=
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"{__name__}.{HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -4,9 +4,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from qiskit.quantum_info import Operator
 
 from burgersflow import block_encode, build_system, decompose
-from burgersflow.circuits.netlist import Netlist
-from burgersflow.circuits.permutations import append_move
-from burgersflow.circuits.recovery import VerificationError, check_matrix, recover_matrix
+from burgersflow.circuits.gates.netlist import Netlist
+from burgersflow.circuits.gates.permutations import append_move
+from burgersflow.circuits.verification.recovery import (
+    VerificationError,
+    check_matrix,
+    recover_matrix,
+)
 from burgersflow.decomposition.moves import Commute, Shift
 from burgersflow.model.layout import Register
 

@@ -2,9 +2,9 @@ from random import Random
 
 import pytest
 
-from burgersflow.circuits.netlist import Netlist
-from burgersflow.circuits.permutations import append_move
-from burgersflow.circuits.reversible import Batch, run, transpose
+from burgersflow.circuits.gates.netlist import Netlist
+from burgersflow.circuits.gates.permutations import append_move
+from burgersflow.circuits.verification.reversible import Batch, run, transpose
 from burgersflow.decomposition.moves import Shift
 from burgersflow.model.layout import Register
 from burgersflow.resources.counts import count

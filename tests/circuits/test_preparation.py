@@ -4,7 +4,7 @@ from qiskit.quantum_info import Statevector
 
 from burgersflow import Problem
 from burgersflow.circuits.preparation import check_preparation, prepare_rhs
-from burgersflow.circuits.recovery import VerificationError
+from burgersflow.circuits.verification.recovery import VerificationError
 
 import reference
 

@@ -5,9 +5,9 @@ from qiskit.quantum_info import random_statevector
 from qiskit_aer import AerSimulator
 
 from burgersflow import Problem, block_encode_matrix
-from burgersflow.circuits.probes import probe_states
-from burgersflow.circuits.recovery import VerificationError
-from burgersflow.circuits.whole_check import check_encoding
+from burgersflow.circuits.verification.probes import probe_states
+from burgersflow.circuits.verification.recovery import VerificationError
+from burgersflow.circuits.verification.whole_check import check_encoding
 
 import reference
 

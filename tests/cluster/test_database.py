@@ -4,6 +4,11 @@ import uuid
 
 import pytest
 from mlflow import MlflowClient
+from sqlalchemy import NullPool, create_engine, make_url
+
+from burgersflow.tracking.store import PublishError
+
+import driving
 from publishing import (
     NOTE,
     OLD_REVISION,
@@ -17,11 +22,6 @@ from publishing import (
     publish,
     run_ids,
 )
-from sqlalchemy import NullPool, create_engine, make_url
-
-from burgersflow.tracking.store import PublishError
-
-import driving
 
 LONG = f"{'é' * 40}/{'x' * 200}"
 

@@ -6,9 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from burgersflow import Problem, diagnose, solve
+from burgersflow.diagnosis.examination import examine
 from burgersflow.diagnosis.indicators import step_through
-from burgersflow.diagnosis.report import examine
-from burgersflow.model.discretisation import f1, f2
+from burgersflow.equations.stencils import f1, f2
 
 import reference
 

@@ -4,8 +4,8 @@ import pandas as pd
 from burgersflow import Problem
 from burgersflow.figures.notation import equations
 from burgersflow.figures.solution import draw_solution
-from burgersflow.study.paper.appendix import RHO, completion_table, quaternary_table
-from burgersflow.study.paper.examples import example_terms
+from burgersflow.reports.paper.appendix import RHO, completion_table, quaternary_table
+from burgersflow.reports.paper.examples import example_terms
 
 
 def test_example_terms_have_the_equations_of_the_papers_captions():

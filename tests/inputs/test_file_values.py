@@ -9,10 +9,10 @@ from typer.testing import CliRunner
 
 from burgersflow import Problem
 from burgersflow.cli import app
-from burgersflow.model.initial_file import File
-from burgersflow.study.axes import labels
-from burgersflow.study.config import load_study
-from burgersflow.study.plan import Plan
+from burgersflow.config.parsing import load_study
+from burgersflow.equations.initial_file import File
+from burgersflow.pipeline.plan import Plan
+from burgersflow.storage.axes import labels
 
 
 @pytest.fixture

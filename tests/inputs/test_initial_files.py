@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from burgersflow import Problem
-from burgersflow.study.config import load_study
-from burgersflow.study.plan import Plan
+from burgersflow.config.parsing import load_study
+from burgersflow.pipeline.plan import Plan
 
 U = [0.5, -1.25, 2.0, 0.125]
 CLEAN = "x,u\n0,0.5\n0.5,-1.25\n1,2\n1.5,0.125\n"

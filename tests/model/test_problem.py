@@ -6,8 +6,8 @@ from typer.testing import CliRunner
 
 from burgersflow import Problem, build_system
 from burgersflow.cli import app
-from burgersflow.study.config import load_study
-from burgersflow.study.jobs import MatrixJob
+from burgersflow.config.parsing import load_study
+from burgersflow.pipeline.jobs import MatrixJob
 
 
 def test_defaults_are_the_papers_case():

@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 from scipy.sparse import issparse
 
 from burgersflow import Problem, build_system
+from burgersflow.equations.stencils import f1, f2
 from burgersflow.model.classical import classical_solution
-from burgersflow.model.discretisation import f1, f2
 from burgersflow.model.system import unpadded_matrix, velocity_of
 
 import reference

@@ -5,14 +5,14 @@ from qiskit.quantum_info import Operator, Statevector, random_statevector
 from qiskit.synthesis import gridsynth_rz
 
 from burgersflow import Problem, block_encode, block_encode_matrix, count_resources, decompose
-from burgersflow.circuits.netlist import Netlist
+from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.preparation import prepare_rhs
 from burgersflow.resources import counts
 from burgersflow.resources.counts import Counts
 from burgersflow.resources.lowering import lower
 from burgersflow.resources.mirrors import mirrored_toffolis
 from burgersflow.resources.pricing import t_per_rotation
-from burgersflow.resources.rotations import count_preparation
+from burgersflow.resources.ub_counts import count_preparation
 
 
 def mcx(controls):

@@ -6,6 +6,10 @@ import shutil
 
 import pytest
 from mlflow import MlflowClient
+
+from burgersflow.pipeline.stages import vqls
+from burgersflow.pipeline.stages.batch import FORCE
+
 from publishing import (
     NOTE,
     STUDY,
@@ -18,9 +22,6 @@ from publishing import (
     publish,
     run_ids,
 )
-
-from burgersflow.study.stages import vqls
-from burgersflow.study.stages.batch import FORCE
 
 TOUCHES = {
     "name": lambda client, run_id: client.update_run(run_id, name="mine"),

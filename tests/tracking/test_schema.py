@@ -8,16 +8,16 @@ from pathlib import Path
 
 import pytest
 from mlflow import MlflowClient
-from publishing import NOTE, OLD_REVISION, STUDY, assert_shows, compute, make_old_store, publish
 from typer.testing import CliRunner
 
 from burgersflow.cli import app
-from burgersflow.study.jobs import STORE
+from burgersflow.pipeline.jobs import STORE
 from burgersflow.tracking import location, schema
 from burgersflow.tracking.embedded import is_published
 from burgersflow.tracking.store import PublishError
 
 import driving
+from publishing import NOTE, OLD_REVISION, STUDY, assert_shows, compute, make_old_store, publish
 
 
 def execute(store, *statements):

@@ -3,6 +3,7 @@
 import shutil
 
 from mlflow import MlflowClient
+
 from publishing import (
     annotate,
     assert_annotated,

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from mlflow import MlflowClient
 
-from burgersflow.study.config import parse_study
-from burgersflow.study.jobs import STORE
+from burgersflow.config.parsing import parse_study
+from burgersflow.pipeline.jobs import STORE
 from burgersflow.tracking.embedded import is_published
 from burgersflow.tracking.location import store_uri
 from burgersflow.tracking.store import publish, publish_folder

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from burgersflow.study.shipped import SNAKEFILE
+from burgersflow.config.shipped import SNAKEFILE
 
 SWEEP = """
 name: sweep

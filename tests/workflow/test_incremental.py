@@ -44,7 +44,7 @@ def test_spelling_studies_and_code(tmp_path):
 
     edit("figures/solution.py")
     assert run(FIRST, "--", "figures")[1] == ["drawn"] * 4
-    edit("vqls/scoring.py")
+    edit("solvers/scoring.py")
     assert run(FIRST, "--", "vqls")[1] == ["vqls"] * 2
     next(tmp_path / path for path in pd.read_csv(tmp_path / "results/a/runs.csv").run_dir).joinpath(
         "trace.csv"

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from burgersflow.cli.launch import only_looks
-from burgersflow.study.shipped import DEFAULT_PROFILE, SNAKEFILE
+from burgersflow.config.shipped import DEFAULT_PROFILE, SNAKEFILE
 
 import driving
 from driving import TINY, command

@@ -6,10 +6,10 @@ import time
 
 import pytest
 
-from burgersflow.study import slurm
-from burgersflow.study.scratch import scratch_for
-from burgersflow.study.slurm_watch import JobStates
-from burgersflow.study.workdir import tidy
+from burgersflow.pipeline.workdir import slurm
+from burgersflow.pipeline.workdir.locks import tidy
+from burgersflow.pipeline.workdir.slurm_watch import JobStates
+from burgersflow.storage.scratch import scratch_for
 
 NO_PROCESS = 2**22 + 1  # above Linux's highest process id
 

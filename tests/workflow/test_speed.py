@@ -27,7 +27,7 @@ def spy(fun, x0):
 def test_parallel_processes_compile_once_where_nothing_can_be_written(tmp_path):
     source = driving.copy_project(tmp_path / "project") / "src"
     # A file in a folder's place stops even root from writing there.
-    (source / "burgersflow/vqls/simulation/__pycache__").touch()
+    (source / "burgersflow/simulator/__pycache__").touch()
     (tmp_path / "home").touch()
     closed = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))
     environment = {
@@ -37,7 +37,7 @@ def test_parallel_processes_compile_once_where_nothing_can_be_written(tmp_path):
         **closed,
     }
     script = (
-        "from burgersflow.vqls.simulation import products as p\n"
+        "from burgersflow.simulator import products as p\n"
         "print(sum(len(f.stats.cache_misses) for f in (p.multiply, p.moments, p.weigh)))"
     )
     processes = [driving.start("python", "-c", script, env=environment) for _ in range(3)]

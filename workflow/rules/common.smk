@@ -5,13 +5,13 @@ import sys
 
 from snakemake.settings.types import DeploymentMethod
 
-from burgersflow.study import needs
-from burgersflow.study.batches import BATCHES
-from burgersflow.study.config import ConfigError
-from burgersflow.study.jobs import STAGES
-from burgersflow.study.plan import plan_for_snakemake
-from burgersflow.study.provenance import code_hash
-from burgersflow.study.specs import Spec
+from burgersflow.pipeline import needs
+from burgersflow.pipeline.batches import BATCHES
+from burgersflow.config.parsing import ConfigError
+from burgersflow.pipeline.jobs import STAGES
+from burgersflow.pipeline.plan import plan_for_snakemake
+from burgersflow.storage.provenance import code_hash
+from burgersflow.pipeline.specs import Spec
 
 try:
     PLAN = plan_for_snakemake(workflow.configfiles, workflow.config_settings.config)
@@ -42,7 +42,7 @@ wildcard_constraints:
 
 def job(name, *, from_file=False):
     """The command that runs one stage on the rule's spec, or on the file that this names."""
-    program = f'NUMBA_NUM_THREADS={{threads}} "$BURGERSFLOW_PYTHON" -P -m burgersflow.job {name}'
+    program = f'NUMBA_NUM_THREADS={{threads}} "$BURGERSFLOW_PYTHON" -P -m burgersflow.pipeline {name}'
     return f"{program} {'<' if from_file else '<<<'} {{params.spec:q}} > {{log:q}} 2>&1"
 
 

@@ -22,7 +22,7 @@ rule collect_problems:
     localrule: True
     params:
         spec=study_spec,
-        code=code_hash("study"),
+        code=code_hash("pipeline", "reports"),
     shell:
         job("collect_problems", from_file=True)
 

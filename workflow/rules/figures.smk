@@ -65,7 +65,7 @@ rule write_tables:
         runtime=lambda wildcards, attempt: attempt * 2 * needs.BASE_MINUTES,
     params:
         spec=study_spec,
-        code=code_hash("study"),
+        code=code_hash("pipeline", "reports"),
     shell:
         job("write_tables", from_file=True)
 

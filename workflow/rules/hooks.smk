@@ -5,11 +5,14 @@
 
 from pathlib import Path
 
-from burgersflow.study import outcome, slurm, slurm_watch, workdir as folder
-from burgersflow.study.jobs import STORE
-from burgersflow.study.progress import show_progress
-from burgersflow.study.shipped import DEFAULT_PROFILE, profile_in_the_way
-from burgersflow.study.stages.batch import FORCE
+from burgersflow.pipeline import messages as outcome
+from burgersflow.pipeline.workdir import slurm
+from burgersflow.pipeline.workdir import slurm_watch
+from burgersflow.pipeline.workdir import locks as folder
+from burgersflow.pipeline.jobs import STORE
+from burgersflow.pipeline.progress import show_progress
+from burgersflow.config.shipped import DEFAULT_PROFILE, profile_in_the_way
+from burgersflow.pipeline.stages.batch import FORCE
 from burgersflow.tracking.embedded import is_published
 from burgersflow.tracking.location import VARIABLE, chosen_uri, unusable_reason
 

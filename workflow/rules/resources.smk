@@ -32,7 +32,7 @@ rule collect_resources:
     localrule: True
     params:
         spec=study_spec,
-        code=code_hash("study"),
+        code=code_hash("pipeline", "reports"),
     shell:
         job("collect_resources", from_file=True)
 

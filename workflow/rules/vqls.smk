@@ -40,7 +40,7 @@ rule collect_runs:
     localrule: True
     params:
         spec=study_spec,
-        code=code_hash("study"),
+        code=code_hash("pipeline", "reports"),
     shell:
         job("collect_runs", from_file=True)
 

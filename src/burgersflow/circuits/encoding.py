@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from qiskit import QuantumCircuit
 
-from burgersflow.circuits.flagging import append_flag
-from burgersflow.circuits.netlist import Netlist
-from burgersflow.circuits.permutations import append_move
+from burgersflow.circuits.gates.flagging import append_flag
+from burgersflow.circuits.gates.netlist import Netlist
+from burgersflow.circuits.gates.permutations import append_move
 from burgersflow.decomposition.terms import PauliTerm, Term
 
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
-from burgersflow.circuits.netlist import Netlist, Pattern
-from burgersflow.circuits.recovery import TOLERANCE, VerificationError
-from burgersflow.circuits.rotations import multiplex, tree
+from burgersflow.circuits.gates.netlist import Netlist, Pattern
+from burgersflow.circuits.gates.ry_tree import multiplex, tree
+from burgersflow.circuits.verification.recovery import TOLERANCE, VerificationError
 from burgersflow.model.layout import Layout
 from burgersflow.model.problem import MAX_MATRIX_QUBITS, Problem
+from burgersflow.values.arrays import Reals
 
 
 def live_patterns(layout: Layout, slot: int) -> Iterator[Pattern]:
@@ -47,7 +47,7 @@ def prepare_rhs(problem: Problem) -> QuantumCircuit:
     return net.to_qiskit("U_b")
 
 
-def check_preparation(circuit: QuantumCircuit, rhs: NDArray[np.float64]) -> float:
+def check_preparation(circuit: QuantumCircuit, rhs: Reals) -> float:
     """The largest error in an amplitude of circuit|0>, which must be within `TOLERANCE`."""
     from qiskit_aer import AerSimulator  # slow to import, and needed only here
 

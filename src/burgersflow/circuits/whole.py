@@ -9,8 +9,8 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from burgersflow.circuits.encoding import append_term
-from burgersflow.circuits.netlist import Netlist, undo
-from burgersflow.circuits.rotations import multiplex, tree
+from burgersflow.circuits.gates.netlist import Netlist, undo
+from burgersflow.circuits.gates.ry_tree import multiplex, tree
 from burgersflow.decomposition.methods import DEFAULT_METHOD, decompose
 from burgersflow.decomposition.terms import Term
 from burgersflow.model.problem import Problem

@@ -12,7 +12,7 @@ def main() -> None:
 
     from burgersflow.cli.children import continue_in_child
     from burgersflow.cli.commands import app
-    from burgersflow.study.scratch import discard_own
+    from burgersflow.storage.scratch import discard_own
 
     if sys.argv[1:2] == ["ui"]:  # it becomes MLflow's server, which has its own way with Ctrl-C
         continue_in_child()

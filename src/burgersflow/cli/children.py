@@ -14,7 +14,7 @@ from contextlib import suppress
 import psutil
 
 from burgersflow.cli.interrupts import on_interrupt
-from burgersflow.study.scratch import is_running
+from burgersflow.storage.scratch import is_running
 
 _DYING_SECONDS = 10.0
 _PAUSE_SECONDS = 0.01

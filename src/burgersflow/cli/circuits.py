@@ -10,7 +10,7 @@ import typer
 from burgersflow.cli.errors import refuse
 
 if TYPE_CHECKING:
-    from burgersflow.study.config import Case
+    from burgersflow.config.study import Case
 
 Points = Annotated[int, typer.Option(help="Grid points; a power of two.")]
 Steps = Annotated[int, typer.Option(help="Time levels; a power of two.")]
@@ -28,7 +28,7 @@ class Format(StrEnum):
 
 def _cases(problem: dict[str, Any], methods: list[str], **settings: Any) -> tuple["Case", ...]:
     """Validate the options as a config, so that both get the same checks and messages."""
-    from burgersflow.study.config import ConfigError, parse_study
+    from burgersflow.config.parsing import ConfigError, parse_study
 
     config = {"problem": problem, "decomposition": methods, "resources": settings}
     try:
@@ -68,7 +68,7 @@ def resources(
     from burgersflow.decomposition.methods import decompose
     from burgersflow.resources.assessment import assess
     from burgersflow.resources.pricing import precision_warning
-    from burgersflow.study.files import FORMAT_VERSION
+    from burgersflow.storage.files import FORMAT_VERSION
 
     settings = cases[0].resources.model_dump()
     problem = cases[0].problem.model_dump(exclude={"initial"})
@@ -115,7 +115,7 @@ def export(
     problem = {"n_x": n_x, "n_t": n_t, "alpha": alpha, "dt": dt, "nu": nu, "dx": dx}
     (case,) = _cases(problem, [decomposition], work=work)
 
-    from burgersflow.study.export import export as write
+    from burgersflow.storage.export import export as write
 
     try:
         notes = write(case, folder, file_format.value)

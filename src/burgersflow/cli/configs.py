@@ -8,16 +8,16 @@ import typer
 from burgersflow.cli.errors import refuse
 
 if TYPE_CHECKING:
-    from burgersflow.study.config import Study
+    from burgersflow.config.study import Study
 
 Config = Annotated[str, typer.Argument(help="A YAML file, or the name of a shipped study.")]
 Workdir = Annotated[Path, typer.Option(help="The folder that holds results/.", file_okay=False)]
 
 
 def read_study(config: str, workdir: Path) -> tuple[Path, "Study"]:
-    from burgersflow.study.config import ConfigError, load_study
-    from burgersflow.study.plugin_files import search_in
-    from burgersflow.study.shipped import find_config
+    from burgersflow.config.parsing import ConfigError, load_study
+    from burgersflow.config.plugin_path import search_in
+    from burgersflow.config.shipped import find_config
 
     search_in(workdir)
     try:
@@ -35,7 +35,7 @@ def init(
     """Write a commented config to edit."""
     from importlib.resources import files
 
-    text = (files("burgersflow.study") / "template.yaml").read_text(encoding="utf-8")
+    text = (files("burgersflow.config") / "template.yaml").read_text(encoding="utf-8")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as file:
@@ -47,11 +47,11 @@ def init(
 
 def validate(config: Config) -> None:
     """Check a config, and print the size of its grid and the columns taken from each file."""
-    from burgersflow.model.initial_file import File
-    from burgersflow.study.axes import varying
-    from burgersflow.study.batches import seconds_of
-    from burgersflow.study.plan import Plan
-    from burgersflow.vqls.limits import long_run_warning
+    from burgersflow.equations.initial_file import File
+    from burgersflow.pipeline.batches import seconds_of
+    from burgersflow.pipeline.plan import Plan
+    from burgersflow.solvers.vqls.obstacles import long_run_warning
+    from burgersflow.storage.axes import varying
 
     path, study = read_study(config, Path())
     plan = Plan(study)
@@ -78,9 +78,9 @@ def validate(config: Config) -> None:
 
 def list_names() -> None:
     """Show the shipped studies, the ansätze and the optimizers."""
-    from burgersflow.study.shipped import shipped_studies
-    from burgersflow.vqls.ansatz.names import ANSATZE
-    from burgersflow.vqls.optimizers.options import OPTIMIZERS
+    from burgersflow.config.shipped import shipped_studies
+    from burgersflow.solvers.vqls.ansatz.names import ANSATZE
+    from burgersflow.solvers.vqls.optimizers.options import OPTIMIZERS
 
     studies = {
         name: path.read_text(encoding="utf-8").splitlines()[1].removeprefix("# ")

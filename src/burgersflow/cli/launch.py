@@ -8,9 +8,9 @@ from urllib.parse import quote
 from burgersflow.cli.children import run_program
 from burgersflow.cli.errors import refuse
 from burgersflow.cli.interrupts import on_interrupt
-from burgersflow.study import slurm
-from burgersflow.study.shipped import DEFAULT_PROFILE, SNAKEFILE
-from burgersflow.study.workdir import CLAIMED, tidy
+from burgersflow.config.shipped import DEFAULT_PROFILE, SNAKEFILE
+from burgersflow.pipeline.workdir import slurm
+from burgersflow.pipeline.workdir.locks import CLAIMED, tidy
 
 # Snakemake's options that run no job and delete nothing, by their names in its parser.
 _LOOKING_OPTIONS = (

@@ -13,7 +13,7 @@ from burgersflow.cli.configs import Config, Workdir, read_study
 from burgersflow.cli.errors import refuse
 
 if TYPE_CHECKING:
-    from burgersflow.study.config import Study
+    from burgersflow.config.study import Study
 
 _SLURM_EXECUTOR = "snakemake-executor-plugin-slurm==2.8.*"  # as the extra `cluster` has it
 
@@ -21,7 +21,7 @@ _SLURM_EXECUTOR = "snakemake-executor-plugin-slurm==2.8.*"  # as the extra `clus
 @contextmanager
 def _holding(workdir: Path) -> Iterator[None]:
     """Keep every other run out of the folder during the block, or refuse if one is there."""
-    from burgersflow.study.workdir import BusyError, claim
+    from burgersflow.pipeline.workdir.locks import BusyError, claim
 
     try:
         lock = claim(workdir)
@@ -34,7 +34,7 @@ def _holding(workdir: Path) -> Iterator[None]:
 
 
 def _folder_of(study: "Study", workdir: Path) -> Path:
-    from burgersflow.study.jobs import RESULTS
+    from burgersflow.pipeline.jobs import RESULTS
 
     return workdir / RESULTS / study.name
 
@@ -42,7 +42,7 @@ def _folder_of(study: "Study", workdir: Path) -> Path:
 def _write_report(path: Path, workdir: Path, folder: Path) -> int:
     """Write the study's report.html, and return the status."""
     from burgersflow.cli import launch
-    from burgersflow.study.files import atomic
+    from burgersflow.storage.files import atomic
 
     try:
         with atomic(folder.resolve() / "report.html") as scratch:
@@ -62,7 +62,7 @@ def _executor_options(cores: str, slurm: bool) -> list[str]:
     """The options that tell Snakemake where to run the jobs."""
     from importlib.util import find_spec
 
-    from burgersflow.study.shipped import SLURM_PROFILE
+    from burgersflow.config.shipped import SLURM_PROFILE
 
     if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
         refuse(f"--cores: expected a positive whole number or 'all', got {cores!r}")
@@ -111,7 +111,7 @@ def run(
 ) -> None:
     """Run a study, or the part of it that is not yet up to date."""
     from burgersflow.cli import launch
-    from burgersflow.study.workdir import disk_warning
+    from burgersflow.pipeline.workdir.locks import disk_warning
 
     options = _executor_options(cores, slurm)
     path, study = read_study(config, workdir)

@@ -10,8 +10,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from burgersflow.decomposition.moves import Indices, read
+from burgersflow.decomposition.moves import read
 from burgersflow.model.layout import Register
+from burgersflow.values.arrays import Integers
 
 Truths = NDArray[np.bool_]
 
@@ -24,7 +25,7 @@ class Equals:
     value: int
     kind: Literal["equals"] = "equals"
 
-    def holds(self, indices: Indices) -> Truths:
+    def holds(self, indices: Integers) -> Truths:
         return np.equal(read(self.register, indices), self.value)
 
     def patterns(self) -> list[dict[int, int]]:
@@ -38,7 +39,7 @@ class NonZero:
     register: Register
     kind: Literal["non_zero"] = "non_zero"
 
-    def holds(self, indices: Indices) -> Truths:
+    def holds(self, indices: Integers) -> Truths:
         return np.not_equal(read(self.register, indices), 0)
 
     def patterns(self) -> list[dict[int, int]]:
@@ -55,7 +56,7 @@ class Live:
     highest: int
     kind: Literal["live"] = "live"
 
-    def holds(self, indices: Indices) -> Truths:
+    def holds(self, indices: Integers) -> Truths:
         order = read(self.order, indices)
         kept = (self.lowest <= order) & (order <= self.highest)
         for k, slot in enumerate(self.slots):

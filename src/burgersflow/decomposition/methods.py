@@ -10,7 +10,7 @@ from burgersflow.decomposition.paper import paper_terms
 from burgersflow.decomposition.pauli import pauli_terms
 from burgersflow.decomposition.terms import Term
 from burgersflow.model.problem import Problem
-from burgersflow.model.validation import choose, one_of
+from burgersflow.values.validation import choose, one_of
 
 METHODS: dict[str, Callable[[Problem], Sequence[Term]]] = {
     "compact": compact_terms,

@@ -3,21 +3,18 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
 from burgersflow.model.layout import Register
+from burgersflow.values.arrays import Integers
 
-Indices = NDArray[np.int64]
 SIDES: tuple[Literal[-1, 1], ...] = (1, -1)
 
 
-def read(register: Register, indices: Indices) -> Indices:
+def read(register: Register, indices: Integers) -> Integers:
     """The value that `register` holds in each basis state."""
     return (indices >> register.start) & (register.size - 1)
 
 
-def _write(register: Register, indices: Indices, values: Indices) -> Indices:
+def _write(register: Register, indices: Integers, values: Integers) -> Integers:
     return indices ^ ((read(register, indices) ^ values) << register.start)
 
 
@@ -29,7 +26,7 @@ class Flip:
     mask: int
     kind: Literal["flip"] = "flip"
 
-    def apply(self, indices: Indices) -> Indices:
+    def apply(self, indices: Integers) -> Integers:
         return indices ^ (self.mask << self.register.start)
 
 
@@ -41,7 +38,7 @@ class Shift:
     step: Literal[-1, 1]
     kind: Literal["shift"] = "shift"
 
-    def apply(self, indices: Indices) -> Indices:
+    def apply(self, indices: Integers) -> Integers:
         shifted = (read(self.register, indices) + self.step) % self.register.size
         return _write(self.register, indices, shifted)
 
@@ -54,7 +51,7 @@ class Xor:
     target: Register
     kind: Literal["xor"] = "xor"
 
-    def apply(self, indices: Indices) -> Indices:
+    def apply(self, indices: Integers) -> Integers:
         return indices ^ (read(self.source, indices) << self.target.start)
 
 
@@ -73,7 +70,7 @@ class Commute:
     def high_width(self) -> int:
         return self.register.width - self.low_width
 
-    def apply(self, indices: Indices) -> Indices:
+    def apply(self, indices: Integers) -> Integers:
         value = read(self.register, indices)
         high, low = value >> self.low_width, value % (1 << self.low_width)
         return _write(self.register, indices, (low << self.high_width) | high)

@@ -1,11 +1,11 @@
 """The baseline: the padded matrix as a sum of Pauli strings."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from burgersflow.decomposition.terms import PauliTerm
 from burgersflow.model.problem import Problem
 from burgersflow.model.system import build_system
+from burgersflow.values.arrays import Reals
 
 MAX_PAULI_QUBITS = 13
 
@@ -19,7 +19,7 @@ def require_pauli_size(problem: Problem, limit: int = MAX_PAULI_QUBITS) -> None:
         )
 
 
-def walsh_hadamard(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def walsh_hadamard(values: Reals) -> Reals:
     """The mean over c of (-1)^(z·c) values[c], for every z."""
     for bit in range(len(values).bit_length() - 1):
         pairs = values.reshape(-1, 2, 1 << bit)

@@ -7,13 +7,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from burgersflow.decomposition.conditions import Condition
-from burgersflow.decomposition.moves import Indices, Move
+from burgersflow.decomposition.moves import Move
 from burgersflow.model.problem import MAX_MATRIX_QUBITS
+from burgersflow.values.arrays import Integers
 
 Style = Literal["paper", "compact"]
 
 
-def _basis(num_qubits: int) -> Indices:
+def _basis(num_qubits: int) -> Integers:
     if num_qubits > MAX_MATRIX_QUBITS:
         raise ValueError(
             f"this term's matrix has 2^{num_qubits} rows; the limit is 2^{MAX_MATRIX_QUBITS}"

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from burgersflow.model.initial import Reals
 from burgersflow.model.problem import Problem
 from burgersflow.model.stepping import Stepper
+from burgersflow.values.arrays import Reals
 
 
 class Stepped(NamedTuple):

@@ -12,10 +12,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.sparse import block_array, csc_array, diags_array, eye_array
 
-from burgersflow.diagnosis.limits import Unresolved
-from burgersflow.model.discretisation import f1
-from burgersflow.model.initial import Reals
+from burgersflow.diagnosis.sizes import Unresolved
+from burgersflow.equations.stencils import f1
 from burgersflow.model.problem import Problem
+from burgersflow.values.arrays import Reals
 
 _TOLERANCE = 1e-11
 _STIFF = 3000

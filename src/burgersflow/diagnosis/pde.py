@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from burgersflow.diagnosis.limits import Unresolved
-from burgersflow.model.initial import Reals
+from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.model.problem import Problem
+from burgersflow.values.arrays import Reals
 
 _TOLERANCE = 1e-10
 _USABLE = 1e-4

@@ -8,8 +8,8 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.library import XGate
 
 from burgersflow.circuits.encoding import append_completion
-from burgersflow.circuits.flagging import patterns
-from burgersflow.circuits.netlist import Netlist
+from burgersflow.circuits.gates.flagging import patterns
+from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.decomposition.terms import PermutationTerm
 from burgersflow.figures.notation import equations
 from burgersflow.figures.style import Drawing, styled

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from burgersflow.circuits.flagging import patterns
+from burgersflow.circuits.gates.flagging import patterns
 from burgersflow.decomposition.moves import Commute, Flip, Move, Shift, Xor
 from burgersflow.decomposition.terms import PermutationTerm
 

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burgersflow.inputs.binary import Arrays
-from burgersflow.inputs.choice import NO_X, Columns, Reals, Selection, choose, is_monotonic
+from burgersflow.inputs.choice import NO_X, Columns, Selection, choose, is_monotonic
 from burgersflow.inputs.found import Samples, check_size, describe
+from burgersflow.values.arrays import Reals
 
 _IMAGINARY_ROUNDING = 1e-6  # of the peak; an inverse FFT leaves less
 

@@ -6,11 +6,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from burgersflow.inputs.headings import POSITIONS, VELOCITIES, Role, role_of
+from burgersflow.values.arrays import Reals
 
-Reals = NDArray[np.float64]
 NO_X = "none"
 """As `x_column`, it says that the samples are evenly spaced, whatever else the file holds."""
 _MOST_LISTED = 16

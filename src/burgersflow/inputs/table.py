@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from burgersflow.inputs.cells import Row, to_number
-from burgersflow.inputs.choice import Columns, Reals, Selection, choose, is_monotonic, plain
+from burgersflow.inputs.choice import Columns, Selection, choose, is_monotonic, plain
 from burgersflow.inputs.found import Samples, check_size, describe
 from burgersflow.inputs.headings import Role, role_of
+from burgersflow.values.arrays import Reals
 
 _PARAVIEW_MASK = "vtkValidPointMask"
 

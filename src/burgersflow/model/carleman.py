@@ -4,11 +4,11 @@ from functools import reduce
 from operator import add
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import block_array, csr_array, eye_array, kron
 
-from burgersflow.model.discretisation import f1, f2
+from burgersflow.equations.stencils import f1, f2
 from burgersflow.model.problem import Problem
+from burgersflow.values.arrays import Reals
 
 
 def lift(operator: csr_array, order: int) -> csr_array:
@@ -36,7 +36,7 @@ def carleman_matrix(problem: Problem) -> csr_array:
     return block_array(blocks, format="csr")
 
 
-def initial_powers(problem: Problem) -> list[NDArray[np.float64]]:
+def initial_powers(problem: Problem) -> list[Reals]:
     """The blocks of y at t = 0."""
     powers = [problem.initial_velocity()]
     while len(powers) < problem.alpha:

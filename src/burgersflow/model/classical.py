@@ -1,14 +1,14 @@
 """The classical solution of the padded system."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from burgersflow.model.problem import Problem
 from burgersflow.model.stepping import Stepper
 from burgersflow.model.system import live_indices, step_size
+from burgersflow.values.arrays import Reals
 
 
-def classical_solution(problem: Problem) -> NDArray[np.float64]:
+def classical_solution(problem: Problem) -> Reals:
     """Y^(e), by stepping through time on the unpadded blocks."""
     problem.require_matrix_size()
     stepper, live = Stepper(problem), live_indices(problem)

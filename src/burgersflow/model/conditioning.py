@@ -12,8 +12,9 @@ from scipy.linalg import svdvals
 
 from burgersflow.model.lanczos import largest_eigenvalue
 from burgersflow.model.problem import Problem
-from burgersflow.model.stepping import Reals, Stepper
+from burgersflow.model.stepping import Stepper
 from burgersflow.model.system import unpadded_matrix
+from burgersflow.values.arrays import Reals
 
 MAX_DENSE_ROWS = 1200
 _MAX_DENSE_CONDITION = 1e8

@@ -14,10 +14,9 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import eigvalsh_tridiagonal
 
-Reals = NDArray[np.float64]
+from burgersflow.values.arrays import Reals
 
 FAILURE_PROBABILITY = 1e-6
 """The chance that a random start hides the largest eigenvalue from the test."""

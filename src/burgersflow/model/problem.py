@@ -5,13 +5,13 @@ import warnings
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from burgersflow.model.initial import Gaussian, Initial, Values
-from burgersflow.model.initial_file import File
+from burgersflow.equations.initial import Gaussian, Initial, Values
+from burgersflow.equations.initial_file import File
 from burgersflow.model.layout import Layout
-from burgersflow.model.validation import Count, NonNegative, Positive, Value
+from burgersflow.values.arrays import Reals
+from burgersflow.values.validation import Count, NonNegative, Positive, Value
 
 MAX_MATRIX_QUBITS = 22
 """The largest system whose matrix or state vector is ever allocated."""
@@ -139,11 +139,11 @@ class Problem(Value):
         return self.dt / (2 * self.dx)
 
     @property
-    def x(self) -> NDArray[np.float64]:
+    def x(self) -> Reals:
         return self.dx * np.arange(self.n_x, dtype=np.float64)
 
     @property
-    def t(self) -> NDArray[np.float64]:
+    def t(self) -> Reals:
         return self.dt * np.arange(self.n_t, dtype=np.float64)
 
     @property
@@ -156,7 +156,7 @@ class Problem(Value):
             ]
         return []
 
-    def initial_velocity(self) -> NDArray[np.float64]:
+    def initial_velocity(self) -> Reals:
         """u at t = 0, checked to be a vector whose tensor powers can be normalised."""
         u = self.initial.sample(self.x, self.length)
         peak = float(np.abs(u).max())

@@ -9,13 +9,12 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.fft import irfftn, rfftn
 
 from burgersflow.model.carleman import initial_powers
 from burgersflow.model.problem import Problem
+from burgersflow.values.arrays import Reals
 
-Reals = NDArray[np.float64]
 Blocks = list[Reals]
 
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array, eye_array, kron
 
 from burgersflow.model.carleman import carleman_matrix, initial_powers
 from burgersflow.model.problem import Problem
+from burgersflow.values.arrays import Integers, Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +16,7 @@ class System:
 
     problem: Problem
     matrix: csr_array
-    rhs: NDArray[np.float64]
+    rhs: Reals
 
 
 def step_size(problem: Problem) -> int:
@@ -24,7 +24,7 @@ def step_size(problem: Problem) -> int:
     return 1 << problem.layout.time.start
 
 
-def live_indices(problem: Problem) -> NDArray[np.int64]:
+def live_indices(problem: Problem) -> Integers:
     """Where each entry of the Carleman vector sits in one padded time step."""
     block = problem.n_x**problem.alpha
     return np.concatenate(
@@ -51,7 +51,7 @@ def unpadded_matrix(problem: Problem) -> csr_array:
     return _backward_euler(carleman_matrix(problem), problem)
 
 
-def right_hand_side(problem: Problem) -> NDArray[np.float64]:
+def right_hand_side(problem: Problem) -> Reals:
     """The paper's B^(e): the padded Carleman vector at time 0, then zeros."""
     problem.require_matrix_size()
     rhs = np.zeros(1 << problem.num_qubits)
@@ -68,6 +68,6 @@ def build_system(problem: Problem) -> System:
     return System(problem, _backward_euler(padded, problem), rhs)
 
 
-def velocity_of(problem: Problem, padded: NDArray[np.float64]) -> NDArray[np.float64]:
+def velocity_of(problem: Problem, padded: Reals) -> Reals:
     """The first-order block of a padded vector, as u[time step, grid point]."""
     return padded.reshape(problem.n_t, -1)[:, : problem.n_x].copy()

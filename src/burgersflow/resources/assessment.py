@@ -8,23 +8,23 @@ from typing import Any
 import pandas as pd
 
 from burgersflow.circuits.encoding import term_netlist
-from burgersflow.circuits.netlist import Netlist
-from burgersflow.circuits.probes import probe_states
-from burgersflow.circuits.recovery import check_matrix, recover_matrix
-from burgersflow.circuits.sampling import check_sampled
+from burgersflow.circuits.gates.netlist import Netlist
+from burgersflow.circuits.verification.probes import probe_states
+from burgersflow.circuits.verification.recovery import check_matrix, recover_matrix
+from burgersflow.circuits.verification.sampling import check_sampled
+from burgersflow.circuits.verification.whole_check import check_encoding
 from burgersflow.circuits.whole import BlockEncoding, encode_terms
-from burgersflow.circuits.whole_check import check_encoding
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS, decompose
 from burgersflow.decomposition.terms import PermutationTerm, Term
 from burgersflow.model.problem import Problem
 from burgersflow.model.system import build_system
-from burgersflow.model.validation import choose
+from burgersflow.resources.assumptions import ResourceSettings, require_countable_size
 from burgersflow.resources.counts import Counts, count
 from burgersflow.resources.lowering import lower_netlist
 from burgersflow.resources.pricing import precision_warning, price_rotations
-from burgersflow.resources.rotations import count_preparation
 from burgersflow.resources.routing import coupling_map, route
-from burgersflow.resources.settings import ResourceSettings, require_countable_size
+from burgersflow.resources.ub_counts import count_preparation
+from burgersflow.values.validation import choose
 
 _SUMMED = ("t", "clifford", "cx", "depth", "routed_cx", "routed_depth")
 

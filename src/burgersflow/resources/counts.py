@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from burgersflow.circuits.netlist import Netlist
+from burgersflow.circuits.gates.netlist import Netlist
+from burgersflow.resources.assumptions import Work
 from burgersflow.resources.lowering import (
     CLIFFORD_GATES,
     T_GATES,
@@ -15,7 +16,6 @@ from burgersflow.resources.lowering import (
     replacement,
     steps,
 )
-from burgersflow.resources.settings import Work
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import CCXGate, CYGate, CZGate, RCCXGate, SwapGate
 from qiskit.synthesis import synth_mcx_1_clean_kg24, synth_mcx_1_dirty_kg24
 
-from burgersflow.circuits.netlist import Gate, Netlist
+from burgersflow.circuits.gates.netlist import Gate, Netlist
+from burgersflow.resources.assumptions import Work
 from burgersflow.resources.mirrors import mirrored_toffolis
-from burgersflow.resources.settings import Work
 
 CLIFFORD_GATES = frozenset({"x", "y", "z", "h", "s", "sdg", "cx"})
 T_GATES = frozenset({"t", "tdg"})

@@ -7,7 +7,7 @@ three bits that the gate meets, so the mirror gate, meeting the same bits, takes
 from collections.abc import Sequence
 from itertools import count
 
-from burgersflow.circuits.netlist import CONTROLLED_X, Gate
+from burgersflow.circuits.gates.netlist import CONTROLLED_X, Gate
 
 _DIAGONAL = frozenset({"z", "cz", "s", "sdg", "t", "tdg"})
 

@@ -7,7 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes import SabreLayout
 
-from burgersflow.resources.settings import Device
+from burgersflow.resources.assumptions import Device
 
 _TRIALS = 4  # by default Sabre runs one per core, and its result would depend on the machine
 

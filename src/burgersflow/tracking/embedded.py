@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from burgersflow.study.files import read_json
+from burgersflow.storage.files import read_json
 from burgersflow.tracking.location import ARTIFACTS, chosen_uri, local_path
 
 PATIENCE = 60

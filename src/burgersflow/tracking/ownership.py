@@ -10,7 +10,7 @@ from typing import Any
 
 from mlflow.entities import Run
 
-from burgersflow.study.files import read_json, read_metrics, write_json
+from burgersflow.storage.files import read_json, read_metrics, write_json
 from burgersflow.tracking import tags as tag
 from burgersflow.tracking.artifacts import ArtifactFolder
 from burgersflow.tracking.location import local_path

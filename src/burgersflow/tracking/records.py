@@ -13,9 +13,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from burgersflow.study.axes import flat, labels_of
-from burgersflow.study.files import FORMAT_VERSION, read_json, thinned
-from burgersflow.study.provenance import provenance
+from burgersflow.storage.axes import flat, labels_of
+from burgersflow.storage.files import FORMAT_VERSION, read_json, thinned
+from burgersflow.storage.provenance import provenance
 from burgersflow.tracking import tags as tag
 
 _LARGEST_EXACT_DOUBLE = 2**53

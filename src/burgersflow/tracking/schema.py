@@ -15,7 +15,7 @@ from alembic.script import ScriptDirectory
 from mlflow.store.db.utils import _get_alembic_config, _upgrade_db, create_sqlalchemy_engine
 from sqlalchemy import Engine
 
-from burgersflow.study.files import atomic
+from burgersflow.storage.files import atomic
 from burgersflow.tracking import embedded, location
 from burgersflow.tracking.errors import UnusableStoreError, explain
 

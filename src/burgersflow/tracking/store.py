@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from burgersflow.study.config import Study
-from burgersflow.study.files import write_json
-from burgersflow.study.jobs import RESULTS, STORE
+from burgersflow.config.study import Study
+from burgersflow.pipeline.jobs import RESULTS, STORE
+from burgersflow.storage.files import write_json
 from burgersflow.tracking import embedded, location
 from burgersflow.tracking.connection import connect
 from burgersflow.tracking.errors import PublishError, discreetly

@@ -1,0 +1,64 @@
+"""U2: the gates of each move, as the paper prints them or as cheaply as we can."""
+
+from collections.abc import Iterator, Sequence
+from typing import assert_never
+
+from burgersflow.circuits.gates.increment import increment, ladder
+from burgersflow.circuits.gates.netlist import Gate, Netlist, undo
+from burgersflow.decomposition.moves import Commute, Flip, Move, Shift, Xor
+from burgersflow.decomposition.terms import Style
+
+
+def _adjacent_swaps(move: Commute) -> Iterator[tuple[int, int]]:
+    """The paper's K: each high qubit passes each low one."""
+    for lowest in move.register.qubits[: move.high_width]:
+        for qubit in reversed(range(lowest, lowest + move.low_width)):
+            yield qubit, qubit + 1
+
+
+def _direct_swaps(move: Commute) -> Iterator[tuple[int, int]]:
+    """The same rotation in the fewest swaps: each one puts a qubit in its final place."""
+    qubits = move.register.qubits
+    content = list(range(len(qubits)))
+    for place in range(len(qubits)):
+        source = content.index((place + move.low_width) % len(qubits))
+        if source != place:
+            content[place], content[source] = content[source], content[place]
+            yield qubits[place], qubits[source]
+
+
+def _shift(net: Netlist, move: Shift, style: Style, controls: Sequence[int]) -> None:
+    """A control becomes the lowest bit of the register, and is flipped back afterwards."""
+    start = len(net.gates)
+    (ladder if style == "paper" else increment)(net, [*controls, *move.register.qubits])
+    for control in controls:
+        if net.gates[-1] == Gate("x", (control,)):
+            net.gates.pop()
+        else:
+            net.flip([], control)
+    if move.step == -1:
+        net.gates[start:] = undo(net.gates[start:])
+
+
+def append_move(net: Netlist, move: Move, style: Style, controls: Sequence[int] = ()) -> None:
+    """Append one move, under at most one control. The paper's products are in circuit order."""
+    match move:
+        case Flip(register, mask):
+            for position, qubit in enumerate(register.qubits):
+                if mask >> position & 1:
+                    net.flip(controls, qubit)
+        case Shift():
+            _shift(net, move, style, controls)
+        case Xor(source, target):
+            for a, b in zip(source.qubits[::-1], target.qubits[::-1], strict=True):
+                net.flip([*controls, a], b)
+        case Commute():
+            for a, b in (_adjacent_swaps if style == "paper" else _direct_swaps)(move):
+                if controls:
+                    net.flip([b], a)
+                    net.flip([*controls, a], b)
+                    net.flip([b], a)
+                else:
+                    net.add("swap", a, b)
+        case _:
+            assert_never(move)

@@ -1,0 +1,1 @@
+"""Rewrite a user's circuit in standard gates that do exactly the same."""

@@ -1,0 +1,1 @@
+"""Check that a circuit does what it stands for."""

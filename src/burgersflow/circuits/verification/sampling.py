@@ -1,0 +1,88 @@
+"""Verify the term circuits at any size, against the matrix-free formula for the entries."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import fsum
+
+import numpy as np
+
+from burgersflow.circuits.gates.netlist import Netlist, undo
+from burgersflow.circuits.verification.recovery import VerificationError, run_restoring
+from burgersflow.circuits.verification.reversible import Batch, ones, transpose
+from burgersflow.decomposition.terms import PermutationTerm
+from burgersflow.model.entries import Entries
+from burgersflow.model.problem import Problem
+
+_COMPLETION_STATES = 128
+
+
+def _flagged_changes(start: Batch, end: Batch) -> dict[int, int]:
+    """For each state that ends with its flag set, the bits of the index that changed."""
+    flagged = end.wires[-1]
+    changes = dict.fromkeys(ones(flagged), 0)
+    for qubit, (before, after) in enumerate(zip(start.wires[:-1], end.wires[:-1], strict=True)):
+        if before is not after:
+            for state in ones((before ^ after) & flagged):
+                changes[state] |= 1 << qubit
+    return changes
+
+
+def _check_entries(
+    problem: Problem, encoded: Sequence[tuple[float, Netlist]], states: Sequence[int]
+) -> None:
+    """Check the whole column and the whole row of each state, exactly.
+
+    Run forwards, the circuits give columns of the lower left block of U; run backwards, rows of
+    the upper right one. The sums are exact, because at large n_x the entries span so many orders
+    of magnitude that any tolerance would hide the identity. Every term must act on some state.
+    """
+    entries = Entries(problem)
+    start = Batch(len(states), [*transpose(states, problem.num_qubits), 0])
+    for line, formula in (("column", entries.column), ("row", entries.row)):
+        parts: list[defaultdict[int, list[float]]] = [defaultdict(list) for _ in states]
+        for number, (coefficient, net) in enumerate(encoded):
+            gates = net.gates if line == "column" else undo(net.gates)
+            end = run_restoring(gates, net.num_qubits, start)
+            if end.imaginary or end.negated:
+                raise VerificationError(f"term {number} has a phase, so it is no permutation")
+            changes = _flagged_changes(start, end)
+            if not changes:
+                raise VerificationError(f"term {number} acts on none of the probed {line}s")
+            for state, change in changes.items():
+                parts[state][change].append(coefficient)
+        for index, found in zip(states, parts, strict=True):
+            for other, value in formula(index):
+                found[index ^ other].append(-value)
+            for change, values in found.items():
+                if excess := fsum(values):
+                    raise VerificationError(
+                        f"in {line} {index}, the circuits differ from the formula by {excess:.3g} "
+                        f"at position {index ^ change}"
+                    )
+
+
+def _check_completion(term: PermutationTerm, net: Netlist, states: Sequence[int]) -> None:
+    """Check that a circuit moves every state as its term says, flagged or not.
+
+    The entries show only the block A. This covers Ac too, and so a borrowed qubit that is left
+    changed only on states that the term does not flag.
+    """
+    n = term.num_qubits
+    moved = np.array(states, object)  # Python's integers, which have no 64-bit limit
+    for move in term.permutation:
+        moved = move.apply(moved)
+    start = Batch(len(states), [*transpose(states, n), 0])
+    if run_restoring(net.gates, net.num_qubits, start).wires[:n] != transpose(moved.tolist(), n):
+        raise VerificationError(f"the circuit of term {term.label!r} is not its permutation")
+
+
+def check_sampled(
+    problem: Problem,
+    terms: Sequence[PermutationTerm],
+    nets: Sequence[Netlist],
+    states: Sequence[int],
+) -> None:
+    """Both checks on the states of `probe_states`, whose first ones are uniformly random."""
+    for term, net in zip(terms, nets, strict=True):
+        _check_completion(term, net, states[:_COMPLETION_STATES])
+    _check_entries(problem, list(zip([t.coefficient for t in terms], nets, strict=True)), states)

@@ -1,0 +1,30 @@
+"""The keys of `comparison:` in a config."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, field_validator
+
+from burgersflow.model.problem import GridSize, Problem
+from burgersflow.values.validation import Count, Positive, Value
+
+
+class Comparison(Value):
+    """How runs that differ only in their seed are summed up."""
+
+    target: Positive = 0.01
+    """The velocity error at or below which a run counts as a success."""
+    gradient_sizes: tuple[GridSize, ...] = ()
+    """Measure each ansatz's gradient variance at these n_x = n_t."""
+    gradient_samples: Annotated[Count, Field(ge=2, le=100_000)] = 200
+    """Random points for each variance."""
+
+    @field_validator("gradient_sizes", mode="before")
+    @classmethod
+    def _one_or_many(cls, sizes: Any) -> Any:
+        return sizes if isinstance(sizes, list | tuple) else [sizes]
+
+
+def resized(problem: Problem, size: int) -> Problem:
+    """The problem with `size` grid points over the same period, and `size` time levels."""
+    changes = {"n_x": size, "n_t": size, "dx": problem.dx * problem.n_x / size}
+    return Problem.model_validate(problem.model_dump() | changes)

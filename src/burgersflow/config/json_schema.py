@@ -1,0 +1,68 @@
+"""The JSON schema of a config file, derived from the models that validate it."""
+
+import json
+from typing import Any
+
+from burgersflow.config.grid import LIST_VALUED, RANGES
+from burgersflow.config.study import Case, Header
+from burgersflow.model.problem import Extents, Problem
+
+_NOTES = ("title", "description", "default")
+
+
+def _is_number(schema: dict[str, Any]) -> bool:
+    return schema.get("type") in ("integer", "number") or any(
+        map(_is_number, schema.get("anyOf", []))
+    )
+
+
+def _as_axes(properties: dict[str, Any], shorthands: dict[str, Any]) -> None:
+    """Let each property also be a list, and some also a bare name."""
+    for key, single in properties.items():
+        notes = {note: single.pop(note) for note in _NOTES if note in single}
+        single.pop("discriminator", None)
+        if "oneOf" in single:
+            single["anyOf"] = single.pop("oneOf")
+        if key in shorthands:
+            single = {"anyOf": [single, shorthands[key]]}
+        if key not in LIST_VALUED and _is_number(single):
+            single = {"anyOf": [single, {"$ref": "#/$defs/Range"}]}
+        axis = {"type": "array", "items": single, "minItems": 1}
+        properties[key] = {**notes, "anyOf": [single, axis]}
+
+
+def config_schema() -> dict[str, Any]:
+    """The schema, for editors. The checks across keys are made only when a config is read."""
+    schema = Case.model_json_schema()
+    extents = Extents.model_json_schema()["properties"]
+    schema["$defs"]["Problem"]["properties"] |= {key: extents[key] for key in Problem.other_keys}
+    shorthands = {"optimizer": {"type": "string"}, "initial": {"enum": ["gaussian", "sine"]}}
+    shorthands |= {key: {"const": "none"} for key in ("shots", "noise")}
+    for model in (schema, *schema["$defs"].values()):
+        _as_axes(model["properties"], shorthands)
+    whole = Header.model_json_schema()
+    header = whole["properties"]
+    numbers = {"type": ["integer", "array"], "items": {"type": "number"}, "maxItems": 3}
+    ranges = {"properties": dict.fromkeys(RANGES, numbers), "additionalProperties": False}
+    case = {"properties": dict(schema["properties"]), "additionalProperties": False}
+    schema["$defs"] |= whole["$defs"] | {"Range": {"type": "object", **ranges}}
+    header["cases"] = {
+        "description": "Grids of their own, each with the keys above where it gives none.",
+        "type": "array",
+        "items": {"type": "object", **case},
+    }
+    header["baseline"] = {
+        "description": header["baseline"]["description"],
+        "anyOf": schema["properties"]["decomposition"]["anyOf"],
+    }
+    schema["properties"] = header | schema["properties"]
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **schema,
+        "title": "burgersflow study",
+        "description": "A list in place of a value makes a grid axis.",
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(config_schema(), indent=2))

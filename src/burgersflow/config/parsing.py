@@ -1,0 +1,168 @@
+"""From a config's keys and values to a study, or to a list of all its faults."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from burgersflow.config.cases import case_grids
+from burgersflow.config.feasibility import obstacles
+from burgersflow.config.grid import GridError, expand
+from burgersflow.config.plugin_path import search_in
+from burgersflow.config.study import Case, Header, Study
+from burgersflow.config.yaml_file import read_config
+from burgersflow.model.problem import Problem
+from burgersflow.resources.assumptions import ResourceSettings
+from burgersflow.solvers.vqls.settings import VqlsSettings
+from burgersflow.values.faults import validate_fully
+from burgersflow.values.validation import Value, unknown
+
+MAX_FILE_SAMPLES = 5_000_000
+_MOST_LINES_PER_KEY = 8
+_LONGEST_LINE = 700
+_SECTIONS: dict[str, type[Value]] = {
+    "problem": Problem,
+    "resources": ResourceSettings,
+    "vqls": VqlsSettings,
+}
+_STAND_INS = {"resources": ResourceSettings(verify="sampled"), "vqls": VqlsSettings()}
+"""These take the place of a faulty section. Neither can be an obstacle to a valid problem."""
+_KEY_ORDER = [
+    *("problem", "n_x", "n_t", "alpha", "dt", "t_final", "nu", "dx", "length", "initial"),
+    *("decomposition", "resources", "vqls", "name", *VqlsSettings.model_fields),
+]
+
+
+class ConfigError(ValueError):
+    """A config that cannot be run. Each line names the file, the key and the cause."""
+
+    def __init__(self, source: object, causes: Iterable[str]) -> None:
+        # A long axis of faulty values must not push the other faults off the screen.
+        lines, counts = [], Counter[str]()
+        for cause in dict.fromkeys(causes):
+            key = re.split(r"[:\[]", cause)[0]
+            counts[key] += 1
+            if counts[key] <= _MOST_LINES_PER_KEY:
+                lines.append(cause[:_LONGEST_LINE])
+        for key, count in counts.items():
+            if count > _MOST_LINES_PER_KEY:
+                lines.append(f"{key}: ... and {count - _MOST_LINES_PER_KEY:,} more")
+        super().__init__("\n".join(f"{source}: {line}" for line in lines))
+
+
+class _Reader:
+    """Validates the parts of one config, and gathers their faults."""
+
+    def __init__(self, source: Path) -> None:
+        self.faults: list[str] = []
+        self.whole_grid = True
+        """Whether `cases` returned every point just as it was given."""
+        self._source = source
+        self._context = {"folder": source.parent, "files": {}}
+        self._sections: dict[tuple[str, str], Any] = {}
+
+    def header(self, config: dict[str, Any]) -> dict[str, Any]:
+        """The valid ones of the keys that hold for the whole study."""
+        given = {key: value for key, value in config.items() if key in Header.model_fields}
+        given.setdefault("name", re.sub(r"[^\w-]+", "-", self._source.stem).strip("-_"))
+        given["comparison"] = given.get("comparison") or {}
+        header, faults = validate_fully(Header, given)
+        self.faults += faults
+        if header is None:  # the name is faulty, and has no default
+            header = validate_fully(Header, given | {"name": "study"})[0]
+        return dict(header)
+
+    def _points(self, config: dict[str, Any]) -> list[dict[str, Any]]:
+        shared = {key: value for key, value in config.items() if key in Case.model_fields}
+        for section in _SECTIONS:
+            if shared.get(section, {}) is None:  # YAML reads a key with nothing under it as null
+                shared[section] = {}
+        try:
+            return expand(case_grids(shared, config.get("cases", [{}])), _KEY_ORDER)
+        except GridError as error:
+            self.faults.append(str(error))
+            self.whole_grid = False
+            return []
+
+    def _section(self, name: str, given: Any) -> Any:
+        """A section's value, or None if it is faulty. Each distinct one is validated once."""
+        key = name, repr(given)
+        if key not in self._sections:
+            value, faults = validate_fully(_SECTIONS[name], given, name, self._context)
+            self._sections[key] = None if faults else value
+            self.faults += faults
+        return self._sections[key]
+
+    def _valid_part(self, point: dict[str, Any]) -> Case | None:
+        """What is left of a faulty point, so that its size can still be checked."""
+        self.whole_grid = False
+        sections = {
+            name: self._section(name, point[name]) or _STAND_INS.get(name)
+            for name in _SECTIONS
+            if name in point and not (name == "vqls" and point[name] is None)
+        }
+        lacks_problem = "problem" in sections and sections["problem"] is None
+        others = {key: value for key, value in point.items() if key not in _SECTIONS}
+        case, faults = validate_fully(Case, others)
+        self.faults += faults
+        return None if lacks_problem or case is None else case.model_copy(update=sections)
+
+    def cases(self, config: dict[str, Any]) -> Iterator[Case]:
+        samples = 0
+        for point in self._points(config):
+            try:
+                case: Case | None = Case.model_validate(point, context=self._context)
+            except ValidationError:
+                case = self._valid_part(point)
+            if case is None:
+                continue
+            samples += len(getattr(case.problem.initial, "u", ()))
+            if samples > MAX_FILE_SAMPLES:
+                limit = f"grid points times file samples pass the limit of {MAX_FILE_SAMPLES:,}"
+                self.faults.append(f"problem.initial: {limit}; thin the file")
+                self.whole_grid = False
+                return
+            yield case
+
+
+def _baselines(cases: list[Case], methods: Iterable[str]) -> Iterator[Case]:
+    """Each case with each further decomposition that fits it, to be counted and not solved."""
+    for method in methods:
+        for case in cases:
+            if not any(obstacles(case.problem, method, as_matrix=False)):
+                yield case.model_copy(update={"decomposition": method, "vqls": None})
+
+
+def parse_study(config: Any, source: Path) -> Study:
+    """Validate every grid point of a config that was read from `source`.
+
+    Raises:
+        ConfigError: With all the faults that were found.
+    """
+    if not isinstance(config, dict):
+        raise ConfigError(source, ["expected keys and values, such as 'problem: {n_x: 4}'"])
+    reader = _Reader(source)
+    known = [*Header.model_fields, *Case.model_fields, "cases"]
+    reader.faults += [unknown("key", key, known) for key in config if key not in known]
+    header, cases = reader.header(config), list(reader.cases(config))
+    cases += list(_baselines(cases, header["baseline"]))
+    study = Study.model_construct(**header, cases=tuple(dict.fromkeys(cases)))
+    reader.faults += study.obstacles()
+    if reader.whole_grid:
+        reader.faults += study.unfit_figures()
+    if reader.faults:
+        raise ConfigError(source, reader.faults)
+    return study
+
+
+def load_study(path: Path) -> Study:
+    """Read a config file and the files it names. Plug-ins may lie beside it."""
+    try:
+        config = read_config(path)
+    except ValueError as error:
+        raise ConfigError(path, [str(error)]) from None
+    search_in(path.parent, Path())
+    return parse_study(config, path)

@@ -1,0 +1,34 @@
+"""Find the Snakefile and the shipped studies, in a checkout or in an installed wheel."""
+
+from pathlib import Path
+
+from burgersflow.storage.provenance import CHECKOUT, PACKAGE
+
+_HOME = PACKAGE / "_shipped" if (PACKAGE / "_shipped").is_dir() else CHECKOUT
+SNAKEFILE = _HOME / "Snakefile"
+DEFAULT_PROFILE = _HOME / "profiles" / "default"
+SLURM_PROFILE = _HOME / "profiles" / "slurm"
+
+
+def shipped_studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((_HOME / "config").glob("*.yaml"))}
+
+
+def find_config(given: str) -> Path:
+    """The file `given`, or else the shipped study of that name."""
+    studies = shipped_studies()
+    if Path(given).is_file():
+        return Path(given)
+    if given not in studies:
+        raise FileNotFoundError(
+            f"{given}: no such file, and no shipped study of that name ({', '.join(studies)})"
+        )
+    return studies[given]
+
+
+def profile_in_the_way(folder: Path) -> Path | None:
+    """What Snakemake, started in `folder`, takes for the workflow's profile in place of ours."""
+    for candidate in (folder / "default", folder / "profiles" / "default"):
+        if candidate.exists():
+            return None if candidate.samefile(DEFAULT_PROFILE) else candidate
+    return None

@@ -1,0 +1,1 @@
+"""The equation on a grid: its stencils and its initial conditions."""

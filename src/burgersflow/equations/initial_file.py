@@ -1,0 +1,182 @@
+"""An initial condition from a file of samples, joined by straight lines around the period."""
+
+import numbers
+import os
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, model_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from burgersflow.inputs.choice import Selection
+from burgersflow.inputs.found import Samples
+from burgersflow.inputs.samples import read_samples
+from burgersflow.values.arrays import Reals
+from burgersflow.values.validation import Real, Value
+
+Column = Annotated[int, Field(ge=0)] | str
+_SAME_PLACE = 1e-4  # of the period; files round their numbers
+_SAME_VALUE = 1e-3  # of the peak
+_FLAT = 1e-2  # of the neighbouring steps
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """How the samples stood in their file. Files with equal samples are equal whatever this is."""
+
+    first: str = field(default="the first sample", compare=False)
+    last: str = field(default="the last sample", compare=False)
+    taken: str | None = field(default=None, compare=False)
+    x_may_be_index: bool = field(default=False, compare=False)
+
+
+def _column(key: str, given: Any) -> int | str | None:
+    """The value of `column` or `x_column`, checked before the file is read with it."""
+    if given is None or isinstance(given, str):
+        return given
+    if isinstance(given, numbers.Integral) and not isinstance(given, bool) and int(given) >= 0:
+        return int(given)
+    raise ValueError(
+        f"`{key}` must be a name or a whole number from 0, got {given!r}; "
+        "put a name that looks like a number in quotes"
+    )
+
+
+def _samples(path: str, selection: Selection, context: dict[str, Any]) -> Samples:
+    """The samples in a file, which is read once for each selection in one config.
+
+    The context may give the `folder` that paths start from, and the `files` read so far.
+    """
+    files: dict[tuple[str, Selection], Samples | str] = context.get("files", {})
+    if (path, selection) not in files:
+        spelled = os.path.expanduser(path.replace("\\", "/"))  # noqa: PTH111
+        located = os.path.join(context.get("folder", ""), spelled)  # noqa: PTH118
+        try:
+            files[path, selection] = read_samples(located, selection)
+        except ValueError as error:
+            files[path, selection] = f"{path}: {error}"
+    found = files[path, selection]
+    if isinstance(found, str):
+        raise ValueError(found)
+    return found
+
+
+class File(Value):
+    """The file is read once, and its samples are kept, so a result depends on what it held."""
+
+    kind: Literal["file"] = "file"
+    path: str
+    """A table of text, Tecplot ASCII, .npy, .npz or .mat, relative to the config."""
+    column: Column | None = None
+    """The column or array that holds u: a name, or a number from 0. Needed if there is doubt."""
+    x_column: Column | None = None
+    """The same for x; `none` if the samples are evenly spaced and no column is x."""
+    endpoint: bool | None = None
+    """For a lone column u: whether its last value lies at x = period, and repeats the first."""
+    x: SkipJsonSchema[tuple[Real, ...] | None] = None
+    u: SkipJsonSchema[tuple[Real, ...]] = ()
+    _reading: _Reading = PrivateAttr(_Reading())
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read(
+        cls, given: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
+        """Fill in x and u from the file, unless they are given, as in a saved config.json."""
+        has_path = isinstance(given, dict) and isinstance(given.get("path"), str | os.PathLike)
+        if not has_path or given.get("u"):
+            return validate(given)
+        path = os.fspath(given["path"])
+        chosen = {key: _column(key, given.get(key)) for key in ("column", "x_column")}
+        samples = _samples(path, Selection(*chosen.values()), info.context or {})
+        file = validate(given | chosen | {"path": path, "x": samples.x, "u": samples.u})
+        first, last = samples.places[0], samples.places[-1]
+        file._reading = _Reading(first, last, samples.taken, samples.x_may_be_index)
+        return file
+
+    @property
+    def taken(self) -> str | None:
+        """The columns or arrays that were read, in words; None if the samples were saved ones."""
+        return self._reading.taken
+
+    def _closes(self) -> bool:
+        """Whether the last u equals the first, up to rounding."""
+        return abs(self.u[-1] - self.u[0]) <= _SAME_VALUE * max(map(abs, self.u))
+
+    def _may_repeat_its_start(self, n_x: int) -> bool:
+        """Whether the last value of a lone column may lie at x = period."""
+        u, count = self.u, len(self.u)
+        if self.taken is None:  # saved samples were accepted when they were read, and must open
+            return count % n_x == 1 and u[-1] == u[0]
+        if count == n_x or not self._closes():
+            return False
+        one_more_than_a_grid = count % n_x == 1 or (count - 1).bit_count() == 1
+        before, across, after = u[-1] - u[-2], u[0] - u[-1], u[1] - u[0]
+        flat_on_a_slope = before * after > 0 and abs(across) < _FLAT * min(abs(before), abs(after))
+        return one_more_than_a_grid or flat_on_a_slope
+
+    def _check_positions(self, x: tuple[float, ...], period: float) -> None:
+        """Refuse a column x that does not fit the period."""
+        first, last = self._reading.first, self._reading.last
+        extent = f"x runs from {x[0]:g} ({first}) to {x[-1]:g} ({last})"
+        gap = period - (x[-1] - x[0])
+        if self.endpoint is not None:
+            raise ValueError("`endpoint` is for a file without x")
+        # Counting from 0 to the period, or to one step before it, an index and x are the same.
+        same_as_index = x[0] == 0 and min(abs(gap), abs(gap - 1)) <= _SAME_PLACE * period
+        if self._reading.x_may_be_index and not same_as_index:
+            raise ValueError(
+                f"{extent} in steps of 1, so it may be an index. If it is, set `column: 1` and "
+                "`x_column: none`; if it is x, set `x_column: 0`"
+            )
+        if gap < -_SAME_PLACE * period:
+            raise ValueError(f"{extent}, which is more than the period {period:g}; set `length`")
+        if gap > max(period / 2, 2 * np.diff(x).max(initial=0)):
+            raise ValueError(f"{extent}, which is under half the period {period:g}; set `length`")
+
+    def _check(self, n_x: int, period: float) -> None:
+        first, last = self._reading.first, self._reading.last
+        if self.x is not None:
+            self._check_positions(self.x, period)
+            closed = abs(self.x[-1] - self.x[0] - period) <= _SAME_PLACE * period
+        elif self.endpoint is None and self._may_repeat_its_start(n_x):
+            raise ValueError(
+                f"{last} repeats {first}. Set `endpoint: true` if it lies at x = period, or "
+                "`endpoint: false` if it lies one step before"
+            )
+        else:
+            closed = bool(self.endpoint)
+        if closed and not self._closes():
+            raise ValueError(f"{first} and {last} are one point of the period, but their u differ")
+
+    def check(self, n_x: int, period: float) -> None:
+        """Refuse samples that could be laid on this period in more than one way."""
+        try:
+            self._check(n_x, period)
+        except ValueError as error:
+            raise ValueError(f"{self.path}: {error}") from None
+
+    def _knots(self, period: float) -> tuple[Reals, Reals]:
+        """The corners of the line, from 0 to `period`."""
+        u = np.array(self.u)
+        if self.x is None:
+            u = u[:-1] if self.endpoint else u
+            x = np.arange(len(u)) / len(u) * period
+        else:
+            x = np.array(self.x)
+            if abs(x[-1] - x[0] - period) <= _SAME_PLACE * period:
+                x, u = x[:-1], u[:-1]
+        corners = np.unique([0.0, *x % period, period])
+        return corners, np.interp(corners, x, u, period=period)
+
+    def sample(self, x: Reals, period: float) -> Reals:
+        return np.interp(x, *self._knots(period))
+
+    def integral(self, x: Reals, period: float) -> Reals:
+        corners, u = self._knots(period)
+        areas = np.append(0, np.cumsum(np.diff(corners) * (u[1:] + u[:-1]) / 2))
+        left = np.searchsorted(corners, x, "right") - 1
+        rest: Reals = (x - corners[left]) * (u[left] + np.interp(x, corners, u)) / 2
+        rest += areas[left]
+        return rest

@@ -1,0 +1,1 @@
+"""The stages, and the plan of jobs that Snakemake runs."""

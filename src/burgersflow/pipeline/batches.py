@@ -1,0 +1,107 @@
+"""Runs that share a process, since starting one takes longer than most runs do.
+
+Snakemake sees one marker file per batch. Each run is still written whole in its own folder, and a
+batch skips those that are finished, so regrouping or interrupting batches recomputes nothing.
+"""
+
+import hashlib
+import math
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+
+from burgersflow.pipeline.jobs import STAGES, CircuitsJob, RunJob
+from burgersflow.solvers.vqls.obstacles import estimated_seconds
+from burgersflow.storage.files import read_json
+from burgersflow.storage.provenance import code_hash
+from burgersflow.values.validation import Value
+
+BATCHES = STAGES / "batches"
+RUN_FILES = (
+    *("config.json", "provenance.json", "trace.csv", "restarts.csv", "progress.csv"),
+    *("velocity.csv", "ansatz.qasm", "summary.json"),
+)
+_BATCH_SECONDS = 90
+_FILING_SECONDS = 0.5  # per run; at most 180 of them make a batch
+_SPLIT_SECONDS = 5  # from here on, a second process saves more than its start costs
+
+
+def is_finished(job: RunJob) -> bool:
+    if not all((job.directory / name).is_file() for name in RUN_FILES):
+        return False
+    try:
+        return bool(read_json(job.directory / "summary.json")["status"] == "finished")
+    except (ValueError, KeyError):  # damaged, so it is computed again
+        return False
+
+
+def drawing_stamp(job: RunJob) -> Path:
+    """Exists once the run's figures are drawn by the present code."""
+    return job.directory / "figures" / f".{code_hash('figures', 'pipeline/stages/run_figures.py')}"
+
+
+def seconds_of(job: RunJob) -> float:
+    return estimated_seconds(job.problem, job.decomposition, job.vqls)
+
+
+class Batch(Value):
+    """Runs on one problem and decomposition."""
+
+    runs: tuple[RunJob, ...]
+
+    @cached_property
+    def id(self) -> str:
+        digest = hashlib.sha256(" ".join(sorted(job.id for job in self.runs)).encode())
+        return f"{self.circuits.id.rpartition('-')[0]}-{digest.hexdigest()[:12]}"
+
+    @property
+    def circuits(self) -> CircuitsJob:
+        return self.runs[0].circuits
+
+    @property
+    def directory(self) -> Path:
+        return BATCHES / self.id
+
+    @cached_property
+    def pending(self) -> list[RunJob]:
+        """The runs that were not finished when this was first asked."""
+        return [job for job in self.runs if not is_finished(job)]
+
+    def failed(self) -> list[str]:
+        """The ids of the runs that had failed when the batch last ended."""
+        marker = self.directory / "solved.json"
+        return list(read_json(marker)["failed"]) if marker.exists() else []
+
+    def stale_markers(self) -> list[Path]:
+        """The markers that count this batch as solved or drawn, though it is not.
+
+        A run that failed, or whose files are gone, must not count as done. Nor may one stay listed
+        as failed after another study has computed it.
+        """
+        markers = []
+        if self.pending or self.failed():
+            markers.append(self.directory / "solved.json")
+        if not all(drawing_stamp(job).exists() for job in self.runs):
+            markers.append(self.directory / "drawn.json")
+        return [marker for marker in markers if marker.exists()]
+
+    def drop_stale_markers(self) -> None:
+        """Delete the files that `stale_markers` names."""
+        for marker in self.stale_markers():
+            marker.unlink(missing_ok=True)
+
+
+def batches(runs: Iterable[RunJob], most: int | None) -> Iterator[Batch]:
+    """The runs of each problem, dealt out in turn to batches of about equal estimated time."""
+    groups: dict[CircuitsJob, list[RunJob]] = {}
+    for job in runs:
+        groups.setdefault(job.circuits, []).append(job)
+    for group in groups.values():
+        seconds = {job: seconds_of(job) + _FILING_SECONDS for job in group}
+        total = sum(min(each, _BATCH_SECONDS) for each in seconds.values())
+        count = min(
+            max(math.ceil(total / _BATCH_SECONDS), 1 + (total > _SPLIT_SECONDS)), len(group)
+        )
+        count = max(count, math.ceil(len(group) / (most or len(group))))
+        group.sort(key=lambda job: (-seconds[job], job.id))
+        yield from (Batch(runs=tuple(group[first::count])) for first in range(count))

@@ -1,0 +1,138 @@
+"""One invocation at a time in a working directory, and a clean start after one was killed.
+
+Three locks tell who is at work, and each dies with its process. A command holds the first from its
+start to its end. Snakemake holds the second, since it can outlive the command that started it. Its
+jobs share the third, since they can outlive Snakemake.
+"""
+
+import fcntl
+import os
+import shutil
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from burgersflow.pipeline.jobs import RESULTS
+from burgersflow.pipeline.workdir import slurm
+from burgersflow.storage.scratch import is_abandoned, is_scratch
+
+CLAIMED = "BURGERSFLOW_CLAIMED"
+"""Set for a Snakemake whose folder is held by the command that started it."""
+_STATE = Path(".snakemake")
+_COMMAND_LOCK = _STATE / "burgersflow.lock"
+_SNAKEMAKE_LOCK = _STATE / "burgersflow-snakemake.lock"
+_JOBS_LOCK = _STATE / "burgersflow-jobs.lock"
+_SCRATCH_SPARED = _STATE / "burgersflow-scratch-spared"
+_FULL = 1 << 20
+_PAUSE_SECONDS = 1.0
+_LONGEST_PAUSE_SECONDS = 30.0
+
+
+class BusyError(RuntimeError):
+    """Another invocation is working in this folder."""
+
+
+def _acquire(workdir: Path, name: Path) -> FileLock:
+    (workdir / _STATE).mkdir(parents=True, exist_ok=True)
+    lock = FileLock(workdir / name, thread_local=False)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise BusyError(
+            f"another run is working in {workdir.resolve()}; wait for it to end, or use another "
+            "working directory"
+        ) from None
+    return lock
+
+
+def claim(workdir: Path) -> FileLock:
+    """Hold the folder until the result is released or dropped, or raise `BusyError`."""
+    lock = _acquire(workdir, _COMMAND_LOCK)
+    try:
+        _acquire(workdir, _SNAKEMAKE_LOCK).release()
+    except BusyError:
+        lock.release()
+        raise
+    return lock
+
+
+def claim_for_snakemake(workdir: Path) -> list[FileLock]:
+    """As `claim`, for Snakemake, whether a command has started it or the user has."""
+    locks = [] if os.environ.pop(CLAIMED, None) else [claim(workdir)]
+    return [*locks, _acquire(workdir, _SNAKEMAKE_LOCK)]
+
+
+@contextmanager
+def job_at_work(workdir: Path) -> Iterator[None]:
+    """Let a later run see that a job is still working here."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # some clusters' file systems have no locks
+            file = stack.enter_context((workdir / _JOBS_LOCK).open("a+"))
+            fcntl.flock(file, fcntl.LOCK_SH)
+        yield
+
+
+def _has_job_at_work(workdir: Path) -> bool:
+    try:
+        with (workdir / _JOBS_LOCK).open("a+") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def _leftover_jobs(workdir: Path) -> str | None:
+    """What to tell the user while jobs of an earlier run are queued or running."""
+    name = slurm.recorded_run(workdir)
+    if name and slurm.has_unfinished_jobs(name):
+        return (
+            "Waiting for the SLURM jobs of an earlier run, whose results will be used. "
+            f"To end them instead: scancel --name {name}"
+        )
+    if _has_job_at_work(workdir):
+        return "Waiting for the jobs of an earlier run, whose results will be used."
+    return None
+
+
+def wait_for_leftover_jobs(workdir: Path, say: Callable[[str], None]) -> None:
+    """Return once no job of a killed Snakemake is left.
+
+    Starting such a job again would delete its files while it, or a later stage, is using them.
+    """
+    if message := _leftover_jobs(workdir):
+        say(message)
+        pause = _PAUSE_SECONDS
+        while _leftover_jobs(workdir):
+            time.sleep(pause)
+            pause = min(pause + _PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS)
+    slurm.forget_run(workdir)
+
+
+def tidy(workdir: Path) -> None:
+    """Remove Snakemake's locks, and the scratch of dead processes. The folder must be claimed."""
+    locks = list((workdir / _STATE / "locks").glob("*"))
+    spared = workdir / _SCRATCH_SPARED
+    # Searching every folder is slow, so it is done only after a run was cut short. `report` and
+    # `sync` leave no sign of that, but they write in few places.
+    patterns = ["**/.*"] if locks or spared.exists() else [".*", "*/.*", "_artifacts/*/.*"]
+    found = [path for pattern in patterns for path in (workdir / RESULTS).glob(pattern)]
+    for path in filter(is_abandoned, found):
+        if path.is_dir():
+            shutil.rmtree(path)
+        path.unlink(missing_ok=True)
+    if any(is_scratch(path) and path.exists() for path in found):
+        spared.touch()
+    else:
+        spared.unlink(missing_ok=True)
+    for lock in locks:
+        lock.unlink(missing_ok=True)
+
+
+def disk_warning(workdir: Path) -> str | None:
+    """What to tell the user if the folder's disk is full."""
+    if shutil.disk_usage(workdir).free > _FULL:
+        return None
+    return "The disk is full. Finished results are kept; make room, and run the same command again."

@@ -1,0 +1,1 @@
+"""A study's tables, figures and summary, made from its result files."""

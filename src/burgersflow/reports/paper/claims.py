@@ -1,0 +1,98 @@
+"""Each number that the paper claims for its case, beside the number obtained."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from burgersflow.circuits.encoding import term_netlist
+from burgersflow.circuits.gates.flagging import patterns
+from burgersflow.decomposition.moves import Flip
+from burgersflow.decomposition.terms import PermutationTerm
+from burgersflow.model.problem import Problem
+from burgersflow.pipeline.batches import is_finished
+from burgersflow.pipeline.jobs import ResourcesJob, RunJob
+from burgersflow.pipeline.plan import Plan
+from burgersflow.pipeline.stages.terms import read_terms
+from burgersflow.reports.paper.examples import example_terms
+from burgersflow.reports.paper.resource_table import PAPER_CELLS
+from burgersflow.solvers.vqls.ansatz.sim import layered
+from burgersflow.storage.files import read_csv, read_metrics
+
+PAPER_CASE = Problem()
+Row = tuple[str, str, str, str, str]
+COLUMNS = ["quantity", "paper", "obtained", "verdict", "note"]
+
+
+def _compare(quantity: str, paper: int, obtained: int, note: str = "") -> Row:
+    return quantity, str(paper), str(obtained), "agrees" if paper == obtained else "differs", note
+
+
+def _paper_rows(job: ResourcesJob) -> Iterator[Row]:
+    families = read_csv(job.directory / "families.csv").set_index("family").to_dict("index")
+    summary = read_metrics(job.directory)
+    terms = [term for term in read_terms(job.terms) if isinstance(term, PermutationTerm)]
+    total, n = summary["terms"], summary["system_qubits"]
+
+    dimension = read_metrics(job.matrix.directory)["dimension"]
+    yield _compare("rows of the padded matrix", 128, dimension)
+    yield _compare("terms, as the text has it", 73, total, "73 is the formula with n_x for log n_x")
+    yield _compare("terms, by the formula", 49, total)
+    for family, claimed in {"L1": 3, "L2a": 42, "L2b": 4}.items():
+        yield _compare(
+            f"{family} terms", claimed, families[family]["terms"], PAPER_CELLS[family]["terms"].text
+        )
+    in_f1 = sum(term.label.startswith("time=I j=1 l=0 F1") for term in terms)
+    yield _compare("terms of F1", 7, in_f1, "2 log n_x + 3")
+
+    formula = "log(alpha n_t n_x^alpha) + 1"
+    example = example_terms(PAPER_CASE)["l2b"]
+    yield _compare("qubits of a block encoding", 8, term_netlist(example).num_qubits, formula)
+    note = "the formula leaves out the work qubit of the multi-controlled X"
+    yield _compare("qubits in Clifford+T", 8, summary["qubits"], note)
+    controls = len(patterns(example.projector)[0])
+    yield _compare("controls of U1 in the costliest L2b term", 5, controls, "log(alpha n_t n_x)")
+    nots = sum(move.mask.bit_count() for move in example.permutation if isinstance(move, Flip))
+    yield _compare("X gates of U2 in that term, besides P and K", 1, nots)
+    yield _compare("least Clifford count of an L1 term", 1, families["L1"]["clifford_min"])
+    yield _compare("least T count of an L1 term", 0, families["L1"]["t_min"])
+    yield _compare(
+        "parameters of one ansatz layer", 21, layered("sim18", n, 1).num_parameters, "3n"
+    )
+    note = "circuit 18 has 3n parameters in each layer"
+    yield _compare(
+        "parameters of three ansatz layers", 21, layered("sim18", n, 3).num_parameters, note
+    )
+
+
+def _run_row(job: RunJob) -> Row:
+    """The paper shows its solution without a number; 0.99 and 1 % stand in for `accurate`."""
+    metrics, vqls = read_metrics(job.directory), job.vqls
+    options = ", ".join(f"{k} {v}" for k, v in vqls.optimizer.model_dump(exclude={"name"}).items())
+    fidelity, error = metrics["fidelity"], metrics["velocity_error"]
+    accurate = fidelity >= 0.99 and error <= 0.01
+    return (
+        f"VQLS, {vqls.ansatz} with {metrics['parameters']} parameters, "
+        f"{vqls.optimizer.name} ({options})",
+        "accurate",
+        f"fidelity {fidelity:.4f}, velocity error {100 * error:.2f} %",
+        "agrees" if accurate else "differs",
+        f"lowest cost of {vqls.restarts} starts, seed {vqls.seed}; "
+        "accurate taken as fidelity ≥ 0.99 and error ≤ 1 %",
+    )
+
+
+def claims_table(plan: Plan) -> pd.DataFrame:
+    """The claims that the study's jobs on the paper's case bear on; empty if it has none."""
+    counted = {j.decomposition: j for j in plan.resources.values() if j.problem == PAPER_CASE}
+    rows: list[Row] = []
+    if "paper" in counted:
+        rows += _paper_rows(counted["paper"])
+    if "pauli" in counted:
+        strings = read_metrics(counted["pauli"].directory)["terms"]
+        rows.append(_compare("Pauli terms", 1142, strings))
+    rows += [
+        _run_row(job)
+        for job in plan.runs.values()
+        if job.problem == PAPER_CASE and job.decomposition == "paper" and is_finished(job)
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS)

@@ -1,0 +1,40 @@
+"""The paper's figures for one problem, apart from the solution."""
+
+from collections.abc import Iterator
+
+from scipy.sparse import load_npz
+
+from burgersflow.decomposition.paper import neighbour_permutation
+from burgersflow.decomposition.terms import PermutationTerm
+from burgersflow.figures.diagrams import draw_ansatz, draw_term
+from burgersflow.figures.matrices import draw_permutations, draw_sparsity
+from burgersflow.figures.style import Drawing
+from burgersflow.model.problem import Problem
+from burgersflow.pipeline.jobs import MatrixJob
+from burgersflow.reports.paper.examples import example_terms
+from burgersflow.solvers.vqls.ansatz.sim import layered
+
+
+def _permutations(problem: Problem) -> Drawing:
+    layout = problem.layout
+    p2, p1 = neighbour_permutation(layout.slot(0), layout.slot(1), 1)
+    identity, first, both = (
+        PermutationTerm(1.0, "", "", 2 * layout.slot_bits, permutation=moves).matrix()
+        for moves in ((), (p1,), (p2, p1))
+    )
+    return draw_permutations(identity, first, both, problem.n_x)
+
+
+def paper_figures(problem: Problem) -> Iterator[tuple[str, Drawing]]:
+    """Each figure with its name."""
+    for name, term in example_terms(problem).items():
+        yield f"circuit_{name}", draw_term(term, problem.layout)
+    if problem.alpha == 2:  # here K is the identity, so also show an order at which it acts
+        higher = problem.model_copy(update={"alpha": 3})
+        yield "circuit_l2b_alpha3", draw_term(example_terms(higher)["l2b"], higher.layout)
+    yield "ansatz_layer", draw_ansatz(layered("sim18", problem.num_qubits, 1), problem.layout)
+    if problem.alpha > 1:
+        yield "permutations", _permutations(problem)
+    source = MatrixJob(problem=problem).directory
+    unpadded, padded = (load_npz(source / f"{name}.npz") for name in ("unpadded", "matrix"))
+    yield "sparsity", draw_sparsity(unpadded, padded, problem.n_t)

@@ -1,0 +1,66 @@
+"""The choices that a resource count depends on, and the sizes that can be counted."""
+
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator, Field, TypeAdapter, WrapValidator
+
+from burgersflow.decomposition.pauli import require_pauli_size
+from burgersflow.model.problem import Problem
+from burgersflow.values.validation import Natural, Positive, Value, one_of
+
+Work = Literal["clean", "dirty"]
+Device = Literal["all_to_all", "line", "grid", "heavy_hex"]
+Verify = Literal["auto", "sampled"]
+
+MAX_EXHAUSTIVE_QUBITS = 16
+MAX_COUNTED_QUBITS = 1024
+MAX_COUNTED_ALPHA = 32
+MAX_COUNTED_PAULI_QUBITS = 10
+
+_Fraction = Annotated[Positive, Field(lt=1)]
+
+
+def _auto_or_fraction(given: Any, _: Any) -> float | str:
+    """Left to itself, pydantic would report a fault for each of the two."""
+    if isinstance(given, str) and given.strip().lower() == "auto":
+        return "auto"
+    if isinstance(given, str) and not any(map(str.isdigit, given)):
+        raise ValueError(f"expected a number between 0 and 1, or 'auto', got {given!r}")
+    return _FRACTION.validate_python(given)
+
+
+_FRACTION = TypeAdapter(_Fraction)
+Precision = Annotated[_Fraction | Literal["auto"], WrapValidator(_auto_or_fraction)]
+
+
+class ResourceSettings(Value):
+    """How circuits are verified, lowered to Clifford+T and routed."""
+
+    work: Annotated[Work, one_of("kind of work qubit", get_args(Work))] = "clean"
+    """Whether work qubits start in |0> (clean) or in any state (dirty). Both are restored."""
+    precision: Precision = 1e-10
+    """The error allowed to each rotation, which sets its price; `auto` fits it to the problem."""
+    device: Annotated[
+        Device,
+        one_of("device", get_args(Device)),
+        BeforeValidator(lambda name: str(name).replace("-", "_")),
+    ] = "all_to_all"
+    """The coupling map to route to."""
+    verify: Annotated[Verify, one_of("kind of check", get_args(Verify))] = "auto"
+    """`auto` also checks small problems against their whole matrix; `sampled` never does."""
+    seed: Natural = 0
+    """Fixes the sampled states and the routing."""
+
+    def uses_matrix(self, problem: Problem) -> bool:
+        return self.verify == "auto" and problem.num_qubits <= MAX_EXHAUSTIVE_QUBITS
+
+
+def require_countable_size(problem: Problem, decomposition: str) -> None:
+    """Refuse a problem whose circuits would take hours to list."""
+    if decomposition == "pauli":
+        require_pauli_size(problem, MAX_COUNTED_PAULI_QUBITS)
+    if problem.num_qubits > MAX_COUNTED_QUBITS or problem.alpha > MAX_COUNTED_ALPHA:
+        raise ValueError(
+            f"{problem.num_qubits} qubits at alpha = {problem.alpha} is past the limit for "
+            f"circuits ({MAX_COUNTED_QUBITS} qubits, alpha = {MAX_COUNTED_ALPHA})"
+        )

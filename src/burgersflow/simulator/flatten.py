@@ -1,0 +1,190 @@
+"""Any Qiskit circuit as a list of controlled one-qubit gates, with angles linear in theta."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import ControlledGate, Gate, Operation
+from qiskit.circuit.library import RYGate, XGate
+from scipy.sparse import csr_array
+
+from burgersflow.circuits.gates.multiplexor import MultiplexedRY, gray_code
+from burgersflow.circuits.rewriting.angles import linear_form
+from burgersflow.circuits.rewriting.plain import is_plain, opened
+from burgersflow.values.arrays import Reals
+
+_ROTATIONS = ("rx", "ry", "rz")
+_BASIS = [*_ROTATIONS, "crx", "cry", "crz", "h", "x", "cx", "cz"]
+
+
+class Step(NamedTuple):
+    """A one-qubit gate on `target`, where the bits in `mask` equal those of `value`.
+
+    `gate` is a fixed Qiskit gate, or the name of a rotation by the free angle numbered `angle`.
+    """
+
+    gate: Any
+    target: int
+    mask: int = 0
+    value: int = 0
+    angle: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FlatCircuit:
+    """Steps whose free angles are `weights @ theta + offsets`, one angle for each rotation.
+
+    theta is in the order of `circuit.parameters`. `phase` is the global phase at theta = 0.
+    """
+
+    num_qubits: int
+    steps: Sequence[Step]
+    weights: csr_array
+    offsets: Reals
+    phase: float
+
+    def angles(self, theta: Reals) -> Reals:
+        angles: Reals = self.weights @ theta + self.offsets
+        return angles
+
+    @property
+    def is_real(self) -> bool:
+        return all(
+            step.gate == "ry" if step.angle is not None else not step.gate.to_matrix().imag.any()
+            for step in self.steps
+        )
+
+
+def bits_of(mask: int) -> list[int]:
+    return [bit for bit in range(mask.bit_length()) if mask >> bit & 1]
+
+
+def spread(value: int, qubits: Iterable[int]) -> int:
+    """Bit k of `value`, moved to the position `qubits[k]`."""
+    return sum((value >> place & 1) << qubit for place, qubit in enumerate(qubits))
+
+
+def sparse_rows(rows: Sequence[Mapping[int, float]], width: int) -> csr_array:
+    starts = np.cumsum([0, *map(len, rows)])
+    columns = np.array([column for row in rows for column in row], np.int64)
+    values = np.array([value for row in rows for value in row.values()], np.float64)
+    return csr_array((values, columns, starts), shape=(len(rows), width))
+
+
+class _Flattener:
+    def __init__(self, circuit: QuantumCircuit, elementary: bool) -> None:
+        self.numbers = {parameter: index for index, parameter in enumerate(circuit.parameters)}
+        self.elementary = elementary
+        self.steps: list[Step] = []
+        self.rows: list[dict[int, float]] = []
+        self.offsets: list[float] = []
+        self.phase = 0.0
+        self.phase_row: dict[int, float] = {}
+
+    def linear(self, angle: Any) -> tuple[dict[int, float], float]:
+        """The angle's weight for each position in theta, and its offset."""
+        slopes, offset = linear_form(angle)
+        return dict(sorted((self.numbers[p], slope) for p, slope in slopes.items())), offset
+
+    def rotate(self, step: Step, row: dict[int, float], offset: float) -> None:
+        """Add a rotation; if its angle is fixed, it must be an RY."""
+        if row:
+            self.steps.append(step._replace(angle=len(self.rows)))
+            self.rows.append(row)
+            self.offsets.append(offset)
+        elif offset:
+            self.steps.append(step._replace(gate=RYGate(offset)))
+
+    def multiplex(self, angles: Sequence[Any], controls: Sequence[int], target: int) -> None:
+        rows, offsets = zip(*map(self.linear, angles), strict=True)
+        if not self.elementary:
+            for value, (row, offset) in enumerate(zip(rows, offsets, strict=True)):
+                step = Step("ry", target, spread(-1, controls), spread(value, controls))
+                self.rotate(step, row, offset)
+            return
+        by_parameter = sparse_rows(rows, len(self.numbers)).T.tocsr()
+        for weights, control in gray_code(len(controls)):
+            mixed = by_parameter @ weights
+            (used,) = np.nonzero(mixed)
+            row = dict(zip(used.tolist(), mixed[used].tolist(), strict=True))
+            self.rotate(Step("ry", target), row, float(weights @ offsets))
+            if control is not None:
+                bit = 1 << controls[control]
+                self.steps.append(Step(XGate(), target, bit, bit))
+
+    def add_circuit(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> None:
+        row, offset = self.linear(circuit.global_phase)
+        self.phase += offset
+        for number, weight in row.items():
+            self.phase_row[number] = self.phase_row.get(number, 0.0) + weight
+        places = dict(zip(circuit.qubits, qubits, strict=True))
+        for instruction in circuit.data:
+            self.add(instruction.operation, [places[q] for q in instruction.qubits])
+
+    def add(self, operation: Operation, qubits: Sequence[int]) -> None:
+        """Add any operation. Only a plain one is read by its name, or given to the transpiler."""
+        if not is_plain(operation):
+            self.add_circuit(opened(operation), qubits)
+        elif isinstance(operation, MultiplexedRY):
+            self.multiplex(operation.params, qubits[:-1], qubits[-1])
+        elif operation.name not in ("barrier", "id") and not self.add_directly(operation, qubits):
+            self.add_circuit(_unrolled(operation), qubits)
+
+    def turn_phase_first(self) -> None:
+        """Put the part of the global phase that depends on theta in front, as an RZ on |0>."""
+        row = {number: -2 * weight for number, weight in sorted(self.phase_row.items()) if weight}
+        if row:
+            later = [s if s.angle is None else s._replace(angle=s.angle + 1) for s in self.steps]
+            self.steps = [Step("rz", target=0, angle=0), *later]
+            self.rows.insert(0, row)
+            self.offsets.insert(0, 0.0)
+
+    def add_directly(self, gate: Operation, qubits: Sequence[int]) -> bool:
+        """Add a plain gate as one step, if it is one. Return whether it was."""
+        if self.elementary and len(qubits) > 1 and gate.name not in _BASIS:
+            return False
+        value = 0
+        # CU is left out because its controlled phase is no part of its base gate.
+        if isinstance(gate, ControlledGate) and len(gate.params) == len(gate.base_gate.params):
+            value, gate = gate.ctrl_state, gate.base_gate
+        if not isinstance(gate, Gate) or gate.num_qubits != 1:
+            return False
+        *controls, target = qubits
+        step = Step(gate, target, spread(-1, controls), spread(value, controls))
+        if not gate.is_parameterized() and hasattr(gate, "__array__"):
+            self.steps.append(step)
+        elif gate.name in _ROTATIONS:
+            self.rotate(step._replace(gate=gate.name), *self.linear(gate.params[0]))
+        else:
+            return False
+        return True
+
+
+def _unrolled(operation: Operation) -> QuantumCircuit:
+    alone = QuantumCircuit(operation.num_qubits)
+    alone.append(operation, alone.qubits)
+    return transpile(alone, basis_gates=_BASIS, optimization_level=0, qubits_initially_zero=False)
+
+
+def flatten(
+    circuit: QuantumCircuit, *, elementary: bool = False, from_zero: bool = False
+) -> FlatCircuit:
+    """The steps of a unitary circuit.
+
+    Args:
+        circuit: Its gates are read by what they are, whatever their names.
+        elementary: Make each step a one- or two-qubit gate, as a device would run it.
+        from_zero: The steps will act on |0...0> only. They then give the global phase too where
+            it depends on theta; otherwise that dependence is left out.
+
+    Raises:
+        ValueError: If the circuit has no exact form in such steps.
+    """
+    flat = _Flattener(circuit, elementary)
+    flat.add_circuit(circuit, range(circuit.num_qubits))
+    if from_zero:
+        flat.turn_phase_first()
+    weights = sparse_rows(flat.rows, circuit.num_parameters)
+    return FlatCircuit(circuit.num_qubits, flat.steps, weights, np.array(flat.offsets), flat.phase)

@@ -1,0 +1,1 @@
+"""The linear solvers, a folder each, and what they share."""

@@ -1,0 +1,90 @@
+"""From an ansatz's name to its circuit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import library
+
+from burgersflow.circuits.rewriting.plain import plain_circuit
+from burgersflow.model.problem import Problem
+from burgersflow.simulator.flatten import FlatCircuit, flatten
+from burgersflow.solvers import plugins
+from burgersflow.solvers.vqls.ansatz.carleman import carleman, core_roles
+from burgersflow.solvers.vqls.ansatz.sim import layered
+
+
+@dataclass(frozen=True, eq=False)
+class Ansatz:
+    """A circuit of plain gates, with the forms in which the engines read it.
+
+    Nothing changes the circuit once it is here, so threads may share an `Ansatz`.
+    """
+
+    circuit: QuantumCircuit
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """The role of each parameter whose name means something else at another size."""
+
+    @cached_property
+    def roles(self) -> list[str]:
+        """For each entry of theta, a name that means the same as the ansatz grows."""
+        return [self.aliases.get(p.name, p.name) for p in self.circuit.parameters]
+
+    @cached_property
+    def flat(self) -> FlatCircuit:
+        """The steps that prepare the state from |0...0>, with its global phase."""
+        return flatten(self.circuit, from_zero=True)
+
+    @cached_property
+    def elementary(self) -> FlatCircuit:
+        """The same in one- and two-qubit gates, up to a global phase."""
+        return flatten(self.circuit, elementary=True)
+
+    @cached_property
+    def two_qubit_gates(self) -> int:
+        return sum(step.mask != 0 for step in self.elementary.steps)
+
+    @cached_property
+    def shifts(self) -> int:
+        """The evaluations that the shift rules need for one gradient."""
+        return sum(4 if s.mask else 2 for s in self.elementary.steps if s.angle is not None)
+
+
+def checked(circuit: object, problem: Problem, name: str) -> Ansatz:
+    """A copy of a user's circuit in plain gates, refused here if no engine could optimize it."""
+    if not isinstance(circuit, QuantumCircuit):
+        raise ValueError(f"{name} returned {type(circuit).__name__}, not a QuantumCircuit")
+    if circuit.num_qubits != problem.num_qubits:
+        raise ValueError(
+            f"{name} has {circuit.num_qubits} qubits, but the problem has {problem.num_qubits}"
+        )
+    try:
+        ansatz = Ansatz(plain_circuit(circuit))
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    if not any(instruction.is_parameterized() for instruction in ansatz.circuit.data):
+        raise ValueError(f"{name} has no parameter to optimize")
+    return ansatz
+
+
+@lru_cache(maxsize=64)
+def _shipped(name: str, problem: Problem, layers: int) -> Ansatz:
+    if name == "carleman":
+        return Ansatz(carleman(problem, layers), core_roles(problem, layers))
+    if name in ("real_amplitudes", "efficient_su2"):
+        return Ansatz(getattr(library, name)(problem.num_qubits, reps=layers))
+    return Ansatz(layered(name, problem.num_qubits, layers))
+
+
+def build_ansatz(name: str, problem: Problem, layers: int) -> Ansatz:
+    """A shipped ansatz, or that of `module:function`. Callers must not change the circuit."""
+    if not plugins.is_plugin(name):
+        return _shipped(name, problem, layers)
+    function = plugins.load(name)
+    try:
+        circuit = function(problem.num_qubits, layers, **plugins.wanted(function, problem=problem))
+    except Exception as error:
+        call = f"{name}({problem.num_qubits}, {layers})"
+        raise ValueError(f"{call} raised {type(error).__name__}: {error}") from error
+    return checked(circuit, problem, name)

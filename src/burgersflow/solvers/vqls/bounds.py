@@ -1,0 +1,37 @@
+"""The errors that a VQLS cost certifies."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from burgersflow.model.conditioning import Conditioning
+from burgersflow.model.problem import Problem
+from burgersflow.model.system import right_hand_side
+from burgersflow.values.arrays import Reals
+
+_ROUNDING = 1e-14
+"""Added to the relative residual, so that a bound also holds for a cost that is all rounding."""
+
+
+class Bounds(NamedTuple):
+    """What the cost certifies, with no classical solution."""
+
+    error_bound: float
+    """On |Y - Y*| / |Y*|, and so on the trace distance sqrt(1 - fidelity)."""
+    velocity_error_bound: float
+
+
+def certify(
+    problem: Problem, cost: float, cost_function: str, velocity: Reals, matrix: Conditioning
+) -> Bounds:
+    """The bounds that follow from a noise-free cost (Bravo-Prieto et al., arXiv:1909.05820).
+
+    |LY - B| / |B| is the root of the global cost, which is at most n times the local one. The true
+    velocity is at least as long as its first step, u0, and as `velocity` less its error.
+    """
+    factor = problem.num_qubits if cost_function == "local" else 1
+    residual = (math.sqrt(min(factor * cost, 1.0)) + _ROUNDING) * (1 + matrix.tolerance)
+    distance = residual * float(np.linalg.norm(right_hand_side(problem))) / matrix.smallest
+    lengths = np.linalg.norm(problem.initial_velocity()), np.linalg.norm(velocity) - distance
+    return Bounds(residual * matrix.condition_number, distance / float(max(lengths)))

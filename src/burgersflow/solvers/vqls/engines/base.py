@@ -1,0 +1,37 @@
+"""What every engine is given, and what it returns."""
+
+from typing import Any, NamedTuple, Protocol
+
+from burgersflow.values.arrays import Reals
+
+
+class Estimate(NamedTuple):
+    """One evaluation of the cost.
+
+    It is `empty` if the shots gave no positive denominator. Cost and standard error are then 1.
+    """
+
+    cost: float
+    standard_error: float = 0.0
+    acceptance_rate: float | None = None
+    empty: bool = False
+
+
+class Engine(Protocol):
+    """A way to evaluate the cost. It serves one thread at a time, which `Objective` sees to."""
+
+    circuits: int
+    """The circuits run since `Objective` last moved this count to its ledger."""
+    shots: int
+    """Likewise, the shots."""
+    position: Any
+    """What the engine keeps of its last evaluation. Setting an earlier one goes back to that."""
+
+    def evaluate(self, theta: Reals) -> Estimate:
+        """The cost at `theta`."""
+
+    def gradient(self) -> Reals:
+        """The gradient of the cost at the point last evaluated."""
+
+    def overlap(self, first: Reals, second: Reals) -> float:
+        """|<x(first)|x(second)>|^2 of two ansatz states."""

@@ -1,0 +1,257 @@
+"""The function that an optimizer minimises."""
+
+import copy
+import math
+import threading
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from qiskit import QuantumCircuit
+
+from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
+from burgersflow.model.problem import Problem
+from burgersflow.solvers import plugins
+from burgersflow.solvers.loading import LoadedSystem, load_system
+from burgersflow.solvers.vqls.ansatz.build import Ansatz, build_ansatz, checked
+from burgersflow.solvers.vqls.engines.base import Engine, Estimate
+from burgersflow.solvers.vqls.engines.exact import ExactEngine
+from burgersflow.solvers.vqls.generators import borrowed_generators
+from burgersflow.solvers.vqls.ledger import Ledger
+from burgersflow.solvers.vqls.obstacles import engine_obstacles
+from burgersflow.solvers.vqls.settings import EngineSettings, Noise
+from burgersflow.values.arrays import Amplitudes, Reals
+from burgersflow.values.validation import choose
+
+
+@dataclass(eq=False)  # quicker to make than a named tuple
+class _Evaluation:
+    """An evaluation, with what is needed to add derivatives to it later."""
+
+    point: bytes | None
+    """The angles' bytes; None if there is no finite cost to go on from."""
+    estimate: Estimate
+    position: Any = None
+    """The engine's `position` just after it."""
+
+
+class Objective:
+    """The VQLS cost of a problem as a function of the ansatz angles.
+
+    It records every evaluation in `ledger`, so no count rests on what an optimizer reports, and
+    `estimate` describes the last one. `ansatz` is a name, `module:function` or a circuit. `seed`
+    fixes the shots. `sampler` is any V2 sampler, in place of Aer's; `pass_manager` fits the
+    circuits to its device. `system` supplies the operator and U_b if they are already built.
+
+    Threads may share an objective: their calls take turns, and "the last evaluation" is the calling
+    thread's own. A copy goes on from the original's state, with its own ledger and work arrays.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        ansatz: Any = "sim18",
+        layers: int = 3,
+        *,
+        engine: str = "exact",
+        decomposition: str = DEFAULT_METHOD,
+        cost_function: str = "local",
+        shots: int | None = None,
+        seed: int | None = None,
+        system: LoadedSystem | None = None,
+        noise: Noise | Mapping[str, float] | None = None,
+        sampler: Any = None,
+        pass_manager: Any = None,
+        ledger: Ledger | None = None,
+    ) -> None:
+        is_circuit = isinstance(ansatz, QuantumCircuit)
+        given = {"layers": layers, "cost_function": cost_function, "engine": engine}
+        given |= {"shots": shots, "noise": noise} | ({} if is_circuit else {"ansatz": ansatz})
+        settings = EngineSettings.model_validate(given)
+        decomposition = choose("decomposition", decomposition, METHODS)
+        _check_sampler(settings, sampler, pass_manager)
+        problem.require_matrix_size()
+        if causes := list(engine_obstacles(problem, decomposition, settings)):
+            raise ValueError("\n".join(causes))
+
+        self.problem, self.settings = problem, settings
+        self.system = system or load_system(problem, decomposition)
+        if is_circuit:
+            self.forms = checked(ansatz.copy(), problem, "the ansatz")
+        else:
+            self.forms = _named_ansatz(problem, settings)
+        self.ansatz: QuantumCircuit = self.forms.circuit.copy()
+        self.num_parameters: int = self.ansatz.num_parameters
+        self.ledger = ledger or Ledger()
+        self.exact = ExactEngine(self.system, self.forms.flat, settings.cost_function)
+        self.engine: Engine = self.exact
+        if settings.engine != "exact":
+            # Aer takes a second to import.
+            from burgersflow.solvers.vqls.engines.measured import circuit_engine
+
+            self.engine = circuit_engine(
+                problem, decomposition, self.forms.elementary, settings, seed, sampler, pass_manager
+            )
+        self._latest = _Evaluation(None, Estimate(math.nan))
+        self._lock = threading.RLock()
+        self._per_thread = threading.local()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A snapshot for `copy` and `pickle`, which shares nothing that a later call changes."""
+        with self._lock:
+            state = dict(vars(self))
+            del state["_lock"], state["_per_thread"], state["exact"]
+            state["ansatz"] = self.ansatz.copy()
+            state["ledger"] = copy.copy(self.ledger)
+            state["engine"] = None if self.engine is self.exact else copy.copy(self.engine)
+            state["_latest"] = self._last()
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.exact = ExactEngine(self.system, self.forms.flat, self.settings.cost_function)
+        self.engine = state["engine"] or self.exact
+        self._lock = threading.RLock()
+        self._per_thread = threading.local()
+
+    def _last(self) -> _Evaluation:
+        """This thread's last evaluation; if it has made none, the last of any thread."""
+        return getattr(self._per_thread, "evaluation", self._latest)
+
+    @property
+    def estimate(self) -> Estimate:
+        """The cost, standard error and acceptance rate of the last evaluation."""
+        return self._last().estimate
+
+    @property
+    def trace(self) -> list[float]:
+        """The cost at each evaluation so far."""
+        return self.ledger.trace
+
+    @property
+    def evaluations(self) -> int:
+        return len(self.trace)
+
+    def _angles(self, theta: ArrayLike) -> Reals:
+        angles = np.asarray(theta)
+        if angles.shape != (self.num_parameters,):
+            raise ValueError(f"expected {self.num_parameters} angles, got shape {angles.shape}")
+        if angles.dtype.kind != "c":
+            angles = angles.astype(np.float64)
+            if math.isfinite(angles.dot(angles)):  # many times quicker than np.isfinite
+                return angles
+        raise ValueError("the angles must be real and finite")
+
+    def _settle(self) -> None:
+        """Move the engine's count of circuits and shots to the ledger."""
+        if self.engine.circuits:
+            self.ledger.circuits += self.engine.circuits
+            self.ledger.shots += self.engine.shots
+            self.engine.circuits = self.engine.shots = 0
+
+    def state(self, theta: ArrayLike) -> Amplitudes:
+        """The normalised ansatz state V(theta)|0>, without noise. It is not counted."""
+        with self._lock:
+            return self.exact.state(self._angles(theta))
+
+    def exact_cost(self, theta: ArrayLike) -> float:
+        """The cost without shots or noise. It is not counted."""
+        with self._lock:
+            return self.exact.evaluate(self._angles(theta)).cost
+
+    def value(self, theta: ArrayLike) -> float:
+        """The cost; 1 if the shots left nothing to estimate it from."""
+        angles = self._angles(theta)
+        with self._lock:
+            self.ledger.charge(1, 1)
+            estimate = self.engine.evaluate(angles)
+            self._settle()
+            self.ledger.trace.append(estimate.cost)
+            point = angles.tobytes() if math.isfinite(estimate.cost) else None
+            self._latest = _Evaluation(point, estimate, self.engine.position)
+            self._per_thread.evaluation = self._latest
+            if point is None:
+                raise FloatingPointError(
+                    f"the cost is {estimate.cost} at evaluation {self.evaluations}"
+                )
+            if estimate.empty:
+                self.ledger.empty_evaluations += 1
+                message = "no shot was accepted, so the cost is taken as 1; use more shots"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return estimate.cost
+
+    def is_at(self, theta: ArrayLike) -> bool:
+        """Whether `theta` is the point last evaluated."""
+        return np.asarray(theta).tobytes() == self._last().point
+
+    def _go_to(self, theta: ArrayLike) -> None:
+        """Put the engine at `theta`, by a new evaluation unless the last one was there."""
+        if self.is_at(theta):
+            self.engine.position = self._last().position
+        else:
+            self.value(theta)
+
+    def _gradient(self) -> Reals:
+        self.ledger.charge(0, self.forms.shifts)
+        gradient = self.engine.gradient()
+        self._settle()
+        return gradient
+
+    def gradient(self, theta: ArrayLike) -> Reals:
+        """The cost's gradient. At the point last evaluated, it is part of that evaluation."""
+        with self._lock:
+            self._go_to(theta)
+            return self._gradient()
+
+    def value_and_gradient(self, theta: ArrayLike) -> tuple[float, Reals]:
+        """The cost and its gradient."""
+        with self._lock:
+            return self.value(theta), self._gradient()
+
+    def overlap(self, first: ArrayLike, second: ArrayLike) -> float:
+        """|<x(first)|x(second)>|^2 of two ansatz states, for one device evaluation."""
+        points = self._angles(first), self._angles(second)
+        with self._lock:
+            self.ledger.charge(0, 1)
+            overlap = self.engine.overlap(*points)
+            self._settle()
+        return overlap
+
+    def _state_vector(self, theta: ArrayLike) -> ExactEngine:
+        if self.engine is not self.exact:
+            raise ValueError("this needs the state vector, which only the engine 'exact' has")
+        self._go_to(theta)
+        return self.exact
+
+    def metric(self, theta: ArrayLike) -> Reals:
+        """The Fubini-Study metric of the ansatz."""
+        with self._lock:
+            return self._state_vector(theta).metric()
+
+    def gauss_newton(self, theta: ArrayLike) -> Reals:
+        """The Gauss-Newton approximation of the cost's Hessian."""
+        with self._lock:
+            return self._state_vector(theta).gauss_newton()
+
+
+def _named_ansatz(problem: Problem, settings: EngineSettings) -> Ansatz:
+    """Build the ansatz that `settings` name. A user's may seed the global generators, or draw."""
+    if not plugins.is_plugin(settings.ansatz):
+        return build_ansatz(settings.ansatz, problem, settings.layers)
+    with borrowed_generators():
+        return build_ansatz(settings.ansatz, problem, settings.layers)
+
+
+def _check_sampler(settings: EngineSettings, sampler: Any, pass_manager: Any) -> None:
+    if sampler is None:
+        if pass_manager is not None:
+            raise ValueError("a pass_manager fits circuits to a sampler, so give that too")
+    elif not callable(getattr(sampler, "run", None)):
+        raise ValueError(f"expected a V2 sampler, got {sampler!r}")
+    elif settings.shots is None:
+        raise ValueError("a sampler needs `shots`, and the engine hadamard or postselect")
+    elif settings.noise:
+        raise ValueError("`noise` configures Aer; a sampler of your own brings its own noise")

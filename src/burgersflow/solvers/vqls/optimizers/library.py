@@ -1,0 +1,250 @@
+"""Run the optimizers of qiskit-algorithms.
+
+Their callbacks, counts and ways of stopping all differ. Each has a function here that knows its
+ways, and `_RUNNERS` at the end lists them.
+"""
+
+import sys
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+from qiskit_algorithms import optimizers
+
+from burgersflow.solvers.vqls.generators import borrowed_generators
+from burgersflow.solvers.vqls.optimizers import options as shipped
+from burgersflow.solvers.vqls.optimizers.course import Course, Ending
+from burgersflow.solvers.vqls.optimizers.mended import StepwiseAqgd, TrustRegionSpsa
+from burgersflow.solvers.vqls.optimizers.options import Options
+from burgersflow.values.arrays import Reals
+
+_EVALUATION_LIMITS = ("maxfev", "maxfun", "max_eval")
+_LARGEST_C_INT = 2**31 - 1
+"""SciPy's TNC and SLSQP keep `maxiter` in a C int. No run lasts that long."""
+
+
+class _LimitReached(Exception):
+    """Stops an optimizer that would go past its `maxiter`."""
+
+
+def _arguments(options: Options) -> dict[str, Any]:
+    """The options as keywords for the library. One that is None is left to the library."""
+    arguments = options.model_dump(exclude={"name"})
+    arguments["maxiter"] = min(options.maxiter, _LARGEST_C_INT)
+    for key in _EVALUATION_LIMITS:
+        if key in arguments and arguments[key] is None:
+            arguments[key] = sys.maxsize  # in place of the library's own limit
+    return {key: value for key, value in arguments.items() if value is not None}
+
+
+def _stop_reason(
+    course: Course,
+    options: Options,
+    theta: Reals,
+    steps: int,
+    *,
+    next_round: int = 0,
+    otherwise: str = "stalled",
+) -> str:
+    """Why an optimizer ended at `theta`, which the library does not tell.
+
+    Args:
+        steps: How many it made of whatever its `maxiter` counts.
+        next_round: The evaluations that it must have to spare in order to go on.
+        otherwise: The reason if neither `gtol` nor a limit was reached.
+    """
+    gtol = getattr(options, "gtol", None)
+    if gtol and course.slope(theta) <= gtol:
+        return "gtol"
+    if steps >= options.maxiter:
+        return "maxiter"
+    for key in _EVALUATION_LIMITS:
+        limit = getattr(options, key, None)
+        if limit and course.evaluations + next_round + 1 >= limit:
+            return key
+    return otherwise
+
+
+def _ending(course: Course, options: Options, found: Any, otherwise: str = "stalled") -> Ending:
+    """The ending of an optimizer whose `maxiter` counts iterations."""
+    iterations = int(found.nit or course.iterations)
+    reason = _stop_reason(course, options, found.x, iterations, otherwise=otherwise)
+    return Ending(found.x, iterations, reason)
+
+
+# SciPy's methods, which report each iterate to a callback.
+
+
+def _through_scipy(course: Course, options: Options) -> Any:
+    """Run SciPy's method of the same name, and return the library's result.
+
+    The library's class for each method only passes the options on, and one adds a deprecated one.
+    """
+    arguments = _arguments(options)
+    tol = arguments.pop("tol", None)
+    optimizer = optimizers.SciPyOptimizer(
+        options.name, arguments, tol=tol, callback=course.moved_to
+    )
+    jac = course.gradient if options.needs == "gradient" else None
+    return optimizer.minimize(course.cost, course.start.copy(), jac=jac)
+
+
+def _line_searching(course: Course, options: Options) -> Ending:
+    """Short of `gtol` and `maxiter`, CG and BFGS stop only when a line search fails."""
+    found = _through_scipy(course, options)
+    return _ending(course, options, found, otherwise="line_search")
+
+
+def _self_stopping(course: Course, options: Options) -> Ending:
+    """A method with a test of its own on its steps or its gains."""
+    return _ending(course, options, _through_scipy(course, options))
+
+
+def _tnc(course: Course, options: shipped.TruncatedNewton) -> Ending:
+    found = _through_scipy(course, options)
+    reason = _stop_reason(course, options, found.x, steps=course.evaluations)
+    return Ending(found.x, int(found.nit or course.iterations), reason)
+
+
+def _cobyla(course: Course, options: shipped.Cobyla) -> Ending:
+    """COBYLA raises `maxiter` to the size of its first model, so the limit is kept here."""
+
+    def cost(theta: Reals) -> float:
+        if course.evaluations >= options.maxiter:
+            raise _LimitReached
+        return course.cost(theta)
+
+    arguments = _arguments(options)
+    arguments["maxiter"] = max(arguments["maxiter"], len(course.start) + 2)
+    arguments["tol"] = options.final_radius
+    try:
+        theta = optimizers.COBYLA(**arguments).minimize(cost, course.start.copy()).x
+    except _LimitReached:
+        theta = course.standing
+    return Ending(theta, None, _stop_reason(course, options, theta, steps=course.evaluations))
+
+
+def _nft(course: Course, options: shipped.Nft) -> Ending:
+    course.probes = True
+    optimizer = optimizers.NFT(**_arguments(options), callback=course.moved_to)
+    return _ending(course, options, optimizer.minimize(course.cost, course.start.copy()))
+
+
+# Methods that take one step for each gradient, which is how their iterates are known.
+
+
+def _step_by_step(optimizer: Any, course: Course, options: Options) -> Ending:
+    def gradient(theta: Reals) -> Reals:
+        course.moved_to(theta)
+        return course.gradient(theta)
+
+    found = optimizer.minimize(course.cost, course.start.copy(), jac=gradient)
+    return _ending(course, options, found)
+
+
+def _adam(course: Course, options: shipped.Adam) -> Ending:
+    return _step_by_step(optimizers.ADAM(**_arguments(options)), course, options)
+
+
+def _aqgd(course: Course, options: shipped.Aqgd) -> Ending:
+    return _step_by_step(StepwiseAqgd(**_arguments(options)), course, options)
+
+
+def _gradient_descent(course: Course, options: shipped.GradientDescent) -> Ending:
+    # The library documents `tol` as a bound on the step, and compares it with the gradient.
+    arguments = _arguments(options) | {"tol": options.tol / options.learning_rate}
+    return _step_by_step(optimizers.GradientDescent(**arguments), course, options)
+
+
+# Methods that draw random numbers.
+
+
+def _iterate_reporter(course: Course, last_avg: int) -> Callable[..., bool]:
+    """A termination checker that never stops SPSA; a callback would cost an evaluation per step.
+
+    It reports the mean of the last iterates, so that `last_avg` also holds if the budget runs out.
+    """
+    recent = deque([course.start], maxlen=min(last_avg, sys.maxsize))
+
+    def report(_evaluations: int, theta: Reals, *_: Any) -> bool:
+        recent.append(theta)
+        course.moved_to(np.mean(recent, axis=0) if last_avg > 1 else theta)
+        return False
+
+    return report
+
+
+def _spsa(course: Course, options: shipped.Spsa) -> Ending:
+    course.probes = True
+    arguments = _arguments(options)
+    arguments["termination_checker"] = _iterate_reporter(course, options.last_avg)
+    if arguments.pop("trust_region"):
+        if options.learning_rate is None:
+            gains = optimizers.SPSA.calibrate(course.cost, course.start.copy())
+            arguments["learning_rate"], arguments["perturbation"] = gains
+        else:
+            arguments["learning_rate"] = partial(repeat, options.learning_rate)
+        optimizer = TrustRegionSpsa(**arguments)
+    else:
+        optimizer = optimizers.SPSA(**arguments)
+    return _ending(course, options, optimizer.minimize(course.cost, course.start.copy()))
+
+
+def _qnspsa(course: Course, options: shipped.QnSpsa) -> Ending:
+    course.probes = True
+    optimizer = optimizers.QNSPSA(
+        fidelity=course.objective.overlap,
+        termination_checker=_iterate_reporter(course, last_avg=1),
+        **_arguments(options),
+    )
+    return _ending(course, options, optimizer.minimize(course.cost, course.start.copy()))
+
+
+def _gsls(course: Course, options: shipped.Gsls) -> Ending:
+    """After the start, each iteration evaluates a round of samples and one trial step."""
+    found = optimizers.GSLS(**_arguments(options)).minimize(course.cost, course.start.copy())
+    samples = len(course.start) * options.sample_size_factor
+    iterations = (found.nfev - 1) // (samples + 1)
+    reason = _stop_reason(course, options, found.x, iterations, next_round=samples)
+    return Ending(found.x, iterations, reason)
+
+
+def _umda(course: Course, options: shipped.Umda) -> Ending:
+    """UMDA ignores its start and samples about pi, so the angles are shifted."""
+    offset = course.start - np.pi
+    optimizer = optimizers.UMDA(**_arguments(options))
+    found = optimizer.minimize(lambda shifted: course.cost(shifted + offset), course.start.copy())
+    theta, generations = found.x + offset, found.nfev // options.size_gen
+    return Ending(theta, generations, _stop_reason(course, options, theta, generations))
+
+
+_RUNNERS: dict[type[Options], Callable[[Course, Any], Ending]] = {
+    shipped.ConjugateGradient: _line_searching,
+    shipped.Bfgs: _line_searching,
+    shipped.LimitedBfgs: _self_stopping,
+    shipped.Slsqp: _self_stopping,
+    shipped.NelderMead: _self_stopping,
+    shipped.Powell: _self_stopping,
+    shipped.TruncatedNewton: _tnc,
+    shipped.Cobyla: _cobyla,
+    shipped.Nft: _nft,
+    shipped.Adam: _adam,
+    shipped.Aqgd: _aqgd,
+    shipped.GradientDescent: _gradient_descent,
+    shipped.Spsa: _spsa,
+    shipped.QnSpsa: _qnspsa,
+    shipped.Gsls: _gsls,
+    shipped.Umda: _umda,
+}
+
+
+def run_shipped(course: Course, options: Options, seed: int) -> Ending:
+    """Run the optimizer that `options` name from the course's start. `seed` fixes its draws."""
+    run = _RUNNERS[type(options)]
+    if not options.stochastic:
+        return run(course, options)
+    with borrowed_generators(seed):
+        return run(course, options)

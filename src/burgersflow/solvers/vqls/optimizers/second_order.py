@@ -1,0 +1,70 @@
+"""The two optimizers that read the state vector.
+
+SciPy's least-squares solvers factor the whole Jacobian at each step. That has a row per amplitude,
+so the normal equations, with a row per parameter, are many times quicker here.
+"""
+
+import numpy as np
+from scipy.linalg import LinAlgError, cho_factor, cho_solve
+
+from burgersflow.solvers.vqls.optimizers.course import Course, Ending
+from burgersflow.solvers.vqls.optimizers.options import (
+    GAIN_WINDOW,
+    LevenbergMarquardt,
+    NaturalGradient,
+)
+from burgersflow.values.arrays import Reals
+
+_LEAST_DAMPING, _MOST_DAMPING = 1e-15, 1e8
+_LEAST_RATE = 1e-12
+
+
+def _damped_solve(matrix: Reals, damping: float, gradient: Reals) -> Reals:
+    """Rounding can leave the matrix just indefinite, which more damping cures."""
+    while True:
+        try:
+            factor = cho_factor(matrix + damping * np.eye(len(matrix)))
+        except LinAlgError:
+            damping *= 10
+        else:
+            step: Reals = cho_solve(factor, gradient)
+            return step
+
+
+def levenberg_marquardt(course: Course, options: LevenbergMarquardt) -> Ending:
+    theta, damping = course.start, options.damping
+    costs = [course.cost(theta)]
+    while course.iterations < options.maxiter:
+        gradient = course.gradient(theta)
+        if np.abs(gradient).max() <= options.gtol:
+            return Ending(theta, course.iterations, "gtol")
+        matrix = course.objective.gauss_newton(theta)
+        while True:
+            trial = theta - _damped_solve(matrix, damping, gradient)
+            if (cost := course.cost(trial)) < costs[-1]:
+                break
+            if (damping := 4 * damping) > _MOST_DAMPING:
+                return Ending(theta, course.iterations, "line_search")
+        theta, damping = trial, max(damping / 3, _LEAST_DAMPING)
+        course.moved_to(theta)
+        costs.append(cost)
+        if len(costs) > GAIN_WINDOW and costs[-1 - GAIN_WINDOW] - cost < options.ftol * cost:
+            return Ending(theta, course.iterations, "stalled")
+    return Ending(theta, course.iterations, "maxiter")
+
+
+def natural_gradient(course: Course, options: NaturalGradient) -> Ending:
+    """Stokes et al. (arXiv:1909.02108), with the full metric."""
+    theta, rate = course.start, options.learning_rate
+    cost = course.cost(theta)
+    while course.iterations < options.maxiter:
+        gradient = course.gradient(theta)
+        if np.abs(gradient).max() <= options.gtol:
+            return Ending(theta, course.iterations, "gtol")
+        step = _damped_solve(course.objective.metric(theta), options.regularization, gradient)
+        while (reached := course.cost(trial := theta - rate * step)) >= cost:
+            if (rate := rate / 2) < _LEAST_RATE:
+                return Ending(theta, course.iterations, "line_search")
+        theta, cost, rate = trial, reached, 1.1 * rate
+        course.moved_to(theta)
+    return Ending(theta, course.iterations, "maxiter")

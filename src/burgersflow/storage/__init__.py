@@ -1,0 +1,1 @@
+"""The result files: writing them, naming them, and reading them back."""

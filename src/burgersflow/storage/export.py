@@ -1,0 +1,57 @@
+"""Write a decomposition's verified circuits and its coefficients for use in other tools."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from burgersflow.circuits.gates.netlist import Netlist
+from burgersflow.circuits.preparation import prepare_rhs
+from burgersflow.config.study import Case
+from burgersflow.decomposition.methods import decompose
+from burgersflow.pipeline.stages.terms import coefficient_table
+from burgersflow.resources.assessment import verified_circuits
+from burgersflow.storage.circuit_files import write_qasm, write_qpy, write_term_qasm
+from burgersflow.storage.files import write_csv, write_json
+from burgersflow.storage.provenance import provenance
+
+MAX_EXPORTED_GRID = 1 << 14
+"""U_b takes O(alpha n_x) gates, so it is left out past this n_x."""
+
+
+def export(case: Case, folder: Path, file_format: Literal["qasm3", "qpy"]) -> Sequence[str]:
+    """Fill a new or empty folder, and return what a user should be told. The manifest goes last."""
+    if folder.exists() and any(folder.iterdir()):
+        raise FileExistsError(f"{folder}: is not empty; give a new folder")
+    problem, terms = case.problem, decompose(case.problem, case.decomposition)
+    circuits = verified_circuits(problem, terms, case.resources)
+    others = {"encoding": circuits.whole.netlist()}
+    notes = [f"Wrote {len(terms)} terms and the whole-matrix encoding to {folder}"]
+    if problem.n_x <= MAX_EXPORTED_GRID:
+        others["ub"] = Netlist.from_qiskit(prepare_rhs(problem))
+    else:
+        notes.append(f"U_b is left out: it is written up to n_x = {MAX_EXPORTED_GRID}")
+
+    table = coefficient_table(terms)
+    if file_format == "qpy":
+        write_qpy(folder / "terms.qpy", circuits.terms)
+        for name, net in others.items():
+            write_qpy(folder / f"{name}.qpy", [net])
+    else:
+        paths = write_term_qasm(folder / "terms", terms, circuits.terms)
+        table["file"] = [path.relative_to(folder).as_posix() for path in paths]
+        for name, net in others.items():
+            write_qasm(folder / f"{name}.qasm", net, name)
+    write_csv(folder / "coefficients.csv", table)
+    manifest = {
+        "problem": problem.model_dump(),
+        "decomposition": case.decomposition,
+        "work": case.resources.work,
+        "system_qubits": problem.num_qubits,
+        "flag_qubit": problem.num_qubits,
+        "index_qubits": list(circuits.whole.index),
+        "subnormalisation": circuits.whole.subnormalisation,
+        **circuits.evidence,
+        **provenance(),
+    }
+    write_json(folder / "manifest.json", manifest)
+    return notes

@@ -1,1 +1,0 @@
-"""Configs, grids, job identity, result files and the stages of the workflow."""

@@ -1,0 +1,1 @@
+"""What every package builds on: validated settings, their faults, and array types."""

@@ -1,0 +1,129 @@
+"""All the faults of some settings, each as one line with its key and its cause.
+
+Pydantic stops at an unknown key, and compares keys with one another only when each is valid. To
+find the faults behind those, the faulty keys are taken out and the rest is validated again.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from burgersflow.values.validation import KeysError, Value
+
+V = TypeVar("V", bound=Value)
+Location = tuple[str | int, ...]
+_MOST_ROUNDS = 6
+_REQUIRED = "this key is required"
+_READ_TOGETHER = ({"n_x", "dx", "length", "period"}, {"budget", "layers"})
+"""A fault that names one word of a set may only follow from a fault in another."""
+
+
+def _location(detail: ErrorDetails) -> Location:
+    """The keys that lead to a fault, without the kind or name that pydantic puts among them."""
+    parts = list(detail["loc"])
+    if parts[:1] == ["initial"]:
+        del parts[1:2]
+    elif parts[:2] == ["optimizer", "shipped"]:
+        del parts[1:3]
+    elif parts[:1] == ["optimizer"]:
+        del parts[1:2]
+    return tuple(parts)
+
+
+def _cause(detail: ErrorDetails) -> str:
+    if detail["type"] == "value_error":
+        return str(detail["ctx"]["error"])
+    if detail["type"] in ("model_type", "model_attributes_type"):
+        return f"expected keys and values, got {detail['input']!r}"
+    if detail["type"] == "missing":
+        return _REQUIRED
+    return f"{detail['msg'].removeprefix('Input ')}, got {detail['input']!r}"
+
+
+def _details(error: ValidationError) -> list[ErrorDetails]:
+    # A default that is computed from a faulty key is no fault of its own.
+    return [detail for detail in error.errors() if detail["type"] != "default_factory_not_called"]
+
+
+def describe(error: ValidationError, section: str = "") -> Iterator[str]:
+    """A line for each fault, such as `problem.n_x: 6 is not a power of two`."""
+    for detail in _details(error):
+        if isinstance(detail["input"], ValueError):  # a fault that was found earlier, in its place
+            yield str(detail["input"])
+            continue
+        steps = (f"[{part}]" if isinstance(part, int) else f".{part}" for part in _location(detail))
+        key = (section + "".join(steps)).lstrip(".")
+        yield from (f"{key}: {line}" if key else line for line in _cause(detail).splitlines())
+
+
+def _without(given: Any, location: Sequence[str | int], keys: Sequence[Any]) -> Any:
+    """A copy of `given` in which the mapping at `location` lacks `keys`."""
+    if not isinstance(given, dict):
+        return given
+    if not location:
+        return {key: value for key, value in given.items() if key not in keys}
+    inner, *rest = location
+    return {k: _without(value, rest, keys) if k == inner else value for k, value in given.items()}
+
+
+def _set_aside(given: Any, error: ValidationError) -> tuple[Any, set[str]]:
+    """The settings without their faulty keys, and the keys whose true values are now unknown."""
+    unknown: set[str] = set()
+    for detail in _details(error):
+        location, cause = _location(detail), detail.get("ctx", {}).get("error")
+        if isinstance(cause, KeysError):
+            given = _without(given, location, cause.keys)
+            unknown |= set(cause.meant)
+        elif location:
+            given = _without(given, (), location[:1])
+            unknown.add(str(location[0]))
+    return given, unknown.union(*(words for words in _READ_TOGETHER if words & unknown))
+
+
+def _follows(line: str, unknown: set[str]) -> bool:
+    """Whether a fault may only be that of a default, which stands in for one of these keys."""
+    key, _, cause = line.partition(": ")
+    if "unknown key" in line:
+        return False
+    return not unknown.isdisjoint(re.findall(r"\w+", key if cause == _REQUIRED else cause))
+
+
+def validate_fully(
+    model: type[Value], given: Any, section: str = "", context: Mapping[str, Any] | None = None
+) -> tuple[Any, list[str]]:
+    """Validate some settings, and go on past their first faults.
+
+    Args:
+        model: What they are to become.
+        given: The keys and values.
+        section: The key that they stand under, for the messages.
+        context: Passed on to the model's validators.
+
+    Returns:
+        The model's value for the keys that are valid, or None if there is none; and the faults.
+    """
+    faults: list[str] = []
+    unknown: set[str] = set()
+    for _ in range(_MOST_ROUNDS):
+        try:
+            return model.model_validate(given, context=context), faults
+        except ValidationError as error:
+            found = describe(error, section)
+            faults += [line for line in found if not (line in faults or _follows(line, unknown))]
+            rest, more = _set_aside(given, error)
+            if rest == given:
+                break
+            given, unknown = rest, unknown | more
+    return None, faults
+
+
+def validated(model: type[V], given: Mapping[str, Any]) -> V:
+    """The model's value for some keys, or a ValueError with a line for each of their faults."""
+    value: V
+    value, faults = validate_fully(model, dict(given))
+    if faults:
+        raise ValueError("\n".join(faults))
+    return value
