@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burgersflow.diagnosis import indicators, odes, pde, sizes
-from burgersflow.diagnosis.shares import LINKS, distance, largest, shares
+from burgersflow.diagnosis.shares import LINKS, SOLVED, distance, largest, shares
 from burgersflow.model.conditioning import conditioning
 from burgersflow.model.problem import Problem
 from burgersflow.values.arrays import Reals
@@ -64,7 +64,7 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
     readout = indicators.step_through(problem)._asdict()
     velocities["classical"] = classical = readout.pop("velocity")
     if velocity is not None:
-        velocities["vqls"] = np.asarray(velocity, float)
+        velocities[SOLVED] = np.asarray(velocity, float)
     found, truth = shares(velocities), velocities.get("pde")
     linear = indicators.step_through(problem.model_copy(update={"alpha": 1})).velocity
     matrix = None
@@ -79,7 +79,7 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
         for n, link in LINKS.items()
         if link.after in velocities or n != "solver"
     }
-    for name, key in (("classical_error", "classical"), ("pde_error", "vqls")):
+    for name, key in (("classical_error", "classical"), ("pde_error", SOLVED)):
         if key in velocities:
             metrics[name] = None if truth is None else distance(truth, velocities[key], truth)
     metrics |= {

@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+SOLVED = "vqls"
+"""The key of a quantum solver's velocity, whichever solver it is. Users' scripts read this name."""
+
 
 class Link(NamedTuple):
     before: str
@@ -17,7 +20,7 @@ LINKS = {
     "space": Link("pde", "ode", "raise n_x at the same length"),
     "truncation": Link("ode", "carleman", "raise alpha"),
     "time": Link("carleman", "classical", "raise n_t at the same t_final"),
-    "solver": Link("classical", "vqls", "use more layers, starts or evaluations"),
+    "solver": Link("classical", SOLVED, "use more layers, starts or evaluations"),
 }
 
 
