@@ -35,7 +35,7 @@ def test_the_appendix_tables_are_the_papers():
 def test_the_solution_figure_plots_its_data_at_the_first_and_last_time():
     t, x = np.repeat(np.arange(16.0), 2), np.tile([0.0, 1.0], 16)
     table = pd.DataFrame({"t": t, "x": x, "u_classical": t + x, "u_vqls": 3 * t - x})
-    classical, vqls, difference = draw_solution(table, "").figure.axes
+    classical, vqls, difference = draw_solution(table, "", "VQLS").figure.axes
     assert [list(line.get_ydata()) for line in classical.lines[::3]] == [[0, 1], [15, 16]]
     assert list(vqls.lines[3].get_ydata()) == [45, 44]
     assert list(difference.lines[3].get_ydata()) == [30, 28]

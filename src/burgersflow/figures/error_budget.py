@@ -11,13 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from burgersflow.diagnosis.shares import LINKS, largest
+from burgersflow.figures.solution import velocity_column
 from burgersflow.figures.style import COLOURS, Drawing, page, plain, styled
 
 _STEPS = {
     "space": "space\nPDE to ODE",
     "truncation": "truncation\nto Carleman ODE",
     "time": "time\nto backward Euler",
-    "solver": "solver\nto VQLS",
+    "solver": "solver\nto {solver}",
 }
 _CURVES: dict[str, dict[str, Any]] = {
     "u_pde": {"label": "PDE", "color": "black", "marker": "o"},
@@ -29,8 +30,8 @@ _CURVES: dict[str, dict[str, Any]] = {
         "marker": "v",
         "linestyle": ":",
     },
-    "u_vqls": {"label": "VQLS", "color": COLOURS[3], "marker": "x", "linestyle": ""},
 }
+_SOLVER_CURVE = {"color": COLOURS[3], "marker": "x", "linestyle": ""}
 _SIGNALS = {
     "nonlinear_signal": ("nonlinear signal, linear system", "--"),
     "pde_nonlinear_signal": ("nonlinear signal, PDE", ":"),
@@ -39,11 +40,13 @@ _ROUNDING = 1e-16
 _MOST_MARKED = 32
 
 
-def _bars(axes: Axes, shares: Mapping[str, float], signals: Mapping[str, float]) -> None:
+def _bars(
+    axes: Axes, shares: Mapping[str, float], signals: Mapping[str, float], solver: str | None
+) -> None:
     worst = largest(shares)
     sizes = np.maximum(list(shares.values()), _ROUNDING)
     colours = [COLOURS[1] if name == worst else "0.65" for name in shares]
-    axes.barh([_STEPS[name] for name in shares], sizes, 0.6, color=colours)
+    axes.barh([_STEPS[name].format(solver=solver) for name in shares], sizes, 0.6, color=colours)
     for row, share in enumerate(shares.values()):  # beside the axes, clear of the signals' lines
         place = {"transform": axes.get_yaxis_transform(), "va": "center"}
         axes.text(1.01, row, f"{share:.2g}", fontdict={"size": 9, **place})
@@ -62,8 +65,11 @@ def _bars(axes: Axes, shares: Mapping[str, float], signals: Mapping[str, float])
 
 
 @styled
-def draw_budget(
-    shares: Mapping[str, float], velocities: pd.DataFrame, summary: Mapping[str, Any]
+def draw_error_budget(
+    shares: Mapping[str, float],
+    velocities: pd.DataFrame,
+    summary: Mapping[str, Any],
+    solver: str | None,
 ) -> Drawing:
     """The shares beside the nonlinear signal, and each solution at the last time level."""
     worst, notes = largest(shares), list(summary["warnings"])
@@ -73,9 +79,12 @@ def draw_budget(
     figure = page(3.2 + 0.16 * len(footer))
     bars, profiles = figure.subplots(1, 2)
     signals = {key: x for key in _SIGNALS if (x := summary["metrics"][key])}
-    _bars(bars, shares, signals)
+    _bars(bars, shares, signals, solver)
     last = velocities[velocities["t"] == velocities["t"].max()]
-    for column, style in _CURVES.items():
+    curves = dict(_CURVES)
+    if solver:
+        curves[velocity_column(solver)] = {"label": solver, **_SOLVER_CURVE}
+    for column, style in curves.items():
         if column in last:
             every = max(1, len(last) // _MOST_MARKED)
             profiles.plot(last["x"], last[column], markevery=every, markerfacecolor="none", **style)

@@ -1,4 +1,4 @@
-"""The classical solution beside the VQLS solution."""
+"""The classical solution beside a quantum solver's."""
 
 import numpy as np
 import pandas as pd
@@ -9,12 +9,23 @@ _MOST_TIMES = 4
 _MOST_MARKED_POINTS = 16
 
 
-@styled
-def draw_solution(velocity: pd.DataFrame, note: str) -> Drawing:
-    """u(x) at up to four times, from the columns t, x, u_classical and u_vqls.
+def velocity_column(solver: str) -> str:
+    """Return the name of the column that holds the velocity of the solver with this title."""
+    return f"u_{solver.lower()}"
 
-    The third panel shows the difference, which the eye cannot read from the first two.
+
+@styled
+def draw_solution(velocity: pd.DataFrame, note: str, solver: str) -> Drawing:
+    """Draw u(x) at up to four times: classical, from the solver, and their difference.
+
+    The difference has a panel of its own, as the eye cannot read it from the first two.
+
+    Args:
+        velocity: The columns t, x, u_classical and u_<the solver's title in lower case>.
+        note: A line of text to stand above the legend.
+        solver: The solver's title.
     """
+    column = velocity_column(solver)
     times = velocity["t"].unique()
     shown = times[np.unique(np.linspace(0, len(times) - 1, _MOST_TIMES).round().astype(int))]
     figure = page(2.7)
@@ -25,12 +36,12 @@ def draw_solution(velocity: pd.DataFrame, note: str) -> Drawing:
         marker = "o" if len(step) <= _MOST_MARKED_POINTS else None
         line = {"color": colour, "linestyle": dashes, "marker": marker}
         classical.plot(step["x"], step["u_classical"], label=f"$t$ = {t:g} s", **line)
-        quantum.plot(step["x"], step["u_vqls"], **line)
-        difference.plot(step["x"], step["u_vqls"] - step["u_classical"], **line)
+        quantum.plot(step["x"], step[column], **line)
+        difference.plot(step["x"], step[column] - step["u_classical"], **line)
     classical.set(title="(a) Classical", xlabel="$x$ (m)", ylabel="$u$ (m/s)")
-    quantum.set(title="(b) VQLS", xlabel="$x$ (m)", ylabel="$u$ (m/s)")
+    quantum.set(title=f"(b) {solver}", xlabel="$x$ (m)", ylabel="$u$ (m/s)")
     difference.set(title="(c) Difference", xlabel="$x$ (m)")
-    difference.set_ylabel(r"$u_\mathrm{VQLS} - u_\mathrm{classical}$ (m/s)")
+    difference.set_ylabel(rf"$u_\mathrm{{{solver}}} - u_\mathrm{{classical}}$ (m/s)")
     difference.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
     difference.axhline(0, color="0.8", linewidth=0.6, zorder=0)
     figure.legend(loc="outside lower center", ncols=len(shown), title=note, title_fontsize=9)

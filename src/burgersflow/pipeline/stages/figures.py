@@ -6,7 +6,7 @@ import pandas as pd
 
 from burgersflow.config.study import Study
 from burgersflow.figures.convergence import MOST_LABELS, draw_runs
-from burgersflow.figures.error_budget import draw_budget, draw_refinement
+from burgersflow.figures.error_budget import draw_error_budget, draw_refinement
 from burgersflow.figures.scaling import draw_scaling
 from burgersflow.figures.style import Drawing
 from burgersflow.pipeline.jobs import MatrixJob, RunJob
@@ -40,7 +40,7 @@ def _study_figures(plan: Plan) -> Iterator[tuple[str, Drawing]]:
     for problem in study.problems:
         drawings = [("solution", run_figures.solution(best[problem]))] if problem in best else []
         if budget := budget_of(plan, problem, best.get(problem)):
-            drawings.append(("error_budget", draw_budget(*budget)))
+            drawings.append(("error_budget", draw_error_budget(*budget, "VQLS")))
         if study.paper_figures:
             from burgersflow.reports.paper.figures import paper_figures  # loads Qiskit
 

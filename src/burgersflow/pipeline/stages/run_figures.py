@@ -35,7 +35,7 @@ def solution(job: RunJob) -> Drawing:
         f"fidelity {metrics['fidelity']:.4f}, "
         f"velocity error {100 * metrics['velocity_error']:.3g} %"
     )
-    return draw_solution(read_csv(job.directory / "velocity.csv"), note)
+    return draw_solution(read_csv(job.directory / "velocity.csv"), note, "VQLS")
 
 
 def trace(job: RunJob) -> pd.DataFrame:
