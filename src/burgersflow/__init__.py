@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from burgersflow.model.problem import Problem
     from burgersflow.model.system import build_system
     from burgersflow.resources.assessment import count_resources
+    from burgersflow.solvers.vqls.api import solve
     from burgersflow.solvers.vqls.objective import Objective
-    from burgersflow.solvers.vqls.solver import solve
 
 __version__ = "0.1.0"
 __all__ = [
@@ -38,7 +38,7 @@ HOMES = {
     "count_resources": "resources.assessment",
     "decompose": "decomposition.methods",
     "diagnose": "diagnosis.examination",
-    "solve": "solvers.vqls.solver",
+    "solve": "solvers.vqls.api",
 }
 
 # A forked child would wait for ever on the threads of Qiskit's transpiler, which it does not

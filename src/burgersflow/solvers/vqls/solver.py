@@ -1,6 +1,5 @@
 """One VQLS run: search on the cost alone, then score what was found."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,14 +10,12 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from burgersflow.circuits.verification.recovery import VerificationError
-from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
-from burgersflow.diagnosis.odes import divergence_warning
 from burgersflow.model.classical import classical_solution
 from burgersflow.model.conditioning import conditioning
 from burgersflow.model.problem import Problem
 from burgersflow.model.system import velocity_of
 from burgersflow.solvers import scoring
-from burgersflow.solvers.loading import LoadedSystem, load_system
+from burgersflow.solvers.loading import LoadedSystem
 from burgersflow.solvers.vqls import obstacles
 from burgersflow.solvers.vqls.bounds import Bounds, certify
 from burgersflow.solvers.vqls.objective import Objective
@@ -27,10 +24,8 @@ from burgersflow.solvers.vqls.optimizers.descent import Descent
 from burgersflow.solvers.vqls.search import objectives, search
 from burgersflow.solvers.vqls.settings import VqlsSettings
 from burgersflow.values.arrays import Amplitudes, Reals
-from burgersflow.values.validation import choose
 
 RECHECK_TOLERANCE = 1e-9
-_QUICKLY_CHECKED = 1 << 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,32 +198,3 @@ def run_vqls(
         _scorer=score,
         _checkpoints=[*found.checkpoints, Checkpoint(ledger.spent, theta, cost)],
     )
-
-
-def solve(
-    problem: Problem,
-    *,
-    decomposition: str = DEFAULT_METHOD,
-    sampler: Any = None,
-    pass_manager: Any = None,
-    **settings: Any,
-) -> Result:
-    """Solve a problem with VQLS.
-
-    `settings` are the keys of `vqls:` in a config. `sampler` and `pass_manager` are as in
-    `Objective`. A run that may take hours, or whose truncation diverges, starts with a warning.
-    So does one with a setting that cannot act on it.
-    """
-    run, decomposition = VqlsSettings(**settings), choose("decomposition", decomposition, METHODS)
-    problem.require_matrix_size()
-    if causes := list(obstacles.run_obstacles(problem, decomposition, run)):
-        raise ValueError("\n".join(causes))
-    for cause in run.idle_keys().values():
-        warnings.warn(cause, RuntimeWarning, stacklevel=2)
-    seconds = obstacles.estimated_seconds(problem, decomposition, run)
-    if warning := obstacles.long_run_warning(seconds, "this run"):
-        warnings.warn(warning, RuntimeWarning, stacklevel=2)
-    if problem.n_x * problem.n_t <= _QUICKLY_CHECKED and (warning := divergence_warning(problem)):
-        warnings.warn(warning, RuntimeWarning, stacklevel=2)
-    system = load_system(problem, decomposition)
-    return run_vqls(problem, decomposition, run, system, sampler=sampler, pass_manager=pass_manager)

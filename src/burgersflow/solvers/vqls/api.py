@@ -1,0 +1,135 @@
+"""The public `solve`: check the settings, warn of what is doubtful, and run VQLS.
+
+It stands apart from `solver.py` because a job's identity follows its imports, and the diagnosis
+behind these warnings has no bearing on a run's numbers.
+"""
+
+import inspect
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from functools import wraps
+from typing import Any, ParamSpec
+
+from qiskit import QuantumCircuit
+from qiskit.passmanager import BasePassManager
+from qiskit.primitives import BaseSamplerV2
+
+from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
+from burgersflow.diagnosis.odes import divergence_warning
+from burgersflow.model.problem import Problem
+from burgersflow.solvers.loading import load_system
+from burgersflow.solvers.vqls import obstacles
+from burgersflow.solvers.vqls.settings import Noise, VqlsSettings
+from burgersflow.solvers.vqls.solver import Result, run_vqls
+from burgersflow.values.faults import validated
+from burgersflow.values.validation import choose, unknown
+
+P = ParamSpec("P")
+_MOST_POINTS_TO_CHECK = 1 << 14
+"""Up to this n_x * n_t, the check for a diverging truncation is quick enough for every call."""
+
+
+def _suggesting_keywords(function: Callable[P, Result]) -> Callable[P, Result]:
+    """Answer a misspelt keyword as a config does: by a ValueError with the nearest known one."""
+    known = inspect.signature(function).parameters
+
+    @wraps(function)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> Result:
+        if faults := [unknown("key", key, known) for key in kwargs if key not in known]:
+            raise ValueError("\n".join(faults))
+        return function(*args, **kwargs)
+
+    return checked
+
+
+def _cautions(problem: Problem, decomposition: str, settings: VqlsSettings) -> Iterator[str]:
+    """A sentence on each thing that a user should know before the run starts."""
+    yield from settings.idle_keys().values()
+    seconds = obstacles.estimated_seconds(problem, decomposition, settings)
+    if warning := obstacles.long_run_warning(seconds, "this run"):
+        yield warning
+    quick_to_check = problem.n_x * problem.n_t <= _MOST_POINTS_TO_CHECK
+    if quick_to_check and (warning := divergence_warning(problem)):
+        yield warning
+
+
+@_suggesting_keywords
+def solve(
+    problem: Problem,
+    *,
+    decomposition: str = DEFAULT_METHOD,
+    ansatz: str | Callable[..., QuantumCircuit] = "sim18",
+    layers: int = 3,
+    cost_function: str = "local",
+    engine: str = "exact",
+    shots: int | None = None,
+    noise: Noise | Mapping[str, float] | None = None,
+    optimizer: str | Mapping[str, Any] | Callable[..., Any] = "cg",
+    budget: int | None = None,
+    budget_unit: str = "evaluations",
+    restarts: int = 1,
+    start: str = "auto",
+    spread: float = 0.1,
+    warm_start: str | None = "none",
+    recheck: str | None = "none",
+    seed: int = 0,
+    sampler: BaseSamplerV2 | None = None,
+    pass_manager: BasePassManager | None = None,
+) -> Result:
+    """Solve a problem's linear system with the variational quantum linear solver (VQLS).
+
+    The keywords from `ansatz` to `seed` are the keys of `vqls:` in a config. The search sees only
+    the cost; the classical solution scores it afterwards.
+
+    Args:
+        problem: The equation and its grid.
+        decomposition: The terms that load the matrix: "compact", "paper" or "pauli".
+        ansatz: "sim1" to "sim19", "real_amplitudes", "efficient_su2", "ry_cry" or "carleman"; or
+            your own function(num_qubits, layers), given as itself or as "module:function".
+        layers: Repetitions of the ansatz layer; for "carleman", its rank.
+        cost_function: "local" or "global" (Bravo-Prieto et al., arXiv:1909.05820).
+        engine: "exact" computes the cost from state vectors; "hadamard" and "postselect" run the
+            circuits that a device would.
+        shots: Shots per circuit; None gives exact expectation values. Not for "exact".
+        noise: The error probabilities "one_qubit", "two_qubit" and "readout". Not for "exact".
+        optimizer: A name such as "cg", "spsa" or "levenberg-marquardt"; a mapping of "name" and
+            options; or your own function(fun, x0), given as itself or as "module:function".
+        budget: The most evaluations in the whole run, shared equally among its starts.
+        budget_unit: "evaluations", or "device_evaluations", which counts each shift of a gradient.
+        restarts: The number of starts. The one with the lowest cost wins.
+        start: Angles "uniform" in [0, 2 pi) or "normal" about 0. "auto" is normal for "carleman".
+        spread: The standard deviation of a normal start.
+        warm_start: "layers" first solves with 1, 2, ... layers, and "coarser" on half the grid.
+        recheck: "hadamard" or "postselect", to confirm the final cost on that engine.
+        seed: Fixes the starting angles, the shots and the optimizer's own draws.
+        sampler: Any V2 sampler, in place of Aer's. It needs `shots`.
+        pass_manager: Fits the circuits to the sampler's device.
+
+    Returns:
+        The start with the lowest cost: its velocity, state, circuit and scores.
+
+    Raises:
+        ValueError: If a setting is unknown or invalid, or the problem is too large for it.
+
+    Warns:
+        RuntimeWarning: If a setting cannot act, the run may take hours, or the Carleman
+            truncation diverges.
+
+    Example:
+        >>> from burgersflow import Problem, solve
+        >>> result = solve(Problem(), ansatz="carleman", layers=2, optimizer="levenberg-marquardt")
+        >>> result.velocity.shape, round(result.fidelity, 6), result.velocity_error < 1e-6
+        ((4, 4), 1.0, True)
+    """
+    arguments = locals()
+    settings = validated(VqlsSettings, {key: arguments[key] for key in VqlsSettings.model_fields})
+    decomposition = choose("decomposition", decomposition, METHODS)
+    problem.require_matrix_size()
+    if causes := list(obstacles.run_obstacles(problem, decomposition, settings)):
+        raise ValueError("\n".join(causes))
+    for caution in _cautions(problem, decomposition, settings):
+        warnings.warn(caution, RuntimeWarning, stacklevel=3)  # past the decorator, to the caller
+    system = load_system(problem, decomposition)
+    return run_vqls(
+        problem, decomposition, settings, system, sampler=sampler, pass_manager=pass_manager
+    )
