@@ -4,10 +4,10 @@ import pytest
 
 from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.gates.permutations import append_move
-from burgersflow.circuits.verification.reversible import Batch, run, transpose
+from burgersflow.circuits.verification.reversible import BasisStates, run, transpose
 from burgersflow.decomposition.moves import Shift
 from burgersflow.model.layout import Register
-from burgersflow.resources.counts import count
+from burgersflow.resources.gate_counts import count
 
 
 def shift(width, idle, clean, step=1, controls=()):
@@ -31,7 +31,9 @@ def test_shifts_add_and_leave_borrowed_and_work_qubits_alone(idle, clean, step, 
             rest, value = divmod(state, 1 << width)
             added = step * (rest & 1 if controlled else 1)
             expected.append(rest << width | (value + added) % (1 << width))
-        end = run(net.gates, net.num_qubits, Batch(len(states), transpose(states, width + idle)))
+        end = run(
+            net.gates, net.num_qubits, BasisStates(len(states), transpose(states, width + idle))
+        )
         assert transpose(end.wires, len(states)) == expected
 
 

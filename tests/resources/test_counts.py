@@ -7,12 +7,16 @@ from qiskit.synthesis import gridsynth_rz
 from burgersflow import Problem, block_encode, block_encode_matrix, count_resources, decompose
 from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.preparation import prepare_rhs
-from burgersflow.resources import counts
-from burgersflow.resources.counts import Counts
-from burgersflow.resources.lowering import lower
+from burgersflow.resources import gate_counts
+from burgersflow.resources.gate_counts import Counts
+from burgersflow.resources.lowering import lower_netlist
 from burgersflow.resources.mirrors import mirrored_toffolis
 from burgersflow.resources.pricing import t_per_rotation
 from burgersflow.resources.ub_counts import count_preparation
+
+
+def lower(circuit, work="clean", rotations=False):
+    return lower_netlist(Netlist.from_qiskit(circuit), work, rotations=rotations).to_qiskit()
 
 
 def mcx(controls):
@@ -27,7 +31,7 @@ def count(circuit, work="clean", rotations=False):
     gates = dict(lowered.count_ops())
     t, ry = gates.pop("t", 0) + gates.pop("tdg", 0), gates.pop("ry", 0)
     assert set(gates) <= {"x", "y", "z", "h", "s", "sdg", "cx"}
-    found = counts.count(Netlist.from_qiskit(circuit), work, rotations=rotations)
+    found = gate_counts.count(Netlist.from_qiskit(circuit), work, rotations=rotations)
     size = lowered.depth(), lowered.num_qubits
     assert found == Counts(t, sum(gates.values()), gates.get("cx", 0), *size, ry)
     return found
@@ -111,7 +115,7 @@ def test_a_gate_outside_the_set_is_an_error():
     with pytest.raises(ValueError, match="'rz' has no exact"):
         lower(circuit)
     with pytest.raises(ValueError, match="'rz' has no exact"):
-        counts.count(Netlist.from_qiskit(circuit))
+        gate_counts.count(Netlist.from_qiskit(circuit))
     with pytest.raises(ValueError, match="'ry' has no exact"):
         lower(prepare_rhs(Problem()))
 

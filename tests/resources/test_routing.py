@@ -1,9 +1,14 @@
 import pytest
 from qiskit.quantum_info import Operator
 
-from burgersflow import Problem, block_encode, count_resources, decompose
-from burgersflow.resources.lowering import lower
+from burgersflow import Problem, count_resources, decompose
+from burgersflow.circuits.encoding import term_netlist
+from burgersflow.resources.lowering import lower_netlist
 from burgersflow.resources.routing import coupling_map, route
+
+
+def lowered_last_term(problem, work):
+    return lower_netlist(term_netlist(decompose(problem)[-1]), work).to_qiskit()
 
 
 @pytest.mark.parametrize(
@@ -13,7 +18,7 @@ def test_routed_gates_lie_on_the_map(device, size, degree):
     coupling = coupling_map(device, 20)
     assert coupling.size() == size
     assert max(len(coupling.neighbors(q)) for q in range(size)) == degree
-    lowered = lower(block_encode(decompose(Problem(n_x=8, alpha=3))[-1]))
+    lowered = lowered_last_term(Problem(n_x=8, alpha=3), "clean")
     routed = route(lowered, coupling, seed=0)
     pairs = [[routed.find_bit(q).index for q in g.qubits] for g in routed.data if len(g.qubits) > 1]
     assert {coupling.distance(*pair) for pair in pairs} == {1}
@@ -23,7 +28,7 @@ def test_routed_gates_lie_on_the_map(device, size, degree):
 
 
 def test_routing_keeps_the_operator():
-    lowered = lower(block_encode(decompose(Problem(n_x=2, n_t=2))[-1]), "dirty")
+    lowered = lowered_last_term(Problem(n_x=2, n_t=2), "dirty")
     routed = route(lowered, coupling_map("line", lowered.num_qubits), seed=3)
     assert Operator.from_circuit(routed) == Operator(lowered)
 

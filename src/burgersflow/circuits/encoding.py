@@ -1,4 +1,8 @@
-"""The block encoding U = U1 U2 of one term."""
+"""The block encoding U = U1 U2 of one term c·A.
+
+U2 applies the unitary completion of A. U1 then flips one more qubit, the flag, on the rows that
+belong to A itself, so that <flag = 1| U |flag = 0> = A.
+"""
 
 from collections.abc import Sequence
 
@@ -15,7 +19,7 @@ def append_completion(net: Netlist, term: Term, controls: Sequence[int] = ()) ->
     if isinstance(term, PauliTerm):
         for qubit, letter in enumerate(reversed(term.label.lower())):
             if letter != "i":
-                net.add("c" * len(controls) + letter, *controls, qubit)
+                net.add(f"c{letter}" if controls else letter, *controls, qubit)
     else:
         for move in term.permutation:
             append_move(net, move, term.style, controls)
@@ -29,16 +33,35 @@ def append_term(net: Netlist, term: Term, controls: Sequence[int] = ()) -> None:
 
 
 def term_netlist(term: Term, *, clean: bool = False) -> Netlist:
+    """The gates of `block_encode(term)`, as a netlist."""
     net = Netlist(term.num_qubits + 1, clean=clean)
     append_term(net, term)
     return net
 
 
 def block_encode(term: Term, *, clean: bool = False) -> QuantumCircuit:
-    """U = [[Ac, A], [A, Ac]] on n + 1 qubits, of which the highest is the flag.
+    """Build the circuit U = [[Ac, A], [A, Ac]], which holds one term's matrix A as a block.
 
-    A is `term.matrix()`, and A + Ac is its unitary completion. A Pauli string is its own
-    completion, so there Ac = 0. With `clean`, a term of `compact` may save gates by using work
-    qubits above the flag, which must start in |0> and are returned to it.
+    A is `term.matrix()`, without the coefficient, and A + Ac is its unitary completion. A Pauli
+    string is its own completion, so there Ac = 0.
+
+    Args:
+        term: One of the terms that `decompose` returns, on n qubits.
+        clean: Whether a term of "compact" may save gates by using work qubits above the flag.
+            They must start in |0>, and are returned to it.
+
+    Returns:
+        A circuit on the n system qubits and the flag, qubit n, with <flag = 1|U|flag = 0> = A.
+
+    Example:
+        >>> import numpy as np
+        >>> from qiskit.quantum_info import Operator
+        >>> from burgersflow import Problem, block_encode, decompose
+        >>> term = decompose(Problem(n_x=2, n_t=2))[-1]
+        >>> circuit = block_encode(term)
+        >>> term.num_qubits, circuit.num_qubits
+        (4, 5)
+        >>> np.allclose(Operator(circuit).data[16:, :16], term.matrix().toarray())
+        True
     """
     return term_netlist(term, clean=clean).to_qiskit(term.family)

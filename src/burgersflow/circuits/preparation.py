@@ -5,25 +5,30 @@ from collections.abc import Iterator
 import numpy as np
 from qiskit import QuantumCircuit
 
-from burgersflow.circuits.gates.netlist import Netlist, Pattern
+from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.gates.ry_tree import multiplex, tree
 from burgersflow.circuits.verification.recovery import TOLERANCE, VerificationError
+from burgersflow.decomposition.conditions import Pattern, bit_pattern
 from burgersflow.model.layout import Layout
 from burgersflow.model.problem import MAX_MATRIX_QUBITS, Problem
 from burgersflow.values.arrays import Reals
 
 
 def live_patterns(layout: Layout, slot: int) -> Iterator[Pattern]:
-    """Disjoint bit patterns that together say: the order register holds `slot` or more."""
+    """Disjoint bit patterns that together say: the order register holds `slot` or more.
+
+    Each pattern leaves some low bits free, and so covers a run of values. On three bits, "3 or
+    more" is 011 and 1xx.
+    """
     least, order = slot, layout.order
     while least < order.size:
-        free = (least & -least).bit_length() - 1
-        yield {order.qubits[i]: least >> i & 1 for i in range(free, order.width)}
+        free = (least & -least).bit_length() - 1  # the number of zeros that `least` ends in
+        yield bit_pattern(order.qubits[free:], least >> free)
         least += 1 << free
 
 
 def prepare_rhs(problem: Problem) -> QuantumCircuit:
-    """U_b: an RY tree on the order register, then one that loads u0 on each slot.
+    """Build U_b: an RY tree on the order register, then one that loads u0 on each slot.
 
     Order j has amplitude |u0|^j. Slot k is loaded where the order register holds k or more, and
     is left alone elsewhere. The local cost depends on all of U_b, not just on its first column.

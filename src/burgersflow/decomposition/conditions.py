@@ -1,9 +1,11 @@
 """Projectors onto basis states, each described on named registers.
 
-`holds` evaluates one on indices. `patterns` lists bit patterns (a bit for each of some qubits) of
-which an odd number match exactly where it holds, so one multi-controlled X for each computes it.
+A condition's `holds` says which of some basis states it keeps. Its `patterns` are what a circuit
+tests: an odd number of them match exactly where the condition holds, so one multi-controlled X for
+each pattern computes it. Its `kind` names its class in a stored file.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,7 +16,13 @@ from burgersflow.decomposition.moves import read
 from burgersflow.model.layout import Register
 from burgersflow.values.arrays import Integers
 
-Truths = NDArray[np.bool_]
+Pattern = dict[int, int]
+"""The bit that each of some qubits must hold. The empty pattern matches every state."""
+
+
+def bit_pattern(qubits: Sequence[int], value: int) -> Pattern:
+    """The pattern in which `qubits`, the least significant first, hold `value`."""
+    return {qubit: (value >> place) & 1 for place, qubit in enumerate(qubits)}
 
 
 @dataclass(frozen=True)
@@ -25,11 +33,11 @@ class Equals:
     value: int
     kind: Literal["equals"] = "equals"
 
-    def holds(self, indices: Integers) -> Truths:
+    def holds(self, indices: Integers) -> NDArray[np.bool_]:
         return np.equal(read(self.register, indices), self.value)
 
-    def patterns(self) -> list[dict[int, int]]:
-        return [{q: self.value >> place & 1 for place, q in enumerate(self.register.qubits)}]
+    def patterns(self) -> list[Pattern]:
+        return [bit_pattern(self.register.qubits, self.value)]
 
 
 @dataclass(frozen=True)
@@ -39,16 +47,20 @@ class NonZero:
     register: Register
     kind: Literal["non_zero"] = "non_zero"
 
-    def holds(self, indices: Integers) -> Truths:
+    def holds(self, indices: Integers) -> NDArray[np.bool_]:
         return np.not_equal(read(self.register, indices), 0)
 
-    def patterns(self) -> list[dict[int, int]]:
-        return [{}, *Equals(self.register, 0).patterns()]
+    def patterns(self) -> list[Pattern]:
+        # Every state matches the first, and those with a zero register the second as well.
+        return [{}, bit_pattern(self.register.qubits, 0)]
 
 
 @dataclass(frozen=True)
 class Live:
-    """`order` holds some o from `lowest` to `highest`, and the slots above slot o are zero."""
+    """`order` holds some o from `lowest` to `highest`, and the slots above slot o are zero.
+
+    These are the entries of the Carleman orders `lowest` + 1 to `highest` + 1 that are not padding.
+    """
 
     order: Register
     slots: tuple[Register, ...]
@@ -56,16 +68,16 @@ class Live:
     highest: int
     kind: Literal["live"] = "live"
 
-    def holds(self, indices: Integers) -> Truths:
+    def holds(self, indices: Integers) -> NDArray[np.bool_]:
         order = read(self.order, indices)
         kept = (self.lowest <= order) & (order <= self.highest)
         for k, slot in enumerate(self.slots):
             kept &= (k <= order) | (read(slot, indices) == 0)
         return kept
 
-    def patterns(self) -> list[dict[int, int]]:
+    def patterns(self) -> list[Pattern]:
         return [
-            Equals(self.order, order).patterns()[0]
+            bit_pattern(self.order.qubits, order)
             | {qubit: 0 for slot in self.slots[order + 1 :] for qubit in slot.qubits}
             for order in range(self.lowest, self.highest + 1)
         ]

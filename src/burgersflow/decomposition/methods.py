@@ -24,5 +24,26 @@ Method = Annotated[
 
 
 def decompose(problem: Problem, method: str = DEFAULT_METHOD) -> Sequence[Term]:
-    """Terms whose sum of `term.coefficient * term.matrix()` is the padded matrix."""
+    """Write the padded matrix as L = Σ c_l A_l, a sum of terms that are easy to block-encode.
+
+    Args:
+        problem: The equation and its grid.
+        method: "compact" (5·alpha terms), "paper" (arXiv:2505.00285, section V) or "pauli" (Pauli
+            strings, up to 13 qubits). The first two build no matrix, so they work at any size.
+
+    Returns:
+        The terms: each a `PermutationTerm`, or for "pauli" a `PauliTerm`. A term has a
+        `coefficient` c_l and a `matrix()` A_l.
+
+    Raises:
+        ValueError: If the method is unknown, or the problem is too large for "pauli".
+
+    Example:
+        >>> from burgersflow import Problem, build_system, decompose
+        >>> len(decompose(Problem(), "paper"))
+        49
+        >>> total = sum(term.coefficient * term.matrix() for term in decompose(Problem()))
+        >>> bool(abs(total - build_system(Problem()).matrix).max() < 1e-12)
+        True
+    """
     return METHODS[choose("decomposition", method, METHODS)](problem)

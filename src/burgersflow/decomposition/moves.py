@@ -1,4 +1,8 @@
-"""Permutations of basis states, each described on named registers."""
+"""Permutations of basis states, each described on named registers.
+
+A move's `apply` takes the indices of some basis states, and returns those that they move to.
+Its `kind` names its class in a stored file.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,6 +11,7 @@ from burgersflow.model.layout import Register
 from burgersflow.values.arrays import Integers
 
 SIDES: tuple[Literal[-1, 1], ...] = (1, -1)
+"""The two neighbours of a grid point: the next one, then the one before."""
 
 
 def read(register: Register, indices: Integers) -> Integers:
@@ -15,12 +20,13 @@ def read(register: Register, indices: Integers) -> Integers:
 
 
 def _write(register: Register, indices: Integers, values: Integers) -> Integers:
+    """The basis states, with `values` in place of what `register` holds."""
     return indices ^ ((read(register, indices) ^ values) << register.start)
 
 
 @dataclass(frozen=True)
 class Flip:
-    """|j> -> |j XOR mask>."""
+    """|j> -> |j XOR mask>: an X on each qubit whose bit is set in `mask`."""
 
     register: Register
     mask: int

@@ -1,7 +1,21 @@
-"""The paper's decomposition L^(e) = L1 - dt (L2a + L2b), term for term.
+"""The paper's decomposition L^(e) = L1 - dt (L2a + L2b), term for term (section V).
 
-The paper writes its terms as products of the one-qubit matrices rho_0 ... rho_3 and the identity.
-A run of rho's is one matrix element |row><column| of a register, which is how they appear here.
+L1 is the time step, L2a the diffusion F1 within each Carleman order, and L2b the advection F2,
+which brings order j + 1 into order j.
+
+The paper writes its terms as products of the identity and the one-qubit matrices rho_0 = |0><0|,
+rho_1 = |0><1|, rho_2 = |1><0| and rho_3 = |1><1|. A run of rho's is one matrix element
+|row><column| of a register, which is how they appear here: |10><01| is rho_2 ⊗ rho_1.
+
+A label such as "time=|00><00| j=2 l=1 F1=|1><0|" names a term's place in the paper's sums:
+
+    time=    its factor on the time register;
+    j=       the Carleman order of its rows, from 1;
+    l=       the number of identities on slots to the left of F1 or F2, so above them;
+    F1=      in L2a, its factor on the slot that F1 acts on;
+    F+, F-   in L2b, whether it reads the next grid point or the one before.
+
+A factor with fewer bits than its register acts on the lowest ones, and I is the identity.
 """
 
 from collections.abc import Iterator, Sequence
@@ -31,6 +45,10 @@ class _Element:
         return f"|{row}><{column}|"
 
 
+def _identity(register: Register) -> _Element:
+    return _Element(register.low(0))
+
+
 def _term(
     layout: Layout,
     coefficient: float,
@@ -39,6 +57,11 @@ def _term(
     elements: Sequence[_Element],
     moves: Sequence[Move] = (),
 ) -> PermutationTerm:
+    """The term coefficient · (the product of `elements`), with `moves` in its permutation.
+
+    Each |row><column| is split into the flips that take `column` to `row`, which is its unitary
+    completion, and then the projector onto `row`.
+    """
     projector = tuple(Equals(e.register, e.row) for e in elements if e.register.width)
     flips = (Flip(e.register, e.row ^ e.column) for e in elements if e.row != e.column)
     return PermutationTerm(
@@ -49,12 +72,15 @@ def _term(
 def _carries(register: Register) -> Iterator[_Element]:
     """rho_2 ⊗ rho_1^⊗c on the lowest c + 1 qubits. Together they are sum_j |j + 1><j|."""
     for carry in range(register.width):
-        yield _Element(register.low(carry + 1), 1 << carry, (1 << carry) - 1)
+        yield _Element(register.low(carry + 1), row=2**carry, column=2**carry - 1)
 
 
 def _stencil(slot: Register) -> Iterator[tuple[float, _Element]]:
-    """The 2 log n_x + 3 weighted terms of (dx^2 / nu) F1."""
-    yield -2.0, _Element(slot.low(0))
+    """The 2 log n_x + 3 weighted terms of (dx^2 / nu) F1.
+
+    They are the diagonal, then each carry and the periodic corner, each with its transpose.
+    """
+    yield -2.0, _identity(slot)
     for element in (*_carries(slot), _Element(slot, 0, slot.size - 1)):
         yield 1.0, element
         yield 1.0, _Element(element.register, element.column, element.row)
@@ -62,10 +88,11 @@ def _stencil(slot: Register) -> Iterator[tuple[float, _Element]]:
 
 def _later_times(layout: Layout) -> list[tuple[float, _Element]]:
     """The two weighted terms of I - |0><0| on the time register."""
-    return [(1.0, _Element(layout.time.low(0))), (-1.0, _Element(layout.time))]
+    return [(1.0, _identity(layout.time)), (-1.0, _Element(layout.time))]
 
 
 def _l1(problem: Problem) -> Iterator[PermutationTerm]:
+    """The terms of L1: the identity, less the step from each time to the next."""
     layout = problem.layout
     yield _term(layout, 1.0, "L1", "time=I", [])
     for element in _carries(layout.time):
@@ -73,10 +100,11 @@ def _l1(problem: Problem) -> Iterator[PermutationTerm]:
 
 
 def _l2a(problem: Problem) -> Iterator[PermutationTerm]:
+    """The terms of -dt L2a: F1 on each slot of each order j, at every time but the first."""
     layout = problem.layout
     for (sign, time), j in product(_later_times(layout), range(1, problem.alpha + 1)):
         order = _Element(layout.order, j - 1, j - 1)
-        padding = _Element(layout.slots(j, problem.alpha))
+        padding = _Element(layout.slots(j, problem.alpha))  # the unused slots are zero
         for left in range(j):
             for weight, element in _stencil(layout.slot(j - left - 1)):
                 coefficient = -sign * weight * problem.diffusion_number
@@ -90,7 +118,11 @@ def neighbour_permutation(low: Register, high: Register, side: Literal[-1, 1]) -
 
 
 def _advection(layout: Layout, j: int, left: int, side: Literal[-1, 1]) -> list[Move]:
-    """K^(n_x^l, n_x) (P ⊗ I) K^(n_x^2, n_x^l), with l = `left` slots above the pair it reads."""
+    """The moves K^(n_x^l, n_x) (P ⊗ I) K^(n_x^2, n_x^l), with l = `left` slots above the pair.
+
+    The first K brings the pair to the top of the live slots, P leaves the higher of the two zero,
+    and the second K takes the lower one back to its place.
+    """
     moves = neighbour_permutation(layout.slot(j - 1), layout.slot(j), side)
     if not left:
         return moves
@@ -103,6 +135,7 @@ def _advection(layout: Layout, j: int, left: int, side: Literal[-1, 1]) -> list[
 
 
 def _l2b(problem: Problem) -> Iterator[PermutationTerm]:
+    """The terms of -dt L2b: F2 on each two adjacent slots of order j + 1, into order j."""
     layout = problem.layout
     for (sign, time), j in product(_later_times(layout), range(1, problem.alpha)):
         elements = [

@@ -3,11 +3,13 @@
 import numpy as np
 
 from burgersflow.decomposition.terms import PauliTerm
+from burgersflow.decomposition.walsh import walsh_hadamard as walsh_hadamard
 from burgersflow.model.problem import Problem
 from burgersflow.model.system import build_system
-from burgersflow.values.arrays import Reals
 
 MAX_PAULI_QUBITS = 13
+_LETTERS = ("IZ", "XY")
+"""The Pauli matrix on one qubit, by its bit of x and then its bit of z."""
 
 
 def require_pauli_size(problem: Problem, limit: int = MAX_PAULI_QUBITS) -> None:
@@ -19,12 +21,9 @@ def require_pauli_size(problem: Problem, limit: int = MAX_PAULI_QUBITS) -> None:
         )
 
 
-def walsh_hadamard(values: Reals) -> Reals:
-    """The mean over c of (-1)^(z·c) values[c], for every z."""
-    for bit in range(len(values).bit_length() - 1):
-        pairs = values.reshape(-1, 2, 1 << bit)
-        values = np.stack([pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]], 1).ravel() / 2
-    return values
+def _label(x: int, z: int, num_qubits: int) -> str:
+    """The string with X on the bits of `x`, Z on those of `z` and Y on both; qubit 0 comes last."""
+    return "".join(_LETTERS[x >> q & 1][z >> q & 1] for q in reversed(range(num_qubits)))
 
 
 def pauli_terms(problem: Problem) -> tuple[PauliTerm, ...]:
@@ -45,6 +44,7 @@ def pauli_terms(problem: Problem) -> tuple[PauliTerm, ...]:
         weights = walsh_hadamard(band)
         rounding = n * np.finfo(float).eps * np.abs(band).mean()
         for z in np.flatnonzero(np.abs(weights) > rounding).tolist():
-            label = "".join("IXZY"[(x >> q & 1) + 2 * (z >> q & 1)] for q in reversed(range(n)))
+            label = _label(x, z, n)
+            # The weight is that of X^x Z^z, and on one qubit XZ = -iY.
             terms.append(PauliTerm((-1j) ** (label.count("Y") % 4) * float(weights[z]), label))
     return tuple(terms)

@@ -12,9 +12,11 @@ from burgersflow.model.problem import MAX_MATRIX_QUBITS
 from burgersflow.values.arrays import Integers
 
 Style = Literal["paper", "compact"]
+"""How moves become gates: as the paper's ladders, or as circuits of linear cost."""
 
 
 def _basis(num_qubits: int) -> Integers:
+    """The indices of all basis states, unless they are too many for a matrix."""
     if num_qubits > MAX_MATRIX_QUBITS:
         raise ValueError(
             f"this term's matrix has 2^{num_qubits} rows; the limit is 2^{MAX_MATRIX_QUBITS}"
@@ -24,11 +26,28 @@ def _basis(num_qubits: int) -> Integers:
 
 @dataclass(frozen=True)
 class PermutationTerm:
-    """coefficient · A, with A = projector · permutation.
+    """One term c·A of a decomposition, where A = projector · permutation has entries 0 and 1.
 
     The permutation is the paper's unitary completion of A, and the projector is A A^T.
-    `permutation` lists its moves in the order they act; `projector` is a product. `style` says
-    whether the moves become the paper's ladders of gates or circuits of linear cost.
+
+    Attributes:
+        coefficient: The number c.
+        family: The part of L that the term belongs to: "L1", "L2a" or "L2b" in the paper's
+            decomposition; "identity", "time", "diffusion" or "advection" in the compact one.
+        label: Which term of its family this is.
+        num_qubits: A has 2^num_qubits rows.
+        projector: The conditions that a row's index must all meet, or else the row is zero.
+        permutation: The moves that take a column's index to its row's, in the order they act.
+        style: Whether the moves become the paper's ladders of gates or circuits of linear cost.
+        kind: Tells this class from `PauliTerm` in a stored file.
+
+    Example:
+        >>> from burgersflow import Problem, decompose
+        >>> term = decompose(Problem())[1]
+        >>> term.family, term.label, term.coefficient
+        ('time', 'time+1', -1.0)
+        >>> term.matrix().shape
+        (128, 128)
     """
 
     coefficient: float
@@ -41,7 +60,7 @@ class PermutationTerm:
     kind: Literal["permutation"] = "permutation"
 
     def matrix(self) -> csr_array:
-        """A, without the coefficient."""
+        """The sparse matrix A, without the coefficient."""
         rows = columns = _basis(self.num_qubits)
         for move in self.permutation:
             rows = move.apply(rows)
@@ -54,7 +73,21 @@ class PermutationTerm:
 
 @dataclass(frozen=True)
 class PauliTerm:
-    """coefficient · A, with A the Pauli string `label`; its last letter acts on qubit 0."""
+    """One term c·A of the Pauli decomposition, where A is a product of Pauli matrices.
+
+    Attributes:
+        coefficient: The number c, which is real or imaginary.
+        label: A as a string of I, X, Y and Z. As in Qiskit, the last letter acts on qubit 0.
+        family: Always "pauli".
+        kind: Tells this class from `PermutationTerm` in a stored file.
+        num_qubits: A has 2^num_qubits rows.
+
+    Example:
+        >>> from burgersflow import Problem, decompose
+        >>> term = decompose(Problem(), "pauli")[0]
+        >>> term.label, term.matrix().shape
+        ('IIIIIII', (128, 128))
+    """
 
     coefficient: complex
     label: str
@@ -66,14 +99,16 @@ class PauliTerm:
         return len(self.label)
 
     def matrix(self) -> csr_array:
-        """A, without the coefficient."""
+        """The sparse matrix A, without the coefficient."""
         columns = _basis(self.num_qubits)
-        flips, signs = (
-            sum(1 << q for q, letter in enumerate(reversed(self.label)) if letter in letters)
-            for letters in ("XY", "YZ")
-        )
+        # X flips its qubit, Z negates where its qubit is 1, and Y = iXZ does both.
+        flips, signs = self._mask("XY"), self._mask("YZ")
         values = 1j ** (self.label.count("Y") % 4) * (-1.0) ** np.bitwise_count(columns & signs)
         return csr_array((values, (columns ^ flips, columns)))
+
+    def _mask(self, letters: str) -> int:
+        """The integer with a 1 for each qubit on which one of `letters` acts."""
+        return sum(1 << q for q, letter in enumerate(reversed(self.label)) if letter in letters)
 
 
 Term = PermutationTerm | PauliTerm

@@ -1,9 +1,9 @@
-"""Verify a decomposition's circuits, then count them: per term, per family and as a whole."""
+"""CheckKind a decomposition's circuits, then count them: per term, per family and as a whole."""
 
 import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -18,20 +18,44 @@ from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS, decompose
 from burgersflow.decomposition.terms import PermutationTerm, Term
 from burgersflow.model.problem import Problem
 from burgersflow.model.system import build_system
-from burgersflow.resources.assumptions import ResourceSettings, require_countable_size
-from burgersflow.resources.counts import Counts, count
+from burgersflow.resources.assumptions import (
+    CheckKind,
+    ResourceSettings,
+    Wiring,
+    WorkKind,
+    require_countable_size,
+)
+from burgersflow.resources.gate_counts import Counts, count
 from burgersflow.resources.lowering import lower_netlist
 from burgersflow.resources.pricing import precision_warning, price_rotations
 from burgersflow.resources.routing import coupling_map, route
 from burgersflow.resources.ub_counts import count_preparation
+from burgersflow.values.faults import validated
+from burgersflow.values.keywords import refuses_unknown_keywords
 from burgersflow.values.validation import choose
 
 _SUMMED = ("t", "clifford", "cx", "depth", "routed_cx", "routed_depth")
+"""The costs of a term that get a total, a least and a greatest value."""
 
 
 @dataclass(frozen=True, eq=False)
 class Resources:
-    """The costs of one decomposition. docs/resources.md defines each column."""
+    """The verified costs of one decomposition. docs/resources.md defines each key and column.
+
+    Attributes:
+        summary: The costs of all terms together (such as `terms`, `t_total` and `qubits`), of the
+            whole-matrix encoding (`encoding_*`) and of U_b (`ub_*`), and what was verified.
+        families: A row for each family of terms, and a last one for their total.
+        terms: A row for each term, with the gates, depth and qubits of its block encoding.
+
+    Example:
+        >>> from burgersflow import Problem, count_resources
+        >>> resources = count_resources(Problem(), "paper")
+        >>> resources.families["family"].tolist()
+        ['L1', 'L2a', 'L2b', 'total']
+        >>> len(resources.terms), resources.summary["t_max"]
+        (49, 47)
+    """
 
     summary: dict[str, Any]
     families: pd.DataFrame
@@ -68,6 +92,7 @@ def verified_circuits(
 
 
 def _routed(net: Netlist, qubits: int, settings: ResourceSettings) -> Counts:
+    """The counts of a circuit once it is lowered, and routed to a device of at least `qubits`."""
     lowered = lower_netlist(net, settings.work, rotations=True).to_qiskit()
     routed = route(lowered, coupling_map(settings.device, qubits), settings.seed)
     return count(Netlist.from_qiskit(routed), rotations=True)
@@ -76,6 +101,7 @@ def _routed(net: Netlist, qubits: int, settings: ResourceSettings) -> Counts:
 def _term_table(
     terms: Sequence[Term], nets: Sequence[Netlist], settings: ResourceSettings
 ) -> pd.DataFrame:
+    """A row for each term: its name, the size of its coefficient, and the costs of its circuit."""
     table = pd.DataFrame(
         {
             "term": range(len(terms)),
@@ -94,6 +120,7 @@ def _term_table(
 
 
 def _summarise(rows: pd.DataFrame) -> dict[str, Any]:
+    """The totals and extremes of some rows of the term table."""
     summary = {
         "terms": len(rows),
         "qubits": int(rows["qubits"].max()),
@@ -109,11 +136,13 @@ def _summarise(rows: pd.DataFrame) -> dict[str, Any]:
 
 
 def _priced(prefix: str, counts: dict[str, int], price: int) -> dict[str, int]:
+    """The counts and their T estimate, at `price` T gates a rotation, with `prefix` on each key."""
     priced = counts | {"t_estimate": counts["t"] + price * counts["rotations"]}
     return {f"{prefix}_{key}": value for key, value in priced.items()}
 
 
 def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) -> Resources:
+    """Verify the circuits of a problem's terms, and return their costs."""
     circuits = verified_circuits(problem, terms, settings)
     table = _term_table(terms, circuits.terms, settings)
     groups = [*table.groupby("family", sort=False), ("total", table)]
@@ -136,6 +165,7 @@ def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) 
     summary = {
         **_summarise(table),
         "system_qubits": n,
+        # A Hadamard test for beta and for each of the n deltas, for each unordered pair of terms.
         "circuits_per_cost": (n + 1) * len(terms) * (len(terms) + 1) // 2,
         **_priced("encoding", whole, price.t_per_rotation),
         **_priced("ub", preparation, price.t_per_rotation),
@@ -145,13 +175,54 @@ def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) 
     return Resources(summary, families, table)
 
 
+@refuses_unknown_keywords
 def count_resources(
-    problem: Problem, decomposition: str = DEFAULT_METHOD, **settings: Any
+    problem: Problem,
+    decomposition: str = DEFAULT_METHOD,
+    *,
+    work: WorkKind = "clean",
+    precision: float | Literal["auto"] = 1e-10,
+    device: Wiring = "all_to_all",
+    verify: CheckKind = "auto",
+    seed: int = 0,
 ) -> Resources:
-    """Verify and count a decomposition. `settings` are the keys of `resources:` in a config."""
-    method, checked = choose("decomposition", decomposition, METHODS), ResourceSettings(**settings)
+    """Build a decomposition's circuits, verify them, and count their gates in Clifford+T.
+
+    Beyond 16 qubits no matrix is built, so this works up to 1,024. The keywords are the keys of
+    `resources:` in a config.
+
+    Args:
+        problem: The equation and its grid.
+        decomposition: "compact", "paper" or "pauli" (up to 10 qubits), as in `decompose`.
+        work: Whether work qubits start in |0> ("clean") or in any state ("dirty").
+        precision: The error allowed to each rotation, which sets its price in T gates. "auto"
+            fits it to the problem.
+        device: The coupling map to route to. "line", "grid" and "heavy_hex" add routed counts.
+        verify: "auto" also checks small problems against their whole matrix; "sampled" checks
+            chosen rows and columns only. "pauli" is always checked against the matrix.
+        seed: Fixes the sampled states and the routing.
+
+    Returns:
+        A `Resources`, with a `summary` and the tables `families` and `terms`.
+
+    Raises:
+        ValueError: If a keyword or its value is not valid, or the problem is too large.
+
+    Warns:
+        RuntimeWarning: If `precision` is too coarse for this problem.
+
+    Example:
+        >>> from burgersflow import Problem, count_resources
+        >>> count_resources(Problem(), "paper").summary["t_total"]
+        1099
+        >>> count_resources(Problem(), "compact", work="clean").summary["t_total"]
+        207
+    """
+    method = choose("decomposition", decomposition, METHODS)
+    keys = {"work": work, "precision": precision, "device": device, "verify": verify, "seed": seed}
+    settings = validated(ResourceSettings, keys)
     require_countable_size(problem, method)
-    resources = assess(problem, decompose(problem, method), checked)
+    resources = assess(problem, decompose(problem, method), settings)
     if warning := precision_warning(resources.summary):
-        warnings.warn(warning, RuntimeWarning, stacklevel=2)
+        warnings.warn(warning, RuntimeWarning, stacklevel=3)  # past the decorator
     return resources

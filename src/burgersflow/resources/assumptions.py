@@ -8,11 +8,12 @@ from burgersflow.decomposition.pauli import require_pauli_size
 from burgersflow.model.problem import Problem
 from burgersflow.values.validation import Natural, Positive, Value, one_of
 
-Work = Literal["clean", "dirty"]
-Device = Literal["all_to_all", "line", "grid", "heavy_hex"]
-Verify = Literal["auto", "sampled"]
+WorkKind = Literal["clean", "dirty"]
+Wiring = Literal["all_to_all", "line", "grid", "heavy_hex"]
+CheckKind = Literal["auto", "sampled"]
 
 MAX_EXHAUSTIVE_QUBITS = 16
+"""Up to this size, `verify: auto` recovers the whole matrix from the circuits."""
 MAX_COUNTED_QUBITS = 1024
 MAX_COUNTED_ALPHA = 32
 MAX_COUNTED_PAULI_QUBITS = 10
@@ -21,7 +22,10 @@ _Fraction = Annotated[Positive, Field(lt=1)]
 
 
 def _auto_or_fraction(given: Any, _: Any) -> float | str:
-    """Left to itself, pydantic would report a fault for each of the two."""
+    """Validate a precision: "auto", or a number between 0 and 1.
+
+    Left to itself, pydantic would report a fault for each of the two.
+    """
     if isinstance(given, str) and given.strip().lower() == "auto":
         return "auto"
     if isinstance(given, str) and not any(map(str.isdigit, given)):
@@ -36,22 +40,23 @@ Precision = Annotated[_Fraction | Literal["auto"], WrapValidator(_auto_or_fracti
 class ResourceSettings(Value):
     """How circuits are verified, lowered to Clifford+T and routed."""
 
-    work: Annotated[Work, one_of("kind of work qubit", get_args(Work))] = "clean"
+    work: Annotated[WorkKind, one_of("kind of work qubit", get_args(WorkKind))] = "clean"
     """Whether work qubits start in |0> (clean) or in any state (dirty). Both are restored."""
     precision: Precision = 1e-10
     """The error allowed to each rotation, which sets its price; `auto` fits it to the problem."""
     device: Annotated[
-        Device,
-        one_of("device", get_args(Device)),
+        Wiring,
+        one_of("device", get_args(Wiring)),
         BeforeValidator(lambda name: str(name).replace("-", "_")),
     ] = "all_to_all"
     """The coupling map to route to."""
-    verify: Annotated[Verify, one_of("kind of check", get_args(Verify))] = "auto"
+    verify: Annotated[CheckKind, one_of("kind of check", get_args(CheckKind))] = "auto"
     """`auto` also checks small problems against their whole matrix; `sampled` never does."""
     seed: Natural = 0
     """Fixes the sampled states and the routing."""
 
     def uses_matrix(self, problem: Problem) -> bool:
+        """Whether this problem's circuits are also checked against its whole matrix."""
         return self.verify == "auto" and problem.num_qubits <= MAX_EXHAUSTIVE_QUBITS
 
 

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 FITTED_SIZES = 5
+"""One more than a cubic has coefficients, so that even a cubic can fail to fit."""
 _EXACT, _CLOSE = 1e-9, 0.01
+"""The relative misses allowed to an exact fit, and to a close one."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Growth:
         return len(self.coefficients) - 1
 
     def __str__(self) -> str:
+        """The polynomial as text, such as "s^2 + 8 s - 9"."""
         powers = ["s^3", "s^2", "s", ""][-len(self.coefficients) :]
         digits = 10 if self.exact else 4
         parts = [
@@ -36,8 +39,9 @@ class Growth:
 def fit_growth(bits: ArrayLike, counts: ArrayLike) -> Growth | None:
     """The polynomial of least degree, up to 3, through the five largest sizes.
 
-    An exact one is preferred, then one within 1 %. Gate counts are polynomials in s with large
-    lower-order parts, so a slope on logarithmic axes would misstate their degree.
+    An exact one is preferred, then one within 1 %; if neither exists, the result is None. Gate
+    counts are polynomials in s with large lower-order parts, so a slope on logarithmic axes would
+    misstate their degree.
     """
     order = np.argsort(bits)
     s, y = np.asarray(bits, float)[order], np.asarray(counts, float)[order]
@@ -47,6 +51,6 @@ def fit_growth(bits: ArrayLike, counts: ArrayLike) -> Growth | None:
         coefficients = np.polyfit(s[-FITTED_SIZES:], y[-FITTED_SIZES:], degree)
         misses = np.abs(np.polyval(coefficients, s) - y) > tolerance * np.maximum(y, 1)
         if not misses[-FITTED_SIZES:].any():
-            first = np.flatnonzero(misses).max(initial=-1) + 1
+            first = np.flatnonzero(misses).max(initial=-1) + 1  # the size after the last miss
             return Growth(tuple(coefficients.tolist()), tolerance == _EXACT, int(s[first]))
     return None

@@ -32,7 +32,7 @@ def t_per_rotation(bits: float) -> int:
 
 
 def _circuit_error(rotations: int, bits: float) -> float:
-    """The sum of the rotations' errors. Two unitaries are never more than 2 apart."""
+    """The sum of the rotations' errors, but at most 2: no two unitaries are further apart."""
     return math.exp2(min(math.log2(rotations) - bits, 1))
 
 

@@ -7,13 +7,13 @@ from qiskit import QuantumCircuit
 from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes import SabreLayout
 
-from burgersflow.resources.assumptions import Device
+from burgersflow.resources.assumptions import Wiring
 
 _TRIALS = 4  # by default Sabre runs one per core, and its result would depend on the machine
 
 
 @cache
-def coupling_map(device: Device, qubits: int) -> CouplingMap:
+def coupling_map(device: Wiring, qubits: int) -> CouplingMap:
     """The smallest map of its kind that holds `qubits`."""
     if device == "line":
         return CouplingMap.from_line(qubits)
@@ -21,7 +21,7 @@ def coupling_map(device: Device, qubits: int) -> CouplingMap:
         rows = math.isqrt(qubits)
         return CouplingMap.from_grid(rows, math.ceil(qubits / rows))
     if device == "heavy_hex":
-        distance = 3
+        distance = 3  # the code distance d is odd, and the lattice has (5d^2 - 2d - 1) / 2 qubits
         while (5 * distance**2 - 2 * distance - 1) // 2 < qubits:
             distance += 2
         return CouplingMap.from_heavy_hex(distance)

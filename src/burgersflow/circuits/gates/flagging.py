@@ -1,26 +1,38 @@
-"""U1: flip the flag on the states that a term's projector keeps."""
+"""U1: flip the flag on the states that a term's projector keeps.
+
+In general this is one multi-controlled X for each bit pattern of the projector. The compact terms
+have two patterns for each Carleman order, which test the same slots for zero again and again. With
+clean work qubits they get a cheaper circuit, which tests each register once.
+"""
 
 from collections.abc import Sequence
 from itertools import product
 
-from burgersflow.circuits.gates.netlist import Netlist, Pattern
-from burgersflow.decomposition.conditions import Condition, Equals, Live, NonZero
+from burgersflow.circuits.gates.netlist import Netlist
+from burgersflow.decomposition.conditions import Condition, Live, NonZero, Pattern, bit_pattern
+from burgersflow.model.layout import Register
 
 
 def patterns(projector: Sequence[Condition]) -> list[Pattern]:
-    """Bit patterns of which an odd number hold exactly where the projector does."""
+    """Bit patterns of which an odd number hold exactly where all the conditions do.
+
+    Each condition is a sum of its patterns, modulo 2, so their product is multiplied out: every
+    choice of one pattern from each condition is merged into one.
+    """
     return [
         {qubit: bit for part in parts for qubit, bit in part.items()}
         for parts in product(*(condition.patterns() for condition in projector))
     ]
 
 
-def _conjoin(net: Netlist, qubits: Sequence[int], spare: int | None = None) -> Sequence[int]:
-    """At most two qubits whose AND is that of `qubits`, for len - 2 Toffolis and one work qubit.
+def _reduce_and(net: Netlist, qubits: Sequence[int], spare: int | None = None) -> Sequence[int]:
+    """Return at most two qubits whose AND is that of `qubits`, for len(qubits) - 2 Toffolis.
 
-    The result matters only where the first two qubits are both 1, and there their values are
-    known, so they serve as work qubits for the rest (Khattar and Gidney, arXiv:2407.17966).
-    All of `qubits` but the last are scrambled until the gates are undone.
+    One work qubit takes the AND of the first two. The AND of the rest matters only where those two
+    are both 1, and there an X makes each a work qubit in |0> (Khattar and Gidney,
+    arXiv:2407.17966). All of `qubits` but the last are scrambled until the gates are undone.
+
+    `spare` is for the recursion: a qubit that is 1 wherever the result matters.
     """
     if len(qubits) <= 2:
         return qubits
@@ -30,46 +42,51 @@ def _conjoin(net: Netlist, qubits: Sequence[int], spare: int | None = None) -> S
     else:
         net.flip([], spare)
     net.flip([first, second], spare)
-    inner = _conjoin(net, rest, second)
-    if len(inner) == 1:
-        return [spare, *inner]
+    reduced_rest = _reduce_and(net, rest, spare=second)
+    if len(reduced_rest) == 1:
+        return [spare, *reduced_rest]
     net.flip([], first)
-    net.flip(inner, first)
+    net.flip(reduced_rest, first)
     return [spare, first]
 
 
-def _shared(net: Netlist, time: NonZero, live: Live, controls: Sequence[int], flag: int) -> None:
-    """Test each register for zero once, where the plain patterns test it once per order.
+def _and_zero(net: Netlist, register: Register, qubit: int) -> Sequence[int]:
+    """Return at most two qubits whose AND says that `register` is zero and `qubit` is 1."""
+    net.negate(register.qubits)
+    return _reduce_and(net, [*register.qubits, qubit])
 
-    Going up through the slots, `held` says: the order is in range and at most this slot's, and
-    the slots between the two are zero.
+
+def _mark_live(net: Netlist, live: Live) -> int:
+    """Return a work qubit that is 1 where `live` holds.
+
+    It goes up through the slots, with a new work qubit for each. After slot k, that qubit says: the
+    order register holds some o <= k that is in range, and the slots o + 1 to k are zero. That is so
+    if it was so after slot k - 1 and slot k is zero, or else if o = k.
     """
-
-    def compute() -> tuple[int, Sequence[int]]:
-        held = net.allocate()
-        net.flip_where(Equals(live.order, live.lowest).patterns(), held)
-        for order in range(live.lowest + 1, len(live.slots)):
-            net.negate(live.slots[order].qubits)
-            still = _conjoin(net, [*live.slots[order].qubits, held])
-            held = net.allocate()
-            net.flip(still, held)
-            if order <= live.highest:
-                net.flip_where(Equals(live.order, order).patterns(), held)
-        net.negate(time.register.qubits)
-        return held, _conjoin(net, [*time.register.qubits, held])
-
-    with net.computed(compute) as (held, held_at_time_zero):
-        net.flip([*controls, held], flag)
-        net.flip([*controls, *held_at_time_zero], flag)
+    is_live = net.mark(bit_pattern(live.order.qubits, live.lowest))
+    for k in range(live.lowest + 1, len(live.slots)):
+        still_live = _and_zero(net, live.slots[k], is_live)
+        is_live = net.allocate()
+        net.flip(still_live, is_live)
+        if k <= live.highest:
+            net.flip_where([bit_pattern(live.order.qubits, k)], is_live)
+    return is_live
 
 
 def append_flag(
     net: Netlist, projector: Sequence[Condition], flag: int, controls: Sequence[int] = ()
 ) -> None:
-    """Append U1, under the given controls."""
+    """Append U1: an X on `flag` where the projector holds and all `controls` are 1."""
     match projector:
+        # Without a slot that must be zero, there is no test for the patterns to share.
         case (NonZero() as time, Live() as live) if net.clean and live.slots[live.lowest + 1 :]:
-            _shared(net, time, live, controls, flag)
+            # Flag the live states, then take the flag back from those at time zero.
+            with (
+                net.computed(lambda: _mark_live(net, live)) as is_live,
+                net.computed(lambda: _and_zero(net, time.register, is_live)) as at_time_zero,
+            ):
+                net.flip([*controls, is_live], flag)
+                net.flip([*controls, *at_time_zero], flag)
         case _:
             selected = dict.fromkeys(controls, 1)
             net.flip_where(({**pattern, **selected} for pattern in patterns(projector)), flag)

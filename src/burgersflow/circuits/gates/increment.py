@@ -14,7 +14,11 @@ def ladder(net: Netlist, bits: Sequence[int]) -> None:
 
 
 def increment(net: Netlist, bits: Sequence[int]) -> None:
-    """An incrementer of linear cost. Without work qubits it borrows idle ones, in any state."""
+    """Append an incrementer whose cost is linear in the width.
+
+    A clean netlist holds the carries in work qubits. Any other borrows idle qubits, in whatever
+    state they are, and restores them: as many as there are bits if it can, or else one.
+    """
     if net.clean:
         _with_carries(net, bits[0], bits[1:])
         net.flip([], bits[0])
@@ -32,13 +36,13 @@ def _with_carries(net: Netlist, carry: int, bits: Sequence[int]) -> None:
     """Add the qubit `carry` to `bits`, holding each further carry in a work qubit."""
 
     def next_carry() -> int:
-        held = net.allocate()
-        net.flip([carry, bits[0]], held)
-        return held
+        carried = net.allocate()
+        net.flip([carry, bits[0]], carried)
+        return carried
 
     if len(bits) > 2:
-        with net.computed(next_carry) as held:
-            _with_carries(net, held, bits[1:])
+        with net.computed(next_carry) as carried:
+            _with_carries(net, carried, bits[1:])
     elif len(bits) == 2:
         net.flip([carry, bits[0]], bits[1])
     if bits:
@@ -46,7 +50,11 @@ def _with_carries(net: Netlist, carry: int, bits: Sequence[int]) -> None:
 
 
 def _add(net: Netlist, a: Sequence[int], b: Sequence[int]) -> None:
-    """b += a mod 2^width with no work qubit (Takahashi, Tani and Kunihiro, arXiv:0910.2530)."""
+    """b += a mod 2^width with no work qubit (Takahashi, Tani and Kunihiro, arXiv:0910.2530).
+
+    The six loops are the six steps of that paper. The first three ripple the carries up through
+    `a`; the others add each carry to `b` on the way down, restore `a`, and add it too.
+    """
     width = len(a)
     for i in range(1, width):
         net.flip([a[i]], b[i])
@@ -64,7 +72,10 @@ def _add(net: Netlist, a: Sequence[int], b: Sequence[int]) -> None:
 
 
 def _with_adders(net: Netlist, bits: Sequence[int], borrowed: Sequence[int]) -> None:
-    """Whatever g the borrowed qubits hold, g + NOT g = -1; so subtract both."""
+    """Increment `bits` by two subtractions, with as many borrowed qubits.
+
+    Whatever g those hold, g + NOT g = -1. So the gates that add both are built, then inverted.
+    """
     start = len(net.gates)
     for _ in range(2):
         _add(net, borrowed, bits)

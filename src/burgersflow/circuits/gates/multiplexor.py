@@ -1,6 +1,12 @@
-"""A multiplexed RY as one Qiskit gate, whose angles may be parameters."""
+"""The multiplexed RY: a rotation whose angle depends on the value of some controls.
+
+It is made of 2^controls RY gates on the target, with a CX from one control after each (Möttönen
+et al., arXiv:quant-ph/0407010). A CX reverses the later rotations where its control is 1, so each
+value of the controls sees another signed sum of the same angles.
+"""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,16 +16,25 @@ from qiskit.circuit import Gate
 from burgersflow.values.arrays import Reals
 
 
-def gray_code(controls: int) -> Iterator[tuple[Reals, int | None]]:
-    """The steps that make up a multiplexor: an RY, then a CX from the control named, if any.
+def gray_walk(controls: int) -> Iterator[tuple[int, int | None]]:
+    """Yield each word of the cyclic Gray code on `controls` bits, and the bit that changes next.
 
-    The RY's angle is the given weighted sum of the multiplexor's angles.
+    A word has a 1 for each control whose CX has so far acted an odd number of times. The last
+    change leads back to 0. Without controls there is one word, and no bit to change.
+    """
+    words = [step ^ (step >> 1) for step in range(1 << controls)]
+    for word, following in pairwise([*words, 0]):
+        yield word, (word ^ following).bit_length() - 1 if controls else None
+
+
+def gray_code(controls: int) -> Iterator[tuple[Reals, int | None]]:
+    """Yield the steps of a multiplexor: the weights of an RY, and the control of the CX after it.
+
+    The RY's angle is the sum of the multiplexor's angles with these weights.
     """
     values = np.arange(1 << controls)
-    for step in range(len(values)):
-        signs = (-1.0) ** np.bitwise_count(values & (step ^ step >> 1))
-        changed = (~step & step + 1).bit_length() - 1
-        yield signs / len(values), min(changed, controls - 1) if controls else None
+    for word, control in gray_walk(controls):
+        yield (-1.0) ** np.bitwise_count(values & word) / len(values), control
 
 
 class MultiplexedRY(Gate):  # type: ignore[misc]
@@ -32,6 +47,7 @@ class MultiplexedRY(Gate):  # type: ignore[misc]
         super().__init__("multiplexed_ry", len(angles).bit_length(), list(angles))
 
     def _define(self) -> None:
+        """Write the gate in RY and CX. Qiskit calls this when it first needs the definition."""
         target = self.num_qubits - 1
         angles = np.array(self.params, object if self.is_parameterized() else float)
         circuit = QuantumCircuit(self.num_qubits)

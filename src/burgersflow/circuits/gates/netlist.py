@@ -4,18 +4,18 @@ Circuits are built, verified and counted in this form, which is many times quick
 than a `QuantumCircuit` when there are millions of gates. It converts gate for gate, both ways.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from qiskit import QuantumCircuit
 
+from burgersflow.decomposition.conditions import Pattern
+
 CONTROLLED_X = ("x", "cx", "ccx", "mcx")
 """The name of an X with 0, 1, 2 and more controls."""
-Pattern = Mapping[int, int]
-"""The bit that each of some qubits must hold."""
-T = TypeVar("T")
+Computed = TypeVar("Computed")
 _INVERSES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t"}
 
 
@@ -27,6 +27,7 @@ class Gate(NamedTuple):
     angle: float | None = None
 
     def inverse(self) -> "Gate":
+        """The gate that undoes this one. All but RY, S and T are their own inverses."""
         if self.angle is not None:
             return self._replace(angle=-self.angle)
         return self._replace(name=_INVERSES[self.name]) if self.name in _INVERSES else self
@@ -36,6 +37,7 @@ _shared_gate = lru_cache(maxsize=1 << 16)(Gate)  # equal gates are one object, t
 
 
 def undo(gates: Sequence[Gate]) -> list[Gate]:
+    """The gates that undo `gates`: their inverses, in reverse order."""
     return [gate.inverse() for gate in reversed(gates)]
 
 
@@ -52,6 +54,7 @@ class Netlist:
         self.gates: list[Gate] = []
 
     def add(self, name: str, *qubits: int) -> None:
+        """Append a gate that has no angle, by its Qiskit name."""
         self.gates.append(_shared_gate(name, qubits))
 
     def flip(self, controls: Sequence[int], target: int) -> None:
@@ -59,6 +62,7 @@ class Netlist:
         self.add(CONTROLLED_X[min(len(controls), 3)], *controls, target)
 
     def negate(self, qubits: Iterable[int]) -> None:
+        """X on each of `qubits`."""
         self.gates.extend(_shared_gate("x", (qubit,)) for qubit in qubits)
 
     def flip_where(self, patterns: Iterable[Pattern], target: int) -> None:
@@ -68,11 +72,18 @@ class Netlist:
         """
         negated: set[int] = set()
         for pattern in patterns:
+            # A qubit must be negated now if and only if the pattern wants it to be 0.
             wrong = {qubit for qubit, bit in pattern.items() if bit == (qubit in negated)}
             self.negate(sorted(wrong))
             negated ^= wrong
             self.flip(sorted(pattern), target)
         self.negate(sorted(negated))
+
+    def mark(self, pattern: Pattern) -> int:
+        """Allocate a work qubit, set it to 1 where `pattern` holds, and return it."""
+        marker = self.allocate()
+        self.flip_where([pattern], marker)
+        return marker
 
     def allocate(self) -> int:
         """A work qubit in |0>, held until the enclosing `computed` block ends."""
@@ -81,8 +92,11 @@ class Netlist:
         return self._first_free - 1
 
     @contextmanager
-    def computed(self, compute: Callable[[], T]) -> Iterator[T]:
-        """Add the gates of `compute`, then those of the block, then undo the first."""
+    def computed(self, compute: Callable[[], Computed]) -> Iterator[Computed]:
+        """Add the gates of `compute`, then those of the `with` block, then undo the first.
+
+        The block gets what `compute` returns. The work qubits it allocated are free afterwards.
+        """
         start, first_free = len(self.gates), self._first_free
         result = compute()
         computation = self.gates[start:]
@@ -91,16 +105,20 @@ class Netlist:
         self._first_free = first_free
 
     def to_qiskit(self, name: str = "circuit") -> QuantumCircuit:
+        """The same gates as a Qiskit circuit, work qubits included."""
         circuit = QuantumCircuit(self.num_qubits, name=name)
         for gate, qubits, angle in self.gates:
             if gate == "mcx":
                 circuit.mcx(list(qubits[:-1]), qubits[-1])
+            elif angle is None:
+                getattr(circuit, gate)(*qubits)
             else:
-                getattr(circuit, gate)(*([] if angle is None else [angle]), *qubits)
+                getattr(circuit, gate)(angle, *qubits)
         return circuit
 
     @classmethod
     def from_qiskit(cls, circuit: QuantumCircuit) -> "Netlist":
+        """The gates of a Qiskit circuit, all of whose qubits count as data qubits."""
         if circuit.global_phase:
             raise ValueError(f"circuit {circuit.name!r} has a global phase")
         netlist = cls(circuit.num_qubits)

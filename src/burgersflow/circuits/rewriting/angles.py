@@ -8,6 +8,7 @@ import numpy as np
 from qiskit.circuit import Parameter, ParameterExpression
 
 _LINEAR_TOLERANCE = 1e-9
+"""How far rounding may take an angle from its linear form, relative to its largest part."""
 _NOT_A_NUMBER = (TypeError, RuntimeError, ZeroDivisionError)
 """What Qiskit raises for an expression that has no derivative, or no real value."""
 

@@ -11,7 +11,7 @@ from qiskit.quantum_info import Operator, random_statevector
 Point = Mapping[Parameter, float]
 """A value for each parameter, and perhaps for others too."""
 
-TOLERANCE = 1e-10
+_SAME_STATE = 1e-10
 """The distance up to which two normalised states count as equal."""
 
 
@@ -32,6 +32,7 @@ def matrix_at(gate: Gate, point: Point) -> Any:
 
 
 def _value(angle: Any, point: Point) -> Any:
+    """The number that an angle takes at `point`."""
     if not isinstance(angle, ParameterExpression):
         return angle
     return float(angle.bind({p: point[p] for p in angle.parameters}))
@@ -43,4 +44,4 @@ def act_alike(circuit: QuantumCircuit, other: QuantumCircuit | Operator) -> bool
         return True
     start = random_statevector(1 << circuit.num_qubits, seed=0)
     distance = np.linalg.norm(start.evolve(circuit).data - start.evolve(other).data)
-    return bool(distance <= TOLERANCE)
+    return bool(distance <= _SAME_STATE)

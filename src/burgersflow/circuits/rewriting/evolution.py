@@ -41,6 +41,7 @@ def _terms(gate: PauliEvolutionGate) -> list[SparsePauliOp]:
 
 
 def _commute(first: SparsePauliOp, second: SparsePauliOp) -> bool:
+    """Whether two operators commute, up to rounding."""
     commutator = (first.dot(second) - second.dot(first)).simplify(atol=0, rtol=0)
     scale = np.abs(first.coeffs).sum() * np.abs(second.coeffs).sum()
     return bool(np.abs(commutator.coeffs).max() <= _ROUNDING * scale)

@@ -42,6 +42,7 @@ MAX_COMPARED_QUBITS = 10
 MAX_SYNTHESISED_QUBITS = 6
 """A gate up to this size may be built from its matrix alone, which takes about 4^n gates."""
 MAX_REPETITIONS = 1000
+"""A whole power of a gate up to this one is written out as repetitions."""
 
 _STANDARD = library.get_standard_gate_name_mapping()
 _PLAIN_NAMES = {
@@ -51,7 +52,9 @@ _PLAIN_NAMES = {
     MultiplexedRY: "multiplexed_ry",
     Barrier: "barrier",
 }
+"""The name that each class of plain gate must bear."""
 _KNOWN_NAMES = {*_STANDARD, *_PLAIN_NAMES.values(), "snapshot", "store"}
+"""The names that Qiskit or Aer take for an instruction of their own."""
 
 
 def is_plain(operation: Operation) -> bool:
@@ -109,12 +112,14 @@ def opened(operation: Operation) -> QuantumCircuit:
 
 
 def _alone(operation: Operation) -> QuantumCircuit:
+    """A circuit that holds just this operation."""
     circuit = QuantumCircuit(operation.num_qubits)
     circuit.append(operation, circuit.qubits)
     return circuit
 
 
 def _rewritten(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The circuit's gates on bare qubits: plain ones checked and copied, the others opened."""
     require_linear(circuit.global_phase)
     gates = QuantumCircuit(circuit.num_qubits, global_phase=circuit.global_phase)
     places = dict(zip(circuit.qubits, gates.qubits, strict=True))
@@ -170,16 +175,21 @@ def _contents(operation: Operation) -> QuantumCircuit:
 
 
 def _definition(operation: Operation) -> QuantumCircuit | None:
-    """Read from a copy, since a gate keeps the definition that it was once asked for."""
+    """The circuit that defines an operation, or None if it has none.
+
+    It is read from a copy, since a gate keeps the definition that it was once asked for.
+    """
     return copy.copy(operation).definition if isinstance(operation, Instruction) else None
 
 
 def _has_matrix(operation: Operation) -> bool:
+    """Whether the operation's class gives it a matrix, apart from any definition."""
     own_method = getattr(type(operation), "to_matrix", Gate.to_matrix) is not Gate.to_matrix
     return own_method or hasattr(operation, "__array__")
 
 
 def _parameters(operation: Operation) -> set[Parameter]:
+    """The parameters that the operation's angles depend on."""
     angles = getattr(operation, "params", [])
     return {
         p for angle in angles if isinstance(angle, ParameterExpression) for p in angle.parameters
@@ -187,6 +197,7 @@ def _parameters(operation: Operation) -> set[Parameter]:
 
 
 def _require_declared(used: set[Parameter], declared: set[Parameter], owner: str) -> None:
+    """Refuse `owner` if its gates use a parameter that it does not list as its own."""
     if hidden := sorted(parameter.name for parameter in used - declared):
         raise ValueError(
             f"{owner} depends on {', '.join(hidden)}, which is not among its parameters; "
@@ -195,6 +206,7 @@ def _require_declared(used: set[Parameter], declared: set[Parameter], owner: str
 
 
 def _synthesised(matrix: Any, name: str) -> QuantumCircuit:
+    """Plain gates for the gate `name`, of which only the matrix is known."""
     gate = library.UnitaryGate(matrix)
     if gate.num_qubits > MAX_SYNTHESISED_QUBITS:
         raise ValueError(
@@ -221,6 +233,7 @@ def _decomposed(gate: library.UnitaryGate) -> QuantumCircuit:
 
 
 def _evolution(gate: library.PauliEvolutionGate) -> QuantumCircuit:
+    """Plain gates for exp(-itH): rotations if H's terms commute, or else from its matrix."""
     if (product := exact_product(gate)) is not None:
         return _rewritten(product)
     if not _parameters(gate) and gate.num_qubits <= MAX_SYNTHESISED_QUBITS:
@@ -265,7 +278,7 @@ def _controlled(gates: QuantumCircuit, controls: int, state: int) -> QuantumCirc
             body.append(instruction)
     circuit = QuantumCircuit(controls + gates.num_qubits)
     closed = body.to_gate().control(controls, annotated=False).definition
-    negated = [qubit for qubit in range(controls) if not state >> qubit & 1]
+    negated = [qubit for qubit in range(controls) if not (state >> qubit) & 1]
     for qubit in negated:
         circuit.x(qubit)
     circuit.compose(_rewritten(closed), inplace=True, copy=False)
@@ -289,6 +302,7 @@ def _misnamed(operation: Operation) -> Iterator[str]:
 
 
 def _is_from_library(operation: Operation) -> bool:
+    """Whether the operation's class is one of Qiskit's ready-made ones, and not a user's."""
     kind = getattr(operation, "base_class", type(operation))
     return kind.__module__.startswith(("qiskit.circuit.library", "qiskit.quantum_info"))
 

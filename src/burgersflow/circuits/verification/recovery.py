@@ -1,34 +1,44 @@
 """Read the matrix back from the gates of the block encodings, and check it."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from burgersflow.circuits.gates.netlist import Gate, Netlist
-from burgersflow.circuits.verification.reversible import Batch, pack, run, unpack
+from burgersflow.circuits.verification.reversible import BasisStates, pack, run, unpack
 
 TOLERANCE = 1e-12
+"""The rounding error allowed in an amplitude, or in a matrix entry relative to the largest."""
 
 
 class VerificationError(RuntimeError):
     """A circuit does not do what it stands for."""
 
 
-def run_restoring(gates: Sequence[Gate], num_qubits: int, start: Batch) -> Batch:
-    """`run`, insisting that the work qubits above those of `start` return to |0>."""
+def run_restoring(gates: Sequence[Gate], num_qubits: int, start: BasisStates) -> BasisStates:
+    """The states after `gates`, without the work qubits, which must have returned to |0>."""
     end = run(gates, num_qubits, start)
     if any(end.wires[len(start.wires) :]):
         raise VerificationError("a circuit leaves a work qubit outside |0>")
-    return Batch(end.count, end.wires[: len(start.wires)], end.imaginary, end.negated)
+    return replace(end, wires=end.wires[: len(start.wires)])
 
 
 def recover_matrix(encoded: Iterable[tuple[complex, Netlist]], num_qubits: int) -> csr_array:
-    """The sum of coefficient · <flag = 1| circuit |flag = 0>, by running every basis state."""
+    """The sum of coefficient · <flag = 1| circuit |flag = 0>, by running every basis state.
+
+    A circuit that takes state j to state i and sets the flag has its phase as the entry (i, j).
+
+    Args:
+        encoded: The coefficient and the circuit of each term.
+        num_qubits: The number of system qubits. The flag is the next one.
+    """
     size = 1 << num_qubits
     columns = np.arange(size)
-    start = Batch(size, [*(pack(columns >> q & 1) for q in range(num_qubits)), 0])
+    # The flag's wire is 0, since every column is below 2^num_qubits.
+    start = BasisStates(size, [pack((columns >> q) & 1) for q in range(num_qubits + 1)])
     outcomes = ((c, run_restoring(net.gates, net.num_qubits, start)) for c, net in encoded)
 
     matrix = csr_array((size, size))
@@ -37,7 +47,7 @@ def recover_matrix(encoded: Iterable[tuple[complex, Netlist]], num_qubits: int) 
         values = np.zeros(size, complex)
         for coefficient, end in group:
             values += coefficient * end.amplitudes()
-        rows = columns.copy()
+        rows = columns.copy()  # a row is its column, but for the bits that the circuit changed
         for q in range(num_qubits):
             if changed := wires[q] ^ start.wires[q]:
                 rows ^= unpack(changed, size).astype(np.int64) << q

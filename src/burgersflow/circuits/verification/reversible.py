@@ -1,4 +1,15 @@
-"""Run a circuit that maps basis states to basis states, on many of them at once."""
+"""Run a circuit that maps basis states to basis states, on many of them at once.
+
+Such a circuit needs no state vector, only the bits of each state. They are stored "bit-sliced":
+one Python integer for each qubit, called its wire, with one bit for each state.
+
+    state 0 = |01>
+    state 1 = |11>        wires[0] = 0b011   (qubit 0 of states 2, 1 and 0)
+    state 2 = |10>        wires[1] = 0b110   (qubit 1 of states 2, 1 and 0)
+
+A CX from qubit 0 to qubit 1 is then `wires[1] ^= wires[0]`, for all the states in one operation.
+Python's integers have no size limit, so neither has the number of states or of qubits.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,6 +21,7 @@ from burgersflow.circuits.gates.netlist import CONTROLLED_X, Gate
 from burgersflow.values.arrays import Amplitudes
 
 _QUARTER_TURNS = {"s": 1, "z": 2, "cz": 2, "sdg": 3}
+"""The power of i by which each diagonal gate multiplies a state whose qubits are all 1."""
 
 
 def pack(bits: NDArray[np.integer]) -> int:
@@ -18,11 +30,12 @@ def pack(bits: NDArray[np.integer]) -> int:
 
 
 def unpack(number: int, count: int) -> NDArray[np.uint8]:
+    """The lowest `count` bits of a number, the least significant first. It undoes `pack`."""
     raw = np.frombuffer(number.to_bytes((count + 7) // 8, "little"), np.uint8)
     return np.unpackbits(raw, count=count, bitorder="little")
 
 
-def ones(number: int) -> Iterator[int]:
+def set_bits(number: int) -> Iterator[int]:
     """The positions of the set bits, the highest first."""
     while number:
         position = number.bit_length() - 1
@@ -31,16 +44,19 @@ def ones(number: int) -> Iterator[int]:
 
 
 def transpose(numbers: Sequence[int], width: int) -> list[int]:
-    """Bit j of result i is bit i of numbers[j]: states to wires, or wires to states."""
+    """Turn states into wires, or back: bit j of result i is bit i of numbers[j], for i < width."""
     return [pack(column) for column in np.array([unpack(n, width) for n in numbers]).T]
 
 
 @dataclass(frozen=True)
-class Batch:
-    """`count` basis states, bit-sliced: bit i of `wires[q]` is qubit q of state i.
+class BasisStates:
+    """Some basis states, each with a phase of 1, i, -1 or -i.
 
-    State i has the amplitude 1, times the imaginary unit where bit i of `imaginary` is set,
-    and negated where bit i of `negated` is.
+    Attributes:
+        count: The number of states.
+        wires: Bit k of `wires[q]` is qubit q of state k.
+        imaginary: Bit k is set if the phase of state k has a factor i.
+        negated: Bit k is set if the phase of state k has a factor -1.
     """
 
     count: int
@@ -48,17 +64,28 @@ class Batch:
     imaginary: int = 0
     negated: int = 0
 
+    @classmethod
+    def of(cls, indices: Sequence[int], num_qubits: int) -> "BasisStates":
+        """The states with these indices, on `num_qubits` qubits."""
+        return cls(len(indices), transpose(indices, num_qubits))
+
+    def index(self, state: int) -> int:
+        """The index that state number `state` has: its bit from each wire."""
+        return sum(((wire >> state) & 1) << qubit for qubit, wire in enumerate(self.wires))
+
     def amplitudes(self) -> Amplitudes:
+        """The phase of each state, as a complex number."""
         turns = unpack(self.imaginary, self.count) + 2 * unpack(self.negated, self.count)
         return np.array([1, 1j, -1, -1j], np.complex128).take(turns)
 
 
-def run(gates: Iterable[Gate], num_qubits: int, batch: Batch) -> Batch:
-    """The states after `gates`. The qubits above those of `batch` start in |0>."""
-    everywhere = (1 << batch.count) - 1
-    wires = [*batch.wires, *[0] * (num_qubits - len(batch.wires))]
-    imaginary, negated = batch.imaginary, batch.negated
+def run(gates: Iterable[Gate], num_qubits: int, start: BasisStates) -> BasisStates:
+    """The states after `gates`. The qubits above those of `start` start in |0>."""
+    everywhere = (1 << start.count) - 1
+    wires = [*start.wires, *[0] * (num_qubits - len(start.wires))]
+    imaginary, negated = start.imaginary, start.negated
     for name, qubits, _ in gates:
+        # `active` has a 1 for each state in which all the gate's controls are 1.
         target, active = qubits[-1], everywhere
         for control in qubits[:-1]:
             active &= wires[control]
@@ -66,15 +93,16 @@ def run(gates: Iterable[Gate], num_qubits: int, batch: Batch) -> Batch:
             wires[target] ^= active
         elif name == "swap":
             wires[qubits[0]], wires[target] = wires[target], wires[qubits[0]]
-        elif name in ("y", "cy"):  # Y = iXZ
+        elif name in ("y", "cy"):
+            # Y = iXZ. Z negates where the target is 1, and i does where there is an i already.
             negated ^= active & (wires[target] ^ imaginary)
             imaginary ^= active
             wires[target] ^= active
         elif name in _QUARTER_TURNS:
             active &= wires[target]
-            for _ in range(_QUARTER_TURNS[name]):
+            for _ in range(_QUARTER_TURNS[name]):  # multiply by i, where i · i = -1
                 negated ^= active & imaginary
                 imaginary ^= active
         else:
             raise ValueError(f"gate {name!r} does not map basis states to basis states")
-    return Batch(batch.count, wires, imaginary, negated)
+    return BasisStates(start.count, wires, imaginary, negated)

@@ -8,27 +8,28 @@ import numpy as np
 
 from burgersflow.circuits.gates.netlist import Netlist, undo
 from burgersflow.circuits.verification.recovery import VerificationError, run_restoring
-from burgersflow.circuits.verification.reversible import Batch, ones, transpose
+from burgersflow.circuits.verification.reversible import BasisStates, set_bits, transpose
 from burgersflow.decomposition.terms import PermutationTerm
 from burgersflow.model.entries import Entries
 from burgersflow.model.problem import Problem
 
 _COMPLETION_STATES = 128
+"""How many of the probe states test a whole permutation. These first ones are uniformly random."""
 
 
-def _flagged_changes(start: Batch, end: Batch) -> dict[int, int]:
-    """For each state that ends with its flag set, the bits of the index that changed."""
+def _flagged_changes(start: BasisStates, end: BasisStates) -> dict[int, int]:
+    """Map the number of each state that ends flagged to the XOR of its old and its new index."""
     flagged = end.wires[-1]
-    changes = dict.fromkeys(ones(flagged), 0)
+    changes = dict.fromkeys(set_bits(flagged), 0)
     for qubit, (before, after) in enumerate(zip(start.wires[:-1], end.wires[:-1], strict=True)):
-        if before is not after:
-            for state in ones((before ^ after) & flagged):
+        if before is not after:  # a wire that no gate touched is still the same object
+            for state in set_bits((before ^ after) & flagged):
                 changes[state] |= 1 << qubit
     return changes
 
 
 def _check_entries(
-    problem: Problem, encoded: Sequence[tuple[float, Netlist]], states: Sequence[int]
+    problem: Problem, encoded: Sequence[tuple[PermutationTerm, Netlist]], states: Sequence[int]
 ) -> None:
     """Check the whole column and the whole row of each state, exactly.
 
@@ -37,10 +38,11 @@ def _check_entries(
     of magnitude that any tolerance would hide the identity. Every term must act on some state.
     """
     entries = Entries(problem)
-    start = Batch(len(states), [*transpose(states, problem.num_qubits), 0])
+    start = BasisStates.of(states, problem.num_qubits + 1)  # with the flag at 0
     for line, formula in (("column", entries.column), ("row", entries.row)):
+        # For each state: the entries of its line, by row XOR column, as lists of numbers to add.
         parts: list[defaultdict[int, list[float]]] = [defaultdict(list) for _ in states]
-        for number, (coefficient, net) in enumerate(encoded):
+        for number, (term, net) in enumerate(encoded):
             gates = net.gates if line == "column" else undo(net.gates)
             end = run_restoring(gates, net.num_qubits, start)
             if end.imaginary or end.negated:
@@ -49,7 +51,8 @@ def _check_entries(
             if not changes:
                 raise VerificationError(f"term {number} acts on none of the probed {line}s")
             for state, change in changes.items():
-                parts[state][change].append(coefficient)
+                parts[state][change].append(term.coefficient)
+        # Less the formula's entries, each list must add up to nothing.
         for index, found in zip(states, parts, strict=True):
             for other, value in formula(index):
                 found[index ^ other].append(-value)
@@ -71,7 +74,7 @@ def _check_completion(term: PermutationTerm, net: Netlist, states: Sequence[int]
     moved = np.array(states, object)  # Python's integers, which have no 64-bit limit
     for move in term.permutation:
         moved = move.apply(moved)
-    start = Batch(len(states), [*transpose(states, n), 0])
+    start = BasisStates.of(states, n + 1)
     if run_restoring(net.gates, net.num_qubits, start).wires[:n] != transpose(moved.tolist(), n):
         raise VerificationError(f"the circuit of term {term.label!r} is not its permutation")
 
@@ -82,7 +85,11 @@ def check_sampled(
     nets: Sequence[Netlist],
     states: Sequence[int],
 ) -> None:
-    """Both checks on the states of `probe_states`, whose first ones are uniformly random."""
-    for term, net in zip(terms, nets, strict=True):
+    """Raise a VerificationError unless the circuits `nets` are their terms, and add up to L.
+
+    `states` come from `probe_states`, whose first ones are uniformly random.
+    """
+    encoded = list(zip(terms, nets, strict=True))
+    for term, net in encoded:
         _check_completion(term, net, states[:_COMPLETION_STATES])
-    _check_entries(problem, list(zip([t.coefficient for t in terms], nets, strict=True)), states)
+    _check_entries(problem, encoded, states)

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burgersflow.circuits.gates.netlist import Netlist
-from burgersflow.resources.assumptions import Work
+from burgersflow.resources.assumptions import WorkKind
 from burgersflow.resources.lowering import (
     CLIFFORD_GATES,
     T_GATES,
     lowered_width,
+    lowering_steps,
     replacement,
-    steps,
 )
 
 
@@ -31,26 +31,30 @@ class Counts:
 
 
 @cache
-def _profile(name: str, width: int, work: Work) -> tuple[Counter[str], NDArray[np.float32]]:
-    """A replacement's gates, and its longest path to each output (row) from each input (column)."""
+def _profile(name: str, width: int, work: WorkKind) -> tuple[Counter[str], NDArray[np.float32]]:
+    """How many of each gate a replacement has, and the longest paths through it.
+
+    Entry (i, j) of the paths is the most gates on a way from input qubit j to output qubit i, or
+    -inf if there is no way. So the depth at output i is the largest of (i, j) + the depth at j.
+    """
     gates = replacement(name, width, work).gates
-    if strangers := {gate.name for gate in gates} - CLIFFORD_GATES - T_GATES:
-        raise ValueError(f"the lowering of {name!r} holds gates outside Clifford+T: {strangers}")
+    if others := {gate.name for gate in gates} - CLIFFORD_GATES - T_GATES:
+        raise ValueError(f"the lowering of {name!r} holds gates outside Clifford+T: {others}")
     paths = list(np.where(np.eye(width), 0, -np.inf).astype(np.float32))
     for _, qubits, _ in gates:  # each is on one qubit or two
         paths[qubits[0]] = paths[qubits[-1]] = np.maximum(paths[qubits[0]], paths[qubits[-1]]) + 1
     return Counter(gate.name for gate in gates), np.array(paths)
 
 
-def count(net: Netlist, work: Work = "clean", *, rotations: bool = False) -> Counts:
-    """What `lower_netlist` would hold, found without writing out its millions of gates."""
+def count(net: Netlist, work: WorkKind = "clean", *, rotations: bool = False) -> Counts:
+    """The gates and depth that `lower_netlist` would give, without writing its millions out."""
     gates: Counter[str] = Counter()
     replaced_gates: Counter[tuple[str, int]] = Counter()
-    levels = [0.0] * lowered_width(net)
-    for (name, qubits, _), replaced in steps(net, rotations=rotations):
+    levels = [0.0] * lowered_width(net)  # the depth so far at each qubit
+    for (name, qubits, _), replaced in lowering_steps(net, rotations=rotations):
         if replaced:
             replaced_gates[name, len(qubits)] += 1
-            paths = _profile(name, len(qubits), work)[1]
+            _, paths = _profile(name, len(qubits), work)
             after = (paths + np.array([levels[qubit] for qubit in qubits])).max(axis=1)
             for qubit, level in zip(qubits, after.tolist(), strict=True):
                 levels[qubit] = level
@@ -58,8 +62,9 @@ def count(net: Netlist, work: Work = "clean", *, rotations: bool = False) -> Cou
             gates[name] += 1
             first, last = qubits[0], qubits[-1]
             levels[first] = levels[last] = max(levels[first], levels[last]) + 1
-    for rule, times in replaced_gates.items():
-        for name, number in _profile(*rule, work)[0].items():
+    for (replaced_name, width), times in replaced_gates.items():
+        contents, _ = _profile(replaced_name, width, work)
+        for name, number in contents.items():
             gates[name] += times * number
     return Counts(
         t=sum(gates[name] for name in T_GATES),
