@@ -1,10 +1,13 @@
+import inspect
 import math
+import pydoc
 
 import numpy as np
 import pytest
+from pydantic import ValidationError
 from typer.testing import CliRunner
 
-from burgersflow import Problem, build_system
+from burgersflow import Problem, build_system, diagnose
 from burgersflow.cli import app
 from burgersflow.config.parsing import load_study
 from burgersflow.pipeline.jobs import MatrixJob
@@ -81,3 +84,46 @@ def test_a_config_gives_each_caution_once_and_its_jobs_give_none(tmp_path):
     shown = CliRunner().invoke(app, ["validate", str(config)])
     assert shown.exit_code == 0
     assert shown.output.count("Warning: the Gaussian's peak at mu = 3.14159 lies outside") == 1
+
+
+@pytest.mark.parametrize("function", [Problem, Problem.__init__])
+def test_help_shows_every_keyword_with_a_plain_type(function):
+    keywords = (
+        "*, n_x: int = 4, n_t: int = 4, alpha: int = 2, dt: float = 0.25, nu: float = 1.0, "
+        "dx: float | None = None, initial: str | dict = 'gaussian', length: float | None = None, "
+        "t_final: float | None = None)"
+    )
+    assert str(inspect.signature(function)).endswith(keywords)
+    assert keywords in pydoc.render_doc(function, renderer=pydoc.plaintext)
+
+
+def test_each_keyword_is_documented_and_takes_the_default_that_is_shown():
+    for name, keyword in inspect.signature(Problem).parameters.items():
+        assert f"\n    {name}: " in inspect.getdoc(Problem)
+        assert Problem(**{name: keyword.default}) == Problem()
+
+
+def test_faults_are_plain_lines_as_the_command_words_them(tmp_path):
+    settings = {"n_x": 6, "nu": -1, "initial": {"sigma": 0}}
+    with pytest.raises(ValueError, match="n_x") as caught:
+        Problem(**settings)
+    lines = [
+        "n_x: 6 is not a power of two (nearest: 4, 8)",
+        "nu: should be greater than or equal to 0, got -1",
+        "initial.sigma: should be greater than 0, got 0",
+    ]
+    assert type(caught.value) is ValueError
+    assert str(caught.value).splitlines() == lines
+    config = tmp_path / "a.yaml"
+    config.write_text(f"problem: {settings}")
+    shown = CliRunner().invoke(app, ["validate", str(config)]).output
+    assert all(f"problem.{line}" in shown for line in lines)
+    with pytest.raises(ValidationError):
+        Problem.model_validate(settings)
+
+
+@pytest.mark.parametrize("function", [build_system, diagnose])
+@pytest.mark.parametrize("given", [None, {"n_x": 4}, Problem])
+def test_what_is_no_problem_is_refused(function, given):
+    with pytest.raises(ValueError, match="expected a Problem"):
+        function(given)

@@ -1,11 +1,14 @@
 """Which problems are small enough to solve classically."""
 
+from burgersflow.model.carleman import carleman_size
 from burgersflow.model.problem import Problem
 
-MAX_STEP_ENTRIES = 1 << 23
-MAX_ENTRIES = 1 << 28
-MAX_VELOCITIES = 1 << 22
-MAX_CONDITIONED_ENTRIES = 1 << 25
+_MOST_QUBITS = 64  # beyond this the sizes are not worth counting
+_MOST_LEVEL_ENTRIES = 2**23  # a few time levels are in memory at once
+_MOST_ENTRIES = 2**28  # the time of stepping grows with all levels together
+_MOST_VELOCITIES = 2**22  # each reference solution holds this many
+MAX_CONDITIONED_ENTRIES = 2**25
+"""The most unpadded rows for a condition number, which takes three vectors of that length."""
 
 
 class Unresolved(ArithmeticError):
@@ -13,17 +16,18 @@ class Unresolved(ArithmeticError):
 
 
 def unpadded_rows(problem: Problem) -> int:
-    return problem.n_t * sum(int(problem.n_x**order) for order in range(1, problem.alpha + 1))
+    """The number of unknowns in the linear system, without its padding."""
+    return problem.n_t * carleman_size(problem)
 
 
 def why_undiagnosable(problem: Problem) -> str | None:
-    if problem.num_qubits > 64:
+    """Why the problem cannot be diagnosed; None if it can."""
+    if problem.num_qubits > _MOST_QUBITS:
         return f"a problem of {problem.num_qubits} qubits is too large to solve classically"
-    rows = unpadded_rows(problem)
     for what, size, limit in (
-        ("unknowns in a time step", rows // problem.n_t, MAX_STEP_ENTRIES),
-        ("unknowns", rows, MAX_ENTRIES),
-        ("velocities", problem.n_x * problem.n_t, MAX_VELOCITIES),
+        ("unknowns in a time step", carleman_size(problem), _MOST_LEVEL_ENTRIES),
+        ("unknowns", unpadded_rows(problem), _MOST_ENTRIES),
+        ("velocities", problem.n_x * problem.n_t, _MOST_VELOCITIES),
     ):
         if size > limit:
             return f"the problem has {size:,} {what}; a classical solve takes at most {limit:,}"

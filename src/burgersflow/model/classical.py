@@ -4,15 +4,15 @@ import numpy as np
 
 from burgersflow.model.problem import Problem
 from burgersflow.model.stepping import Stepper
-from burgersflow.model.system import live_indices, step_size
+from burgersflow.model.system import level_size, live_indices
 from burgersflow.values.arrays import Reals
 
 
 def classical_solution(problem: Problem) -> Reals:
-    """Y^(e), by stepping through time on the unpadded blocks."""
+    """The solution Y^(e) of the padded system, by stepping through time on the unpadded blocks."""
     problem.require_matrix_size()
     stepper, live = Stepper(problem), live_indices(problem)
-    solution = np.zeros((problem.n_t, step_size(problem)))
+    solution = np.zeros((problem.n_t, level_size(problem)))
     for row, blocks in zip(solution, stepper.trajectory(), strict=True):
         row[live] = stepper.join(blocks)
     return solution.ravel()

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from scipy.linalg import svdvals
 
+from burgersflow.model.carleman import carleman_size
 from burgersflow.model.lanczos import largest_eigenvalue
 from burgersflow.model.problem import Problem
 from burgersflow.model.stepping import Stepper
@@ -17,11 +18,13 @@ from burgersflow.model.system import unpadded_matrix
 from burgersflow.values.arrays import Reals
 
 MAX_DENSE_ROWS = 1200
+"""The largest unpadded matrix that is given to a dense SVD, whose time grows as rows^3."""
 _MAX_DENSE_CONDITION = 1e8
 """An SVD finds each singular value to about 1e-16 of the largest, so it loses very small ones."""
 _LEVELS_FOR_THE_NORM = 32
 """L repeats itself from level to level, so more time levels raise its norm by under 0.13 %."""
 _TOLERANCE = 0.01
+"""The relative error allowed in an estimated condition number."""
 _MARGIN = 0.008
 """Of each squared singular value. The two roots and the 0.13 % add up to less than `_TOLERANCE`."""
 
@@ -38,11 +41,13 @@ class Conditioning(NamedTuple):
 
     @property
     def condition_number(self) -> float:
+        """The largest singular value over the smallest."""
         return self.largest / self.smallest
 
 
 def _normal(stepper: Stepper, rows: Reals) -> None:
     """Replace a vector, given as a row per time level, by L^T L times it."""
+    # First L, then L^T. Each runs in the direction in which it reads only rows not yet replaced.
     for m in reversed(range(1, len(rows))):
         rows[m] -= stepper.join(stepper.change(stepper.split(rows[m]))) + rows[m - 1]
     for m in range(len(rows)):
@@ -53,7 +58,7 @@ def _normal(stepper: Stepper, rows: Reals) -> None:
 
 
 def _inverse_normal(stepper: Stepper, rows: Reals) -> None:
-    """The same for L^-T L^-1."""
+    """Replace such a vector by L^-T L^-1 times it: step forward through time, and then back."""
     for m in range(1, len(rows)):
         rows[m] = stepper.join(stepper.step(stepper.split(rows[m] + rows[m - 1])))
     for m in reversed(range(1, len(rows))):
@@ -63,13 +68,13 @@ def _inverse_normal(stepper: Stepper, rows: Reals) -> None:
 
 def _by_svd(problem: Problem) -> Conditioning | None:
     """The exact values for the unpadded L, or None where a dense SVD cannot give them."""
-    if problem.n_t * Stepper(problem).size > MAX_DENSE_ROWS:
+    if problem.n_t * carleman_size(problem) > MAX_DENSE_ROWS:
         return None
     values = svdvals(unpadded_matrix(problem).toarray())
     largest, smallest = float(values[0]), float(values[-1])
-    return (
-        Conditioning(largest, smallest, 0.0) if largest < _MAX_DENSE_CONDITION * smallest else None
-    )
+    if largest < _MAX_DENSE_CONDITION * smallest:
+        return Conditioning(largest, smallest, tolerance=0.0)
+    return None
 
 
 def _norm_bound(problem: Problem) -> float:
@@ -81,9 +86,9 @@ def _norm_bound(problem: Problem) -> float:
 
 def _by_lanczos(problem: Problem) -> Conditioning:
     """Estimates for the unpadded L, from stepping through time with no matrix."""
-    stepper = Stepper(problem)
-    few_levels = (min(problem.n_t, _LEVELS_FOR_THE_NORM), stepper.size)
-    all_levels = (problem.n_t, stepper.size)
+    stepper, size = Stepper(problem), carleman_size(problem)
+    few_levels = (min(problem.n_t, _LEVELS_FOR_THE_NORM), size)
+    all_levels = (problem.n_t, size)
     ceiling = _norm_bound(problem) ** 2
     norm_squared = largest_eigenvalue(partial(_normal, stepper), few_levels, _MARGIN, ceiling)
     inverse_squared = largest_eigenvalue(partial(_inverse_normal, stepper), all_levels, _MARGIN)
@@ -98,7 +103,7 @@ def conditioning(problem: Problem) -> Conditioning:
     except OverflowError:
         raise OverflowError("the condition number overflows; rescale the units") from None
     n_t = problem.n_t
-    # A time-difference matrix. One acts on the mean of u, so it counts even with no padding.
+    # The extremes of a time-difference matrix. One acts on the mean of u, even with no padding.
     largest = max(largest, 2 * math.cos(math.pi / (2 * n_t + 1)))
     smallest = min(smallest, 2 * math.sin(math.pi / (4 * n_t + 2)))
     return Conditioning(largest, smallest, tolerance)

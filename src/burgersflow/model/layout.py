@@ -13,6 +13,7 @@ class Register:
 
     @property
     def qubits(self) -> range:
+        """The indices of its qubits."""
         return range(self.start, self.start + self.width)
 
     @property
@@ -41,17 +42,21 @@ class Layout:
 
     @property
     def order(self) -> Register:
+        """The register of the Carleman order, above all slots."""
         return Register("order", self.alpha * self.slot_bits, (self.alpha - 1).bit_length())
 
     @property
     def time(self) -> Register:
+        """The register of the time level, on top."""
         return Register("time", self.order.start + self.order.width, self.time_bits)
 
     @property
     def num_qubits(self) -> int:
+        """The qubits of all registers together."""
         return self.time.start + self.time_bits
 
     def slot(self, k: int) -> Register:
+        """The register of the grid point of factor k, counted from 0."""
         return self.slots(k, k + 1)
 
     def slots(self, first: int, stop: int) -> Register:

@@ -15,25 +15,29 @@ from burgersflow.values.validation import KeysError, Value
 
 V = TypeVar("V", bound=Value)
 Location = tuple[str | int, ...]
-_MOST_ROUNDS = 6
+"""The keys and list indices that lead to a value."""
+_MOST_ROUNDS = 8
+"""Each round uncovers one more layer of faults, and no settings have more layers than this."""
 _REQUIRED = "this key is required"
 _READ_TOGETHER = ({"n_x", "dx", "length", "period"}, {"budget", "layers"})
 """A fault that names one word of a set may only follow from a fault in another."""
 
 
 def _location(detail: ErrorDetails) -> Location:
-    """The keys that lead to a fault, without the kind or name that pydantic puts among them."""
-    parts = list(detail["loc"])
-    if parts[:1] == ["initial"]:
-        del parts[1:2]
-    elif parts[:2] == ["optimizer", "shipped"]:
-        del parts[1:3]
-    elif parts[:1] == ["optimizer"]:
-        del parts[1:2]
-    return tuple(parts)
+    """The keys that lead to a fault, without the kind or name that pydantic puts among them.
+
+    The input cannot tell those from keys: `values` is both a kind of `initial` and its key.
+    """
+    parts = detail["loc"]
+    if parts[:2] == ("optimizer", "shipped"):  # followed by the optimizer's name
+        return parts[:1] + parts[3:]
+    if parts[:1] in [("initial",), ("optimizer",)]:  # followed by the kind, or by "plugin"
+        return parts[:1] + parts[2:]
+    return parts
 
 
 def _cause(detail: ErrorDetails) -> str:
+    """What is wrong with a value, in words, without pydantic's type code and link."""
     if detail["type"] == "value_error":
         return str(detail["ctx"]["error"])
     if detail["type"] in ("model_type", "model_attributes_type"):
@@ -44,7 +48,7 @@ def _cause(detail: ErrorDetails) -> str:
 
 
 def _details(error: ValidationError) -> list[ErrorDetails]:
-    # A default that is computed from a faulty key is no fault of its own.
+    """Pydantic's faults, but for that of a default which is computed from a faulty key."""
     return [detail for detail in error.errors() if detail["type"] != "default_factory_not_called"]
 
 
@@ -80,7 +84,10 @@ def _set_aside(given: Any, error: ValidationError) -> tuple[Any, set[str]]:
         elif location:
             given = _without(given, (), location[:1])
             unknown.add(str(location[0]))
-    return given, unknown.union(*(words for words in _READ_TOGETHER if words & unknown))
+    for words in _READ_TOGETHER:
+        if words & unknown:
+            unknown |= words
+    return given, unknown
 
 
 def _follows(line: str, unknown: set[str]) -> bool:

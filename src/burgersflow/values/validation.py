@@ -17,7 +17,12 @@ from pydantic_core.core_schema import no_info_before_validator_function
 
 
 class KeysError(ValueError):
-    """A fault in which keys were given. `meant` are the keys whose values are thus in doubt."""
+    """A fault in which keys were given, rather than in their values.
+
+    Attributes:
+        keys: The keys to take out, so that the search for faults can go on.
+        meant: The keys whose values are in doubt after that.
+    """
 
     def __init__(self, message: str, keys: Sequence[Any] = (), meant: Sequence[str] = ()) -> None:
         super().__init__(message)
@@ -25,6 +30,7 @@ class KeysError(ValueError):
 
 
 def _nearest(given: object, known: Sequence[str]) -> list[str]:
+    """The known name that is most like the given one; an empty list if none is near."""
     return get_close_matches(str(given).lower(), known, n=1)
 
 
@@ -37,6 +43,7 @@ def unknown(what: str, given: object, known: Iterable[str]) -> str:
 
 
 def _bare(name: object) -> str:
+    """A name in lower case, without `-`, `_` and white space."""
     return re.sub(r"[-_\s]", "", str(name)).lower()
 
 
@@ -59,7 +66,7 @@ def one_of(what: str, known: Iterable[str]) -> BeforeValidator:
 
 
 def named(what: str) -> GetPydanticSchema:
-    """`one_of` the values of the `Literal` that it annotates."""
+    """A field validator that applies `choose` to the values of the `Literal` that it annotates."""
     return GetPydanticSchema(
         lambda literal, handler: no_info_before_validator_function(
             lambda given: choose(what, given, get_args(literal)), handler(literal)
@@ -67,7 +74,13 @@ def named(what: str) -> GetPydanticSchema:
     )
 
 
+def is_power_of_two(count: int) -> bool:
+    """Whether a count is 1, 2, 4, 8, ..."""
+    return count.bit_count() == 1
+
+
 def _number(value: Any) -> Any:
+    """Refuse true and false, which pydantic would take for 1 and 0."""
     if isinstance(value, bool):
         raise ValueError(f"expected a number, got {str(value).lower()}")
     return value
@@ -91,6 +104,7 @@ class Value(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
+        """Refuse all unknown keys at once, each with the nearest known one."""
         if isinstance(data, dict) and cls.model_config["extra"] == "forbid":
             known = [*cls.model_fields, *cls.other_keys]
             if strangers := [key for key in data if key not in cls.model_fields]:
