@@ -14,18 +14,22 @@ class Stepped(NamedTuple):
     """The linear system's velocity, and where its normalised solution has its weight."""
 
     velocity: Reals
-    velocity_probability: float
-    last_step_probability: float
-    last_velocity_probability: float
+    probabilities: dict[str, float]
+    """The chance that a measurement lands in the velocity, the last time level, or both."""
 
 
 def step_through(problem: Problem) -> Stepped:
-    """One time level is held at a time."""
+    """Solve the linear system by stepping through time, with one level in memory at a time."""
     velocity, weights = np.empty((problem.n_t, problem.n_x)), np.empty(problem.n_t)
     for level, blocks in enumerate(Stepper(problem).trajectory()):
-        velocity[level], weights[level] = blocks[0], sum(np.vdot(b, b) for b in blocks)
-    parts = np.vdot(velocity, velocity), weights[-1], np.vdot(velocity[-1], velocity[-1])
-    return Stepped(velocity, *(float(part / weights.sum()) for part in parts))
+        velocity[level] = blocks[0]
+        weights[level] = sum(np.vdot(block, block) for block in blocks)
+    parts = {
+        "velocity_probability": np.vdot(velocity, velocity),
+        "last_step_probability": weights[-1],
+        "last_velocity_probability": np.vdot(velocity[-1], velocity[-1]),
+    }
+    return Stepped(velocity, {name: float(part / weights.sum()) for name, part in parts.items()})
 
 
 def liu_ratio(problem: Problem) -> float | None:
@@ -37,7 +41,8 @@ def liu_ratio(problem: Problem) -> float | None:
     if not problem.nu:
         return None
     # dx^2 |lambda_1| / nu and dx |F2|; dividing by dx^2 first could underflow.
-    slowest, f2_norm = 4 * math.sin(math.pi / problem.n_x) ** 2, (problem.n_x > 2) / math.sqrt(2)
+    slowest = 4 * math.sin(math.pi / problem.n_x) ** 2
+    f2_norm = 1 / math.sqrt(2) if problem.n_x > 2 else 0.0  # on two points F2 is zero
     size = float(np.linalg.norm(problem.initial_velocity()))
     return size * f2_norm / slowest * problem.dx / problem.nu
 

@@ -17,7 +17,7 @@ from burgersflow.equations.stencils import f1
 from burgersflow.model.problem import Problem
 from burgersflow.values.arrays import Reals
 
-_TOLERANCE = 1e-11
+_TOLERANCE = 1e-11  # of each step, relative to the peak of u0
 _STIFF = 3000
 """The fastest rate of decay times the final time, above which an implicit method is quicker."""
 _TOO_STIFF = 1e15
@@ -25,8 +25,9 @@ _TOO_STIFF = 1e15
 _MOST_WORK = 3e8
 """Unknowns times evaluations of the slope. A call itself costs as much as `_CALL` unknowns."""
 _CALL = 1000
-_MOST_UNKNOWNS = 1 << 16
+_MOST_UNKNOWNS = 2**16
 _NOISE = 1e-8
+"""A truncation error below this may be the integrator's own, so it shows no divergence."""
 LOOK_AHEAD = 2
 """Orders past alpha that are examined for divergence."""
 
@@ -51,6 +52,7 @@ class _Equations:
         return (ahead - behind) / (2 * dx), self._problem.nu / dx / dx * (ahead + behind)
 
     def slope(self, _: float, flat: Reals) -> Reals:
+        """The time derivative of all rows, flattened as `solve_ivp` wants it."""
         self._calls_left -= 1
         if self._calls_left < 0:
             raise Unresolved("the ODE needs too many steps to solve accurately")
@@ -63,7 +65,7 @@ class _Equations:
     def jacobian(self, _: float, flat: Reals) -> csc_array:
         """The exact derivative of `slope`. Differences of it are too rough for the tolerance."""
         u, (rows, n_x) = flat.reshape(self.shape), self.shape
-        gradient = self._differences(u)[0]
+        gradient, _diffused = self._differences(u)
         next_point = eye_array(n_x, k=1) + eye_array(n_x, k=1 - n_x)
         derivative = (next_point - next_point.T) / (2 * self._problem.dx)
         diffusion, zero = f1(self._problem), csc_array((n_x, n_x))
@@ -123,6 +125,7 @@ def divergence_warning(problem: Problem) -> str | None:
     except Unresolved:
         return None
     alpha = problem.alpha
+    # Look past alpha first, and then back from it.
     for low, high in ((alpha, alpha + LOOK_AHEAD), (1, alpha)):
         if errors[high - 1] > max(errors[low - 1], _NOISE):
             return (

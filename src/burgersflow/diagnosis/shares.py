@@ -11,6 +11,8 @@ SOLVED = "vqls"
 
 
 class Link(NamedTuple):
+    """One approximation: the keys of the velocities before and after it, and how to refine it."""
+
     before: str
     after: str
     advice: str
@@ -25,6 +27,7 @@ LINKS = {
 
 
 def distance(first: ArrayLike, second: ArrayLike, scale: ArrayLike) -> float:
+    """The 2-norm of `first` - `second` over all their entries, relative to that of `scale`."""
     return float(np.linalg.norm(np.subtract(first, second)) / np.linalg.norm(np.asarray(scale)))
 
 
