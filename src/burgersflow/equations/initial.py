@@ -5,18 +5,17 @@ gives its exact antiderivative from 0, from which the PDE's own solution is foun
 """
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, field_validator
 
 from burgersflow.equations.initial_file import File
-from burgersflow.values.arrays import Reals
+from burgersflow.values.arrays import Amplitudes, Integers, Reals
 from burgersflow.values.validation import Count, Positive, Real, Value, choose
 
-_ROUNDING = 1e-13
-_AT_ONCE = 1 << 20
+_ROUNDING = 1e-13  # of a wave's amplitude times its number, since its angle is rounded
+_TERMS_AT_ONCE = 2**20  # points times waves, which bounds the memory of a sum
 
 
 class Gaussian(Value):
@@ -29,41 +28,58 @@ class Gaussian(Value):
     """Centre."""
 
     def sample(self, x: Reals, period: float | None = None) -> Reals:
+        """u at the points x."""
         sigma = np.float64(self.sigma)
         with np.errstate(all="ignore"):  # Problem.initial_velocity names what is out of range
             return np.exp(-(((x - self.mu) / sigma) ** 2) / 2) / (math.sqrt(2 * math.pi) * sigma**2)
 
     def integral(self, x: Reals, period: float) -> Reals:
+        """The integral of u from 0 to each of the points x."""
         from scipy.special import ndtr  # here, so that reading a config does without SciPy
 
         area: Reals = ndtr((x - self.mu) / self.sigma) - ndtr(-self.mu / self.sigma)
         return area / self.sigma
 
 
-class _Series(Value):
-    """u(x) = mean + Re sum_k c_k exp(2 pi i k x / period)."""
+class _Modes(NamedTuple):
+    """The Fourier series mean + Re sum_k c_k exp(2 pi i k x / period)."""
 
-    def _modes(self) -> tuple[float, NDArray[Any], NDArray[Any]]:
-        """The mean, each k, and each c_k."""
+    mean: float
+    numbers: Integers
+    """Each k."""
+    coefficients: Amplitudes
+    """Each c_k."""
+
+
+def _sum_of_waves(turns: Reals, numbers: Integers, coefficients: Amplitudes) -> Reals:
+    """Re sum_k c_k exp(2 pi i k y) at each y of `turns`."""
+    parts = np.array_split(turns, 1 + len(turns) * len(numbers) // _TERMS_AT_ONCE)
+    # Whole turns are dropped before the multiplication by 2 pi can round them.
+    waves = (np.exp(2j * np.pi * (np.outer(part, numbers) % 1)) for part in parts)
+    return np.concatenate([(wave * coefficients).real.sum(axis=1) for wave in waves])
+
+
+class _Series(Value):
+    """An initial condition that is a finite Fourier series."""
+
+    def _modes(self) -> _Modes:
+        """The terms of the series."""
         raise NotImplementedError
 
-    @staticmethod
-    def _sum(turns: Reals, numbers: NDArray[Any], coefficients: NDArray[Any]) -> Reals:
-        parts = np.array_split(turns, 1 + len(turns) * len(numbers) // _AT_ONCE)
-        waves = (np.exp(2j * np.pi * (np.outer(part, numbers) % 1)) for part in parts)
-        return np.concatenate([(wave * coefficients).real.sum(axis=1) for wave in waves])
-
     def sample(self, x: Reals, period: float) -> Reals:
+        """u at the points x."""
         mean, numbers, coefficients = self._modes()
-        u = mean + self._sum(x / period, numbers, coefficients)
+        u = mean + _sum_of_waves(x / period, numbers, coefficients)
         # A wave that is sampled at its nodes gives zeros, not rounding to be normalised.
         rounding = _ROUNDING * (np.abs(coefficients) * numbers).sum()
         return np.zeros_like(u) if np.abs(u).max() <= rounding else u
 
     def integral(self, x: Reals, period: float) -> Reals:
+        """The integral of u from 0 to each of the points x."""
         mean, numbers, coefficients = self._modes()
         integrated = coefficients * period / (2j * np.pi * numbers)
-        return mean * x + self._sum(x / period, numbers, integrated) - float(integrated.real.sum())
+        at_zero = float(integrated.real.sum())
+        return mean * x + _sum_of_waves(x / period, numbers, integrated) - at_zero
 
 
 class Sine(_Series):
@@ -71,14 +87,15 @@ class Sine(_Series):
 
     kind: Literal["sine"] = "sine"
     amplitude: Real = 1.0
-    waves: Annotated[Count, Field(le=1 << 20)] = 1
+    waves: Annotated[Count, Field(le=2**20)] = 1
     """Whole waves in the period."""
     phase: Real = 0.0
     """In radians."""
     mean: Real = 0.0
 
-    def _modes(self) -> tuple[float, NDArray[Any], NDArray[Any]]:
-        return self.mean, np.array([self.waves]), np.exp([1j * self.phase]) * -1j * self.amplitude
+    def _modes(self) -> _Modes:
+        coefficient = np.exp([1j * self.phase]) * -1j * self.amplitude  # sin y = Re(-i exp(i y))
+        return _Modes(self.mean, np.array([self.waves]), coefficient)
 
 
 class Fourier(_Series):
@@ -97,13 +114,14 @@ class Fourier(_Series):
     @field_validator("cos", "sin", mode="before")
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
+        """Take a lone number for a list of one coefficient."""
         return [given] if isinstance(given, int | float) else given
 
-    def _modes(self) -> tuple[float, NDArray[Any], NDArray[Any]]:
+    def _modes(self) -> _Modes:
         coefficients = np.zeros(max(len(self.cos), len(self.sin)), complex)
         coefficients.real[: len(self.cos)] = self.cos
         coefficients.imag[: len(self.sin)] = np.negative(self.sin)
-        return self.mean, np.arange(1, len(coefficients) + 1), coefficients
+        return _Modes(self.mean, np.arange(1, len(coefficients) + 1), coefficients)
 
 
 class Values(_Series):
@@ -120,18 +138,20 @@ class Values(_Series):
             raise ValueError("no value is non-zero, so there is no state to prepare")
         return values
 
-    def _modes(self) -> tuple[float, NDArray[Any], NDArray[Any]]:
+    def _modes(self) -> _Modes:
         spectrum = np.fft.rfft(self.values) / len(self.values)
-        spectrum[1:-1] *= 2
-        return float(spectrum[0].real), np.arange(1, len(spectrum)), spectrum[1:]
+        spectrum[1:-1] *= 2  # each of these stands for the modes k and -k
+        return _Modes(float(spectrum[0].real), np.arange(1, len(spectrum)), spectrum[1:])
 
     def sample(self, x: Reals, period: float | None = None) -> Reals:
+        """u at the points x."""
         return np.array(self.values)
 
 
 _TELLING_KEYS = {"values": "values", "path": "file", "cos": "fourier", "sin": "fourier"}
 _TELLING_KEYS |= dict.fromkeys(("amplitude", "waves", "phase"), "sine")
 _TELLING_KEYS |= dict.fromkeys(("column", "x_column"), "file")
+"""The kind that each of these keys implies, where `kind` is left out."""
 
 
 def _with_kind(given: Any) -> Any:

@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
-from burgersflow.inputs.choice import Selection
-from burgersflow.inputs.found import Samples
-from burgersflow.inputs.samples import read_samples
+from burgersflow.inputs.columns.choice import Selection
+from burgersflow.inputs.reading import read_samples
+from burgersflow.inputs.samples import Samples
 from burgersflow.values.arrays import Reals
-from burgersflow.values.validation import Real, Value
+from burgersflow.values.validation import Real, Value, is_power_of_two
 
 Column = Annotated[int, Field(ge=0)] | str
 _SAME_PLACE = 1e-4  # of the period; files round their numbers
@@ -29,6 +29,11 @@ class _Reading:
     last: str = field(default="the last sample", compare=False)
     taken: str | None = field(default=None, compare=False)
     x_may_be_index: bool = field(default=False, compare=False)
+
+
+def _spans(x: tuple[float, ...], period: float) -> bool:
+    """Whether the last x lies one period after the first, up to rounding."""
+    return abs(x[-1] - x[0] - period) <= _SAME_PLACE * period
 
 
 def _column(key: str, given: Any) -> int | str | None:
@@ -63,7 +68,7 @@ def _samples(path: str, selection: Selection, context: dict[str, Any]) -> Sample
 
 
 class File(Value):
-    """The file is read once, and its samples are kept, so a result depends on what it held."""
+    """The velocity in a data file. It is read once and kept, so a result depends on its content."""
 
     kind: Literal["file"] = "file"
     path: str
@@ -111,7 +116,7 @@ class File(Value):
             return count % n_x == 1 and u[-1] == u[0]
         if count == n_x or not self._closes():
             return False
-        one_more_than_a_grid = count % n_x == 1 or (count - 1).bit_count() == 1
+        one_more_than_a_grid = count % n_x == 1 or is_power_of_two(count - 1)
         before, across, after = u[-1] - u[-2], u[0] - u[-1], u[1] - u[0]
         flat_on_a_slope = before * after > 0 and abs(across) < _FLAT * min(abs(before), abs(after))
         return one_more_than_a_grid or flat_on_a_slope
@@ -136,10 +141,11 @@ class File(Value):
             raise ValueError(f"{extent}, which is under half the period {period:g}; set `length`")
 
     def _check(self, n_x: int, period: float) -> None:
+        """Do what `check` does, without the path in the message."""
         first, last = self._reading.first, self._reading.last
         if self.x is not None:
             self._check_positions(self.x, period)
-            closed = abs(self.x[-1] - self.x[0] - period) <= _SAME_PLACE * period
+            closed = _spans(self.x, period)
         elif self.endpoint is None and self._may_repeat_its_start(n_x):
             raise ValueError(
                 f"{last} repeats {first}. Set `endpoint: true` if it lies at x = period, or "
@@ -158,22 +164,24 @@ class File(Value):
             raise ValueError(f"{self.path}: {error}") from None
 
     def _knots(self, period: float) -> tuple[Reals, Reals]:
-        """The corners of the line, from 0 to `period`."""
+        """x and u at the corners of the line, from 0 to `period`."""
         u = np.array(self.u)
         if self.x is None:
             u = u[:-1] if self.endpoint else u
             x = np.arange(len(u)) / len(u) * period
         else:
             x = np.array(self.x)
-            if abs(x[-1] - x[0] - period) <= _SAME_PLACE * period:
+            if _spans(self.x, period):
                 x, u = x[:-1], u[:-1]
         corners = np.unique([0.0, *x % period, period])
         return corners, np.interp(corners, x, u, period=period)
 
     def sample(self, x: Reals, period: float) -> Reals:
+        """u at the points x."""
         return np.interp(x, *self._knots(period))
 
     def integral(self, x: Reals, period: float) -> Reals:
+        """The integral of u from 0 to each x: whole trapezoids, and the rest of the last one."""
         corners, u = self._knots(period)
         areas = np.append(0, np.cumsum(np.diff(corners) * (u[1:] + u[:-1]) / 2))
         left = np.searchsorted(corners, x, "right") - 1

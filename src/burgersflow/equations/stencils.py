@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def f1(problem: "Problem") -> csr_array:
-    """(F1 u)_j = nu (u_{j+1} - 2 u_j + u_{j-1}) / dx^2."""
+    """The diffusion matrix: (F1 u)_j = nu (u_{j+1} - 2 u_j + u_{j-1}) / dx^2."""
     n = problem.n_x
     j = np.arange(n)
     columns = np.concatenate([(j - 1) % n, j, (j + 1) % n])
@@ -19,7 +19,7 @@ def f1(problem: "Problem") -> csr_array:
 
 
 def f2(problem: "Problem") -> csr_array:
-    """(F2 (u ⊗ u))_j = -u_j (u_{j+1} - u_{j-1}) / (2 dx), which is zero at n_x = 2."""
+    """The advection matrix: (F2 (u ⊗ u))_j = -u_j (u_{j+1} - u_{j-1}) / (2 dx); 0 at n_x = 2."""
     n = problem.n_x
     j = np.arange(n)
     columns = np.concatenate([j * n + (j + 1) % n, j * n + (j - 1) % n])

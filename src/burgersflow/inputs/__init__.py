@@ -1,1 +1,1 @@
-"""Read the data files that users bring."""
+"""Read the data files that users bring. `reading.read_samples` is the way in."""

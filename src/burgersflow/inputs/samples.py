@@ -1,96 +1,28 @@
-"""Read samples of a velocity from a file. Its content tells the format, not its name."""
+"""The samples of a velocity, which the reader of every format returns."""
 
-import math
+from typing import NamedTuple
 
-import numpy as np
-
-from burgersflow.inputs.arrays import from_archive, from_array
-from burgersflow.inputs.binary import load_npy, load_npz
-from burgersflow.inputs.cells import lines_and_comments
-from burgersflow.inputs.choice import Selection
-from burgersflow.inputs.delimited import read_delimited
-from burgersflow.inputs.found import Samples
-from burgersflow.inputs.matlab import load_mat
-from burgersflow.inputs.openfoam import is_openfoam, read_openfoam
-from burgersflow.inputs.table import Table, samples_of
-from burgersflow.inputs.tecplot import is_tecplot, read_tecplot
-from burgersflow.inputs.text import decode, read_bytes
-
-MAX_BYTES = 16 << 20
-
-_NOT_READ = {
-    b"MATLAB 7.3": "is a MATLAB 7.3 (HDF5) file, which is not read; save it with `-v7`",
-    b"\x89HDF": "is an HDF5 file, which is not read; save x and u as CSV or .npz",
-    b"# Created by Octave": "is in Octave's text format, which is not read; save it with `-v7`",
-    b"# vtk DataFile": "is a VTK file, which is not read; plot over a line, and save that as CSV",
-    b"#!TDV": "is a binary Tecplot file, which is not read; export it as ASCII",
-    b"\xd0\xcf\x11\xe0": "is a workbook; save it as CSV",
-    b"\x1f\x8b": "is a compressed archive; unpack it",
-}
-"""Why a file that starts with these bytes is refused."""
+MAX_SAMPLES = 2**17
 
 
-def _table(text: str, selection: Selection) -> Table:
-    lines, comments = lines_and_comments(text)
-    if not lines:
-        raise ValueError("holds no numbers")
-    if is_tecplot(lines):
-        return read_tecplot(lines)
-    if is_openfoam(lines):
-        return read_openfoam(lines)
-    return read_delimited(lines, comments, selection)
+class Samples(NamedTuple):
+    """The velocity in a file, and where it stood there."""
+
+    x: list[float] | None
+    u: list[float]
+    places: list[str]
+    """For each sample, such as `line 3`."""
+    taken: str
+    """The columns or arrays that were read, in words."""
+    x_may_be_index: bool = False
 
 
-def _parse(content: bytes, selection: Selection) -> Samples:
-    for start, cause in _NOT_READ.items():
-        if content.startswith(start):
-            raise ValueError(cause)
-    if content.startswith(b"\x93NUMPY"):
-        array = load_npy(content)
-        if array.dtype.kind not in "iuf":
-            raise ValueError(f"holds {array.dtype} values; expected real numbers")
-        return from_array(array, selection)
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return from_archive(load_npz(content), selection)
-    if content.startswith(b"MATLAB 5.0 MAT-file"):
-        return from_archive(load_mat(content), selection)
-    return samples_of(_table(decode(content), selection), selection)
+def check_size(count: int) -> None:
+    """Refuse too few or too many samples."""
+    if not 2 <= count <= MAX_SAMPLES:
+        raise ValueError(f"holds {count:,} samples; it takes from 2 to {MAX_SAMPLES:,}")
 
 
-def _check(samples: Samples) -> None:
-    """Refuse samples that are not finite, are all zero, or contradict each other."""
-    x, u, places = samples.x, samples.u, samples.places
-    for column in (x or u, u):
-        for value, place in zip(column, places, strict=True):
-            if not math.isfinite(value):
-                raise ValueError(f"{place}: {value} is not a finite number")
-    if not any(u):
-        raise ValueError(
-            f"{places[0]} to {places[-1]}: every u is zero, so there is no state to prepare "
-            f"({samples.taken})"
-        )
-    seen: dict[float, int] = {}
-    for k, position in enumerate(x or ()):
-        first = seen.setdefault(position, k)
-        if u[first] != u[k]:
-            raise ValueError(
-                f"{places[k]}: x = {position:g} has another u at {places[first]} ({samples.taken})"
-            )
-
-
-def read_samples(path: str, selection: Selection) -> Samples:
-    """Finite samples, not all zero. If they have an x, they are sorted by it, each x once.
-
-    Raises:
-        ValueError: If the file cannot be read, or can be read in more than one way.
-    """
-    samples = _parse(read_bytes(path, MAX_BYTES), selection)
-    _check(samples)
-    if samples.x is None:
-        return samples
-    order = np.unique(samples.x, return_index=True)[1]
-    return samples._replace(
-        x=[samples.x[k] for k in order],
-        u=[samples.u[k] for k in order],
-        places=[samples.places[k] for k in order],
-    )
+def describe_source(u: str, x: str | None) -> str:
+    """The words for `Samples.taken`, from the labels of the columns."""
+    return f"u from {u}, " + (f"x from {x}" if x else "evenly spaced (no x)")

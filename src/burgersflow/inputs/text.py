@@ -23,11 +23,13 @@ def read_bytes(path: str, limit: int) -> bytes:
 
 
 def decode(content: bytes) -> str:
-    """By the byte-order mark; without one as UTF-16, UTF-8 or Windows-1252, whichever fits.
+    """The text of a file, with plain line ends.
 
+    A byte-order mark gives the encoding; without one, UTF-16, UTF-8 and Windows-1252 are tried.
     Digits and keys are the same in every code page, so the last choice can only garble comments.
     """
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    # In UTF-16 every other byte of a digit or a Latin letter is zero.
     if encoding is None and content.count(0) > len(content) // 4:
         encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
     try:
@@ -36,7 +38,7 @@ def decode(content: bytes) -> str:
         if encoding:
             raise ValueError(f"starts as {encoding.upper()} text, but is damaged") from None
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z
     if "\0" in text:
         raise ValueError("is not a text file")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

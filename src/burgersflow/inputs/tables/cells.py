@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from burgersflow.inputs.headings import VELOCITIES, role_of
+from burgersflow.inputs.columns.roles import VELOCITIES, role_of
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?")
 _MISSING = re.compile(r"[-+]?(nan|inf|infinity|na|n/a|null|none|#.+)", re.IGNORECASE)
@@ -19,8 +19,8 @@ _SPACED_NUMBERS = re.compile(r"[\d.] +[-+.\d]")
 # A spreadsheet's #N/A or #DIV/0! is a missing value, and no comment.
 _COMMENT_MARK = re.compile(r"\"?(#(?![A-Z/0]+[!?]|N/A)#*|%+|//|!)")
 _TRAILING_COMMENT = re.compile(r"\s(#\s|//).*")
-_INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060])
-_DASHES = {0x2212: "-", 0x2013: "-"}
+_INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060])  # zero-width marks
+_DASHES = {0x2212: "-", 0x2013: "-"}  # the minus sign and the en dash
 
 
 class Line(NamedTuple):
@@ -30,7 +30,7 @@ class Line(NamedTuple):
     text: str
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     """The cells of a line."""
 
     number: int
@@ -49,7 +49,7 @@ def is_data(cell: str) -> bool:
     return bool(_DAMAGED_NUMBER.fullmatch(cell) or _MISSING.fullmatch(cell))
 
 
-def has_data(row: Row) -> bool:
+def has_data(row: TextRow) -> bool:
     """Whether any cell of the row stands for a number."""
     return any(map(is_data, row.cells))
 
@@ -109,9 +109,10 @@ def find_separator(lines: Sequence[Line]) -> str | None:
     if len(numeric) == 1 and numeric[0].text.isdigit():  # a count says nothing of the table
         numeric = []
     texts = [re.sub(r'"[^"]*"', "0", line.text) for line in numeric or lines[-1:]]
-    spaced = 2 * sum(bool(_SPACED_NUMBERS.search(text)) for text in texts) >= len(texts)
+    half = len(texts) / 2
+    spaced = sum(bool(_SPACED_NUMBERS.search(text)) for text in texts) >= half
     for separator in ";\t|":
-        if 2 * sum(separator in text for text in texts) >= len(texts):
+        if sum(separator in text for text in texts) >= half:
             # OpenFOAM may put tabs between fields, and spaces between their components.
             return " " if separator == "\t" and spaced and numeric else separator
     if spaced:

@@ -6,10 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from burgersflow.inputs.cells import Row, to_number
-from burgersflow.inputs.choice import Columns, Selection, choose, is_monotonic, plain
-from burgersflow.inputs.found import Samples, check_size, describe
-from burgersflow.inputs.headings import Role, role_of
+from burgersflow.inputs.columns.choice import (
+    Candidates,
+    Selection,
+    choose_columns,
+    is_monotonic,
+    plain,
+)
+from burgersflow.inputs.columns.roles import Role, role_of
+from burgersflow.inputs.samples import Samples, check_size, describe_source
+from burgersflow.inputs.tables.cells import TextRow, to_number
 from burgersflow.values.arrays import Reals
 
 _PARAVIEW_MASK = "vtkValidPointMask"
@@ -18,13 +24,13 @@ _PARAVIEW_MASK = "vtkValidPointMask"
 class Table(NamedTuple):
     """The rows of data in a file, without its titles, comments and counts."""
 
-    header: Row | None
-    rows: Sequence[Row]
+    header: TextRow | None
+    rows: Sequence[TextRow]
     width: int
     counted_in: str = "line"
     """What the number of a row counts."""
 
-    def place(self, row: Row) -> str:
+    def place(self, row: TextRow) -> str:
         """Where a row stands, such as `line 3`."""
         return f"{self.counted_in} {row.number}"
 
@@ -52,7 +58,7 @@ def _check_numbers(table: Table, columns: Sequence[int]) -> None:
         )
 
 
-def _check_one_profile(table: Table, columns: Columns, u: int, x: int | None) -> None:
+def _check_one_profile(table: Table, columns: Candidates, u: int, x: int | None) -> None:
     """Refuse rows that the other columns show to be of several times, or off the mesh."""
     for k, name in enumerate(columns.names or ()):
         if name == _PARAVIEW_MASK and (outside := np.flatnonzero(columns.values(k) == 0)).size:
@@ -82,9 +88,9 @@ def samples_of(table: Table, selection: Selection) -> Samples:
     def values(column: int) -> Reals:
         return np.array([to_number(cell) for cell in table.cells(column)], float)  # None is NaN
 
-    columns = Columns(table.header.cells if table.header else None, table.width, values)
+    columns = Candidates(table.header.cells if table.header else None, table.width, values)
     try:
-        u, x, x_may_be_index = choose(columns, selection)
+        u, x, x_may_be_index = choose_columns(columns, selection)
     except ValueError as error:
         where = f"line {table.header.number}" if table.header else table.place(table.rows[0])
         raise ValueError(f"{where}: {error}") from None
@@ -95,6 +101,6 @@ def samples_of(table: Table, selection: Selection) -> Samples:
         x=None if x is None else values(x).tolist(),
         u=values(u).tolist(),
         places=[table.place(row) for row in table.rows],
-        taken=describe(columns.label(u), None if x is None else columns.label(x)),
+        taken=describe_source(columns.label(u), None if x is None else columns.label(x)),
         x_may_be_index=x_may_be_index,
     )

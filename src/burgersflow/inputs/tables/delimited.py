@@ -6,24 +6,33 @@ from itertools import pairwise
 
 import numpy as np
 
-from burgersflow.inputs.cells import Line, Row, find_separator, has_data, is_data, split, to_number
-from burgersflow.inputs.choice import Selection, is_monotonic, lie_on_a_grid, plain
-from burgersflow.inputs.counts import check_first_row, without_count
-from burgersflow.inputs.header import header_and_data, header_in_text
-from burgersflow.inputs.headings import VELOCITIES, Role, role_of
-from burgersflow.inputs.table import Table
+from burgersflow.inputs.columns.choice import Selection, is_monotonic, lie_on_a_grid, plain
+from burgersflow.inputs.columns.roles import VELOCITIES, Role, role_of
+from burgersflow.inputs.tables.cells import (
+    Line,
+    TextRow,
+    find_separator,
+    has_data,
+    is_data,
+    split,
+    to_number,
+)
+from burgersflow.inputs.tables.first_row import check_first_row, without_count
+from burgersflow.inputs.tables.header import header_and_data, header_in_text
+from burgersflow.inputs.tables.table import Table
+from burgersflow.values.validation import is_power_of_two
 
 _LEAST_BLOCK = 4  # values; fewer between two blank rows are not taken for a snapshot
 
 
-def _without_empty_columns(rows: Sequence[Row]) -> Sequence[Row]:
+def _without_empty_columns(rows: Sequence[TextRow]) -> Sequence[TextRow]:
     """The rows without the empty columns that a spreadsheet leaves to the right of the data."""
     data = [row for row in rows if has_data(row)]
     filled = max((k + 1 for row in data for k, cell in enumerate(row.cells) if cell), default=0)
     width = max((len(row.cells) for row in data), default=0)
     if any(role_of(cell) in VELOCITIES for row in rows for cell in row.cells[filled:width] if cell):
         return rows  # the velocity's own column is empty, which is reported later
-    return [Row(row.number, row.cells[:filled]) for row in rows] if filled < width else rows
+    return [TextRow(row.number, row.cells[:filled]) for row in rows] if filled < width else rows
 
 
 def _check_rows(table: Table, spaced: bool) -> None:
@@ -56,7 +65,7 @@ def _check_gaps(table: Table, comments: Sequence[Line]) -> None:
     for first in (numbers[0], table.header.number + 1 if table.header else numbers[0]):
         gaps = [number for number in range(first, numbers[-1]) if number not in used]
         # The count of values tells: users mostly give a power of two.
-        if count.bit_count() > 1 and (count + len(gaps)).bit_count() == 1:
+        if not is_power_of_two(count) and is_power_of_two(count + len(gaps)):
             raise ValueError(
                 f"line {gaps[0]}: a cell is empty, or this is a blank row: the column has "
                 f"{count} values in {count + len(gaps)} rows. Fill the row or remove it"
@@ -67,7 +76,7 @@ def _check_lone_column(table: Table, beside_empty_cells: bool) -> None:
     """Refuse a heading that may be a damaged value, and a column that may be x without its u."""
     if table.header:
         name, count = table.header.cells[0], len(table.rows)
-        if role_of(name) is Role.UNKNOWN and count > 1 and (count + 1).bit_count() == 1:
+        if role_of(name) is Role.UNKNOWN and count > 1 and is_power_of_two(count + 1):
             raise ValueError(
                 f"line {table.header.number}: {name[:40]!r} may be a heading, or the first of "
                 f"{count + 1} values; write `u` or the number there"
@@ -86,7 +95,7 @@ def read_delimited(lines: Sequence[Line], comments: Sequence[Line], selection: S
     wanted = {plain(name) for name in selection if isinstance(name, str)}
     separator = find_separator(lines)
     spaced = separator == " "
-    rows = [Row(line.number, split(line, separator)) for line in lines]
+    rows = [TextRow(line.number, split(line, separator)) for line in lines]
     trimmed = _without_empty_columns(rows)
     header, data = header_and_data(trimmed, spaced, wanted)
     top = data[0].number
@@ -94,7 +103,7 @@ def read_delimited(lines: Sequence[Line], comments: Sequence[Line], selection: S
     width = Counter(len(row.cells) for row in reversed(data)).most_common(1)[0][0]
 
     if header is None and len(data) == 1 and width > 2:  # one row of values
-        data, width = [Row(data[0].number, [cell]) for cell in data[0].cells], 1
+        data, width = [TextRow(data[0].number, [cell]) for cell in data[0].cells], 1
     if header is None:
         above = [line for line in (*comments, *lines) if line.number < top]
         header = header_in_text(above, width, wanted)
@@ -102,7 +111,7 @@ def read_delimited(lines: Sequence[Line], comments: Sequence[Line], selection: S
         names = list(header.cells)
         while len(names) > width and not names[-1]:
             names.pop()
-        header, width = Row(header.number, names), len(names)
+        header, width = TextRow(header.number, names), len(names)
 
     table = Table(header, data, width)
     _check_rows(table, spaced)

@@ -5,27 +5,31 @@ One that can only be a count is dropped. If it may be a sample, the file is refu
 
 from collections.abc import Sequence
 
-from burgersflow.inputs.cells import Row, to_number
-from burgersflow.inputs.table import Table
+from burgersflow.inputs.tables.cells import TextRow, to_number
+from burgersflow.inputs.tables.table import Table
+from burgersflow.values.validation import is_power_of_two
 
-_LEAST_INEXACT_COUNT = 4
+_LEAST_INEXACT_COUNT = 4  # a smaller whole number is a sample, unless it counts exactly
 _STANDS_OUT = 10  # times the largest sample
 
 
 def _is_whole(cell: str) -> bool:
+    """Whether a cell is written as a whole number."""
     return cell.lstrip("+-").isdigit()
 
 
-def without_count(rows: Sequence[Row]) -> Sequence[Row]:
+def without_count(rows: Sequence[TextRow]) -> Sequence[TextRow]:
     """The rows without a first one that holds only a count, above rows of several cells."""
     filled = [cell for cell in rows[0].cells if cell]
     if len(filled) != 1 or len(rows) < 2 or sum(map(bool, rows[-1].cells)) < 2:
         return rows
+    # Below a count stand that many rows, or one row of that many values.
     below = len(rows[1].cells) if len(rows) == 2 else len(rows) - 1
     return rows[1:] if filled[0] == rows[0].cells[0] and to_number(filled[0]) == below else rows
 
 
 def _may_count_a_column(table: Table) -> bool:
+    """Whether the first value of a lone column may be the number of values below it."""
     first, *rest = table.cells(0)
     count = to_number(first)
     if count is None or len(rest) < 2:
@@ -62,13 +66,14 @@ def _may_number_the_columns(table: Table) -> bool:
         return False
     last = to_number(rest[-1].cells[-1]) or 0
     closes_the_period = round(last, 3) == table.width - 1
-    return len(rest).bit_count() == 1 and not closes_the_period
+    return is_power_of_two(len(rest)) and not closes_the_period
 
 
 def check_first_row(table: Table) -> None:
-    """Refuse a first row that may be a sample, but may as well describe the rows below."""
+    """Refuse a first row that may be a sample, but may as well in_words the rows below."""
     first = table.rows[0]
-    if _may_count_a_column(table) if table.width == 1 else _may_give_the_size(table):
+    may_count = _may_count_a_column if table.width == 1 else _may_give_the_size
+    if may_count(table):
         doubt = "a count of the values"
     elif _may_number_the_columns(table):
         doubt = "a header that numbers the columns"

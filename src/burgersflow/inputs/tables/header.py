@@ -4,21 +4,21 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from burgersflow.inputs.cells import Line, Row, has_data, is_data, split
-from burgersflow.inputs.choice import plain
-from burgersflow.inputs.headings import POSITIONS, VELOCITIES, Role, is_unit, role_of
+from burgersflow.inputs.columns.choice import plain
+from burgersflow.inputs.columns.roles import POSITIONS, VELOCITIES, Role, is_unit, role_of
+from burgersflow.inputs.tables.cells import Line, TextRow, has_data, is_data, split
 
 _WORDS_OF_PROSE = frozenset(
     ("=", "and", "vs", "vs.", "versus", "against", "of", "at", "for", "the")
 )
 
 
-def _shape(row: Row) -> tuple[bool, ...]:
+def _shape(row: TextRow) -> tuple[bool, ...]:
     """For each cell, whether it stands for a number."""
     return tuple(map(is_data, row.cells))
 
 
-def _usual_shape(rows: Sequence[Row]) -> tuple[bool, ...]:
+def _usual_shape(rows: Sequence[TextRow]) -> tuple[bool, ...]:
     """The commonest shape in the lower half of the data, which titles with numbers do not reach."""
     shapes = [shape for shape in map(_shape, rows) if any(shape)]
     if not shapes:
@@ -31,7 +31,8 @@ def _is_known(name: str, wanted: Collection[str]) -> bool:
     return role_of(name) not in (Role.UNKNOWN, Role.INDEX) or plain(name) in wanted
 
 
-def _is_header(row: Row, width: int, spaced: bool, wanted: Collection[str]) -> bool:
+def _is_header(row: TextRow, width: int, spaced: bool, wanted: Collection[str]) -> bool:
+    """Whether a row may name the columns of a table of this width."""
     # White space also stands between the words of a title, so there the count must be exact.
     if len(row.cells) < width or (spaced and len(row.cells) > width):
         return False
@@ -44,7 +45,8 @@ def _is_header(row: Row, width: int, spaced: bool, wanted: Collection[str]) -> b
     return above_times and not is_data(corner) and "=" not in others
 
 
-def _is_row_of_units(row: Row) -> bool:
+def _is_row_of_units(row: TextRow) -> bool:
+    """Whether a row holds units, such as `m, m/s`, or only empty cells where they would stand."""
     if has_data(row):
         return False
     units = sum(is_unit(cell) for cell in row.cells if cell)
@@ -52,8 +54,8 @@ def _is_row_of_units(row: Row) -> bool:
 
 
 def header_and_data(
-    rows: Sequence[Row], spaced: bool, wanted: Collection[str]
-) -> tuple[Row | None, Sequence[Row]]:
+    rows: Sequence[TextRow], spaced: bool, wanted: Collection[str]
+) -> tuple[TextRow | None, Sequence[TextRow]]:
     """The header, if there is one, and the rows of data. A damaged first row is still data.
 
     Args:
@@ -71,8 +73,9 @@ def header_and_data(
         found = [k for k in in_words if _is_header(rows[k], width, spaced, wanted)]
     if found:
         header, data = rows[found[-1]], rows[found[-1] + 1 :]
-        return header, data[1:] if _is_row_of_units(data[0]) else data
+        return header, (data[1:] if _is_row_of_units(data[0]) else data)
 
+    # No known name was found. The row above the first data is the header, if it is as wide.
     first = next(
         k
         for k, row in enumerate(rows)
@@ -82,7 +85,8 @@ def header_and_data(
     above = list(rows[:first])
     if len(above) > 1 and _is_row_of_units(above[-1]) and len(above[-2].cells) == width:
         above.pop()
-    return above[-1] if above and len(above[-1].cells) == width else None, rows[first:]
+    has_header = above and len(above[-1].cells) == width
+    return (above[-1] if has_header else None), rows[first:]
 
 
 def _names_columns(cells: Sequence[str], wanted: Collection[str]) -> bool:
@@ -97,12 +101,12 @@ def _names_columns(cells: Sequence[str], wanted: Collection[str]) -> bool:
     return any(_is_known(cell, wanted) for cell in cells)
 
 
-def header_in_text(above: Sequence[Line], width: int, wanted: Collection[str]) -> Row | None:
+def header_in_text(above: Sequence[Line], width: int, wanted: Collection[str]) -> TextRow | None:
     """The last of these comments and titles that names `width` columns, as numpy.savetxt's may."""
     for number, text in sorted(above, reverse=True):
         unlabelled = re.sub(r"^\w+:\s+", "", text)  # as in "columns: x u"
         for separator in ";\t|, ":
             cells = split(Line(number, unlabelled.rstrip(",;|\t ") or "-"), separator)
             if len(cells) == width and _names_columns(cells, wanted):
-                return Row(number, cells)
+                return TextRow(number, cells)
     return None

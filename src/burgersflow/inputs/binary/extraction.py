@@ -5,9 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from burgersflow.inputs.binary import Arrays
-from burgersflow.inputs.choice import NO_X, Columns, Selection, choose, is_monotonic
-from burgersflow.inputs.found import Samples, check_size, describe
+from burgersflow.inputs.binary.numpy_files import NamedArrays
+from burgersflow.inputs.columns.choice import (
+    NO_X,
+    Candidates,
+    Selection,
+    choose_columns,
+    is_monotonic,
+)
+from burgersflow.inputs.samples import Samples, check_size, describe_source
 from burgersflow.values.arrays import Reals
 
 _IMAGINARY_ROUNDING = 1e-6  # of the peak; an inverse FFT leaves less
@@ -26,6 +32,7 @@ def _real(vector: NDArray[Any], label: str) -> list[float]:
 
 
 def _indices(count: int) -> list[str]:
+    """The places of this many samples in an array, for messages."""
     return [f"index {k}" for k in range(count)]
 
 
@@ -40,6 +47,7 @@ def _holds_rows(array: NDArray[Any], selection: Selection) -> bool:
             f"has the shape {array.shape}; expected (N,) for u, or (N, 2) for x and u. Give the "
             "numbers of the columns, from 0, as `column` and `x_column`"
         )
+    # x runs along the axis in which it is monotonic.
     x = selection.x if isinstance(selection.x, int) else 0
     in_row, in_column = (x < len(side) and is_monotonic(side[x].real) for side in (array, array.T))
     if selection.x != NO_X and in_row != in_column:
@@ -60,14 +68,14 @@ def from_array(array: NDArray[Any], selection: Selection) -> Samples:
     in_rows = array.ndim == 2 and _holds_rows(array, selection)
     vectors = array if in_rows else np.atleast_2d(array.T)
     noun = "row" if in_rows else "column"
-    columns = Columns(None, len(vectors), lambda k: vectors[k].real.astype(float), noun)
-    u, x, x_may_be_index = choose(columns, selection)
+    columns = Candidates(None, len(vectors), lambda k: vectors[k].real.astype(float), noun)
+    u, x, x_may_be_index = choose_columns(columns, selection)
     values = _real(vectors[u], columns.label(u))
     return Samples(
         x=None if x is None else _real(vectors[x], columns.label(x)),
         u=values,
         places=_indices(len(values)),
-        taken=describe(columns.label(u), None if x is None else columns.label(x)),
+        taken=describe_source(columns.label(u), None if x is None else columns.label(x)),
         x_may_be_index=x_may_be_index,
     )
 
@@ -89,7 +97,7 @@ def _axis_of_x(x: NDArray[Any], u: NDArray[Any]) -> int:
     return axes[0]
 
 
-def from_archive(arrays: Arrays, selection: Selection) -> Samples:
+def from_archive(arrays: NamedArrays, selection: Selection) -> Samples:
     """The samples in the arrays x and u; of a two-dimensional u, its first snapshot."""
     # Single numbers, such as nu, are no candidates.
     entries = {name: a for name, a in arrays.items() if a is None or a.size > 1}
@@ -98,12 +106,14 @@ def from_archive(arrays: Arrays, selection: Selection) -> Samples:
         raise ValueError("holds no array of numbers")
 
     def values(k: int) -> Reals:
+        """The numbers of array k as one vector; NaN if it holds none."""
         array = entries[names[k]]
         return np.full(1, np.nan) if array is None else array.real.astype(float).ravel()
 
-    columns = Columns(names, len(names), values, "array")
+    columns = Candidates(names, len(names), values, "array")
 
     def numbers(k: int) -> NDArray[Any]:
+        """Array k without its axes of length 1, unless it cannot hold samples."""
         array = entries[names[k]]
         if array is None:
             raise columns.refusal(f"{names[k]!r} is no plain array of numbers")
@@ -116,7 +126,7 @@ def from_archive(arrays: Arrays, selection: Selection) -> Samples:
         table = from_array(numbers(0), numbered)
         return table._replace(taken=f"in array {names[0]!r}, {table.taken}")
 
-    choice = choose(columns, selection)
+    choice = choose_columns(columns, selection)
     u, u_label = numbers(choice.u), f"array {names[choice.u]!r}"
     if u.ndim == 2 and isinstance(selection.u, int):
         raise columns.refusal(f"`column: {selection.u}` may mean a snapshot; name the array")
@@ -125,7 +135,7 @@ def from_archive(arrays: Arrays, selection: Selection) -> Samples:
             raise columns.refusal(
                 f"{u_label} has the shape {u.shape}, and no x tells its axes apart"
             )
-        return Samples(None, _real(u, u_label), _indices(len(u)), describe(u_label, None))
+        return Samples(None, _real(u, u_label), _indices(len(u)), describe_source(u_label, None))
 
     x, x_label = numbers(choice.x), f"array {names[choice.x]!r}"
     axis = _axis_of_x(x, u)
@@ -134,7 +144,5 @@ def from_archive(arrays: Arrays, selection: Selection) -> Samples:
         u = u.take(0, 1 - axis)
     if x.ndim == 2:
         x = x.take(0, 1 - axis)
-    taken = describe(u_label, x_label)
-    return Samples(
-        _real(x, x_label), _real(u, u_label), _indices(len(u)), taken, choice.x_may_be_index
-    )
+    places, taken = _indices(len(u)), describe_source(u_label, x_label)
+    return Samples(_real(x, x_label), _real(u, u_label), places, taken, choice.x_may_be_index)

@@ -12,13 +12,13 @@ from itertools import islice
 
 import numpy as np
 
-from burgersflow.inputs import binary
+from burgersflow.inputs.binary import numpy_files
 
 _HEADER_BYTES = 128
 _TAG_BYTES = 8
 _MATRIX, _COMPRESSED = 14, 15  # type codes of elements
-_NUMBER_TYPES = frozenset({1, 2, 3, 4, 5, 6, 7, 9, 12, 13})
-_NUMERIC_CLASSES = range(6, 16)
+_NUMBER_TYPES = frozenset({1, 2, 3, 4, 5, 6, 7, 9, 12, 13})  # type codes of integers and floats
+_NUMERIC_CLASSES = range(6, 16)  # from double to uint64, in the lowest byte of the flags
 _COMPLEX_FLAG = 1 << 11
 _NUMERIC_KINDS = ("double", "single", "int", "uint")
 
@@ -46,7 +46,7 @@ def _is_intact(variable: memoryview, order: str) -> bool:
     (flags,) = struct.unpack_from(f"{order}I", variable, _TAG_BYTES)
     if flags & 0xFF not in _NUMERIC_CLASSES:
         return True
-    expected = 5 if flags & _COMPLEX_FLAG else 4
+    expected = 5 if flags & _COMPLEX_FLAG else 4  # a complex one has an element for each part
     kinds = [kind for kind, _ in islice(_elements(variable, order), expected)]
     return len(kinds) == expected and _NUMBER_TYPES.issuperset(kinds[3:])
 
@@ -57,16 +57,16 @@ def _check(content: bytes) -> None:
     size = 0
     for kind, data in _elements(memoryview(content)[_HEADER_BYTES:], order):
         if kind == _COMPRESSED:
-            room = binary.MAX_EXPANDED_BYTES + 1 - size
+            room = numpy_files.MAX_EXPANDED_BYTES + 1 - size
             expanded = zlib.decompressobj().decompress(data, room)
             size += len(expanded)
-            binary.check_expanded(size)
+            numpy_files.check_expanded(size)
             kind, data = next(_elements(memoryview(expanded), order), (0, data))
         if kind != _MATRIX or not _is_intact(data, order):
             raise ValueError("is a damaged MATLAB file")
 
 
-def load_mat(content: bytes) -> binary.Arrays:
+def load_mat(content: bytes) -> numpy_files.NamedArrays:
     """The variables of the file. Cells, structs and text are listed, but not unpacked."""
     from scipy.io import loadmat, whosmat  # here, so that other configs do without SciPy
 

@@ -56,6 +56,7 @@ def _words(name: str) -> list[str]:
 
 
 def _velocity_role(words: frozenset[str]) -> Role:
+    """Which velocity a name of these words stands for."""
     if words & _VELOCITY and words <= _VELOCITY | _FIRST_COMPONENT | _INITIAL:
         return Role.INITIAL_U if words & (_INITIAL | {"0"}) else Role.U
     if words & _VELOCITY and "v" in words:  # "Velocity v" is the second component

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
-from burgersflow.inputs.cells import Line, Row, is_data
-from burgersflow.inputs.table import Table
+from burgersflow.inputs.tables.cells import Line, TextRow, is_data
+from burgersflow.inputs.tables.table import Table
 
 _OPENING = re.compile(r"(TITLE\s*=.*\b)?VARIABLES\s*=|ZONE[\s,]+\w+\s*=", re.IGNORECASE)
 _TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|\'[^\']*\'|=|(?:\([^()]*\)|[^\s,="])+')
@@ -19,12 +19,13 @@ def is_tecplot(lines: Sequence[Line]) -> bool:
 
 
 def _values(line: Line) -> list[str]:
+    """The values in a line of data, between which commas or spaces stand."""
     return line.text.replace(",", " ").split()
 
 
-def _records(head: Sequence[Line]) -> dict[str, Row]:
+def _records(head: Sequence[Line]) -> dict[str, TextRow]:
     """The words that follow each keyword of the header. A record may span lines."""
-    records: dict[str, Row] = {}
+    records: dict[str, TextRow] = {}
     words: list[str] = []
     for line in head:
         for token in _TOKEN.findall(line.text):
@@ -33,14 +34,14 @@ def _records(head: Sequence[Line]) -> dict[str, Row]:
                 raise ValueError(f"line {line.number}: a second Tecplot zone starts here; keep one")
             if keyword in _RECORDS:
                 words = []
-                records[keyword] = Row(line.number, words)
+                records[keyword] = TextRow(line.number, words)
             else:
                 words.append(token)
     return records
 
 
-def _zone_settings(zone: Row) -> dict[str, str]:
-    """The zone's `KEY = value` pairs in capitals, unless they describe more than a line."""
+def _zone_settings(zone: TextRow) -> dict[str, str]:
+    """The zone's `KEY = value` pairs in capitals, unless they in_words more than a line."""
     words = [word.upper() for word in zone.cells]
     settings = {words[k - 1]: words[k + 1] for k in range(1, len(words) - 1) if words[k] == "="}
     for key, value in settings.items():
@@ -74,6 +75,7 @@ def _unstated_packing(data: Sequence[Line], width: int, points: int) -> str:
 
 
 def _head_and_data(lines: Sequence[Line]) -> tuple[Sequence[Line], Sequence[Line]]:
+    """The lines above the first number, and the lines of numbers from there on."""
     numeric = [all(map(is_data, _values(line))) for line in lines]
     if not any(numeric):
         raise ValueError("holds no numbers")
@@ -97,8 +99,8 @@ def read_tecplot(lines: Sequence[Line]) -> Table:
 
     header = records.get("VARIABLES")
     if header:
-        header = Row(header.number, [w.strip("\"'").strip() for w in header.cells if w != "="])
-    if not (header.cells if header else packing != "BLOCK"):
+        header = TextRow(header.number, [w.strip("\"'").strip() for w in header.cells if w != "="])
+    if (header and not header.cells) or (not header and packing == "BLOCK"):
         raise ValueError("names no Tecplot VARIABLES; add them above the zone")
     width = len(header.cells) if header else len(_values(data[0]))
 
@@ -112,6 +114,8 @@ def read_tecplot(lines: Sequence[Line]) -> Table:
         )
     cells = [value for _, value in values]
     if (packing or _unstated_packing(data, width, points)) == "BLOCK":
-        return Table(header, [Row(k + 1, cells[k::points]) for k in range(points)], width, "point")
+        return Table(
+            header, [TextRow(k + 1, cells[k::points]) for k in range(points)], width, "point"
+        )
     starts = range(0, len(cells), width)
-    return Table(header, [Row(values[k][0], cells[k : k + width]) for k in starts], width)
+    return Table(header, [TextRow(values[k][0], cells[k : k + width]) for k in starts], width)

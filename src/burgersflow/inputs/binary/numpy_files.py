@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-MAX_EXPANDED_BYTES = 128 << 20
-Arrays = dict[str, NDArray[Any] | None]
+MAX_EXPANDED_BYTES = 128 * 2**20
+NamedArrays = dict[str, NDArray[Any] | None]
 """Arrays by name, in the file's order. None stands for an entry that holds no numbers."""
 
 _WORKBOOK = "is a workbook or an archive, or is damaged; save it as CSV, .npy or .npz"
@@ -19,7 +19,7 @@ def check_expanded(size: int) -> None:
     """Refuse an archive whose content takes this many bytes, if that is over the limit."""
     if size > MAX_EXPANDED_BYTES:
         raise ValueError(
-            f"expands to more than the limit of {MAX_EXPANDED_BYTES >> 20} MB; "
+            f"expands to more than the limit of {MAX_EXPANDED_BYTES // 2**20} MB; "
             "save x and the first snapshot alone"
         )
 
@@ -32,7 +32,7 @@ def load_npy(content: bytes) -> NDArray[Any]:
         raise ValueError(f"is no readable array of numbers: {error}") from None
 
 
-def load_npz(content: bytes) -> Arrays:
+def load_npz(content: bytes) -> NamedArrays:
     """The arrays of a .npz file."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
@@ -44,7 +44,7 @@ def load_npz(content: bytes) -> Arrays:
     if not all(m.filename.endswith(".npy") and m.compress_type in methods for m in members):
         raise ValueError(_WORKBOOK)
     check_expanded(sum(member.file_size for member in members))
-    arrays: Arrays = {}
+    arrays: NamedArrays = {}
     for member in members:
         try:
             with archive.open(member) as file:

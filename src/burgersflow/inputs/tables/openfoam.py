@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from burgersflow.inputs.cells import Line, Row
-from burgersflow.inputs.table import Table
+from burgersflow.inputs.tables.cells import Line, TextRow
+from burgersflow.inputs.tables.table import Table
 
 _OPENING = re.compile(
     r"^\s*FoamFile\b|\bnonuniform\s+List<|^(\d+\s*)?\(\s*($|\(|[-+.\d]+(e[-+]?\d+)?(\s|$))",
@@ -23,7 +23,7 @@ def read_openfoam(lines: Sequence[Line]) -> Table:
     if any(re.search(r"FoamFile|internalField", line.text) for line in lines):
         raise ValueError(f"is an OpenFOAM field, which does not say where its cells lie; {_ADVICE}")
     tokens = [
-        Row(line.number, [token])
+        TextRow(line.number, [token])
         for line in lines
         for token in re.findall(r"[()]|[^\s();]+", line.text)
     ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from burgersflow.inputs.headings import POSITIONS, VELOCITIES, Role, role_of
+from burgersflow.inputs.columns.roles import POSITIONS, VELOCITIES, Role, role_of
 from burgersflow.values.arrays import Reals
 
 NO_X = "none"
@@ -32,7 +32,7 @@ class Choice(NamedTuple):
     """Nothing names the column x, and it counts 0, 1, 2, ... or 1, 2, 3, ..."""
 
 
-class Columns(NamedTuple):
+class Candidates(NamedTuple):
     """The columns of a table, or the arrays of an archive, to choose from."""
 
     names: Sequence[str] | None
@@ -77,12 +77,12 @@ def lie_on_a_grid(values: Reals) -> bool:
     return len(steps) > 1 and bool(np.ptp(steps) < _EVEN * steps.min())
 
 
-def _counts(values: Reals) -> bool:
+def _is_index(values: Reals) -> bool:
     """Whether the values are 0, 1, 2, ... or 1, 2, 3, ..."""
     return values[0] in (0, 1) and bool((values == values[0] + np.arange(len(values))).all())
 
 
-def _find(columns: Columns, key: str, wanted: int | str) -> int:
+def _find(columns: Candidates, key: str, wanted: int | str) -> int:
     """The column that the user's `key` selects. A name may leave out letter case and unit."""
     if isinstance(wanted, int):
         matches = [wanted] if wanted < columns.width else []
@@ -99,7 +99,7 @@ def _find(columns: Columns, key: str, wanted: int | str) -> int:
     return matches[0]
 
 
-def _roles(columns: Columns, taken: Sequence[int | None]) -> dict[int, Role]:
+def _roles(columns: Candidates, taken: Sequence[int | None]) -> dict[int, Role]:
     """The role of each column that is not taken, without indices: they count for nothing."""
     roles = {}
     for k in range(columns.width):
@@ -115,7 +115,8 @@ def _roles(columns: Columns, taken: Sequence[int | None]) -> dict[int, Role]:
     return roles
 
 
-def _named_x(columns: Columns, roles: dict[int, Role]) -> int | None:
+def _named_x(columns: Candidates, roles: dict[int, Role]) -> int | None:
+    """The column whose name says that it is x, or else a distance; None if there is none."""
     for wanted in (Role.X, Role.DISTANCE):
         found = [k for k, role in roles.items() if role is wanted]
         if len(found) > 1:
@@ -125,7 +126,8 @@ def _named_x(columns: Columns, roles: dict[int, Role]) -> int | None:
     return None
 
 
-def _named_u(columns: Columns, roles: dict[int, Role]) -> int | None:
+def _named_u(columns: Candidates, roles: dict[int, Role]) -> int | None:
+    """The column whose name says that it is u, or else another velocity; None if there is none."""
     names = columns.names or ()
     found = [k for k, role in roles.items() if role in (Role.U, Role.INITIAL_U)]
     if len(found) > 1 and all(roles[k] is Role.U for k in found):
@@ -140,7 +142,7 @@ def _named_u(columns: Columns, roles: dict[int, Role]) -> int | None:
     return found[0] if found else None
 
 
-def _unnamed_u(columns: Columns, roles: dict[int, Role], x_is_settled: bool) -> int:
+def _unnamed_u(columns: Candidates, roles: dict[int, Role], x_is_settled: bool) -> int:
     """The column that can only be u, since it stands alone or after the one column for x."""
     left = list(roles)
     after_x = len(left) == 2 and not x_is_settled and roles[left[0]] is Role.UNKNOWN
@@ -152,7 +154,7 @@ def _unnamed_u(columns: Columns, roles: dict[int, Role], x_is_settled: bool) -> 
     raise columns.refusal(f"expected one {columns.noun} u, or the {columns.noun}s x and u")
 
 
-def _unnamed_x(columns: Columns, roles: dict[int, Role], u: int, u_is_named: bool) -> Choice:
+def _unnamed_x(columns: Candidates, roles: dict[int, Role], u: int, u_is_named: bool) -> Choice:
     """Take the first column for x if it looks like one. `roles` has every column but u."""
     if columns.names and all(role in VELOCITIES for role in roles.values()):
         return Choice(u, None)
@@ -162,14 +164,14 @@ def _unnamed_x(columns: Columns, roles: dict[int, Role], u: int, u_is_named: boo
         if len(roles) == 1:
             shuffled = lie_on_a_grid(x) and not is_monotonic(columns.values(u))
             if is_monotonic(x) or shuffled or not np.isfinite(x).all() or len(x) < 2:
-                return Choice(u, first, x_may_be_index=_counts(x))
-        elif is_monotonic(x) and len(np.unique(x)) == len(x) and not _counts(x):
+                return Choice(u, first, x_may_be_index=_is_index(x))
+        elif is_monotonic(x) and len(np.unique(x)) == len(x) and not _is_index(x):
             return Choice(u, first)
     shown = repr(columns.names[first][:40]) if columns.names else first
     raise columns.refusal(f"is the {columns.noun} {shown} x?")
 
 
-def choose(columns: Columns, selection: Selection) -> Choice:
+def choose_columns(columns: Candidates, selection: Selection) -> Choice:
     """The columns that the user selected, and for the rest those that leave no doubt.
 
     Raises:

@@ -1,0 +1,1 @@
+"""Read the arrays of NumPy and MATLAB files, and find the samples among them."""
