@@ -6,13 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burgersflow.inputs.binary.numpy_files import NamedArrays
-from burgersflow.inputs.columns.choice import (
-    NO_X,
-    Candidates,
-    Selection,
-    choose_columns,
-    is_monotonic,
-)
+from burgersflow.inputs.columns.choice import NO_X, Candidates, Selection, identify, is_monotonic
 from burgersflow.inputs.samples import Samples, check_size, describe_source
 from burgersflow.values.arrays import Reals
 
@@ -69,7 +63,7 @@ def from_array(array: NDArray[Any], selection: Selection) -> Samples:
     vectors = array if in_rows else np.atleast_2d(array.T)
     noun = "row" if in_rows else "column"
     columns = Candidates(None, len(vectors), lambda k: vectors[k].real.astype(float), noun)
-    u, x, x_may_be_index = choose_columns(columns, selection)
+    u, x, x_may_be_index = identify(columns, selection)
     values = _real(vectors[u], columns.label(u))
     return Samples(
         x=None if x is None else _real(vectors[x], columns.label(x)),
@@ -126,7 +120,7 @@ def from_archive(arrays: NamedArrays, selection: Selection) -> Samples:
         table = from_array(numbers(0), numbered)
         return table._replace(taken=f"in array {names[0]!r}, {table.taken}")
 
-    choice = choose_columns(columns, selection)
+    choice = identify(columns, selection)
     u, u_label = numbers(choice.u), f"array {names[choice.u]!r}"
     if u.ndim == 2 and isinstance(selection.u, int):
         raise columns.refusal(f"`column: {selection.u}` may mean a snapshot; name the array")

@@ -1,13 +1,12 @@
 """Decide which column is u and which is x, or refuse to."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from burgersflow.inputs.columns.roles import POSITIONS, VELOCITIES, Role, role_of
+from burgersflow.inputs.columns.roles import POSITIONS, VELOCITIES, Role, plain, role_of
 from burgersflow.values.arrays import Reals
 
 NO_X = "none"
@@ -58,11 +57,6 @@ class Candidates(NamedTuple):
             f"{cause} (the {self.noun}s are {seen}). Give u as `column` and x as `x_column`, each "
             f"a name or a number from 0; `x_column: {NO_X}` if there is no x"
         )
-
-
-def plain(name: str) -> str:
-    """A name as it is compared with the user's: in lower case, and without white space."""
-    return "".join(unicodedata.normalize("NFKC", name).lower().split())
 
 
 def is_monotonic(values: Reals) -> bool:
@@ -171,7 +165,7 @@ def _unnamed_x(columns: Candidates, roles: dict[int, Role], u: int, u_is_named: 
     raise columns.refusal(f"is the {columns.noun} {shown} x?")
 
 
-def choose_columns(columns: Candidates, selection: Selection) -> Choice:
+def identify(columns: Candidates, selection: Selection) -> Choice:
     """The columns that the user selected, and for the rest those that leave no doubt.
 
     Raises:

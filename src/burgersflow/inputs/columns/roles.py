@@ -1,6 +1,7 @@
 """What the name of a column or an array says about its content."""
 
 import re
+import unicodedata
 from enum import Enum, auto
 
 
@@ -44,6 +45,11 @@ _X_AXIS = _set("x xx xs xc cx")
 _OTHER_AXIS = _set("y z r yy zz yc zc cy cz")
 _TIME = _set("t tt time times timestep timestamp step iteration iter")
 _INDEX = _set("index idx i j n no id row unnamed")
+
+
+def plain(name: str) -> str:
+    """A name as it is compared with the user's: in lower case, and without white space."""
+    return "".join(unicodedata.normalize("NFKC", name).lower().split())
 
 
 def _words(name: str) -> list[str]:

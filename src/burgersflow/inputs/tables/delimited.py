@@ -4,19 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-import numpy as np
-
-from burgersflow.inputs.columns.choice import Selection, is_monotonic, lie_on_a_grid, plain
-from burgersflow.inputs.columns.roles import VELOCITIES, Role, role_of
-from burgersflow.inputs.tables.cells import (
-    Line,
-    TextRow,
-    find_separator,
-    has_data,
-    is_data,
-    split,
-    to_number,
-)
+from burgersflow.inputs.columns.choice import Selection, is_monotonic, lie_on_a_grid
+from burgersflow.inputs.columns.roles import VELOCITIES, Role, plain, role_of
+from burgersflow.inputs.tables.cells import Line, TextRow, find_separator, has_data, is_data, split
 from burgersflow.inputs.tables.first_row import check_first_row, without_count
 from burgersflow.inputs.tables.header import header_and_data, header_in_text
 from burgersflow.inputs.tables.table import Table
@@ -82,7 +72,7 @@ def _check_lone_column(table: Table, beside_empty_cells: bool) -> None:
                 f"{count + 1} values; write `u` or the number there"
             )
     elif beside_empty_cells:
-        values = np.array([to_number(cell) for cell in table.cells(0)], float)
+        values = table.numbers(0)
         if is_monotonic(values) and lie_on_a_grid(values):
             raise ValueError(
                 f"line {table.rows[0].number}: the first column looks like x, and the second is "

@@ -4,8 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from burgersflow.inputs.columns.choice import plain
-from burgersflow.inputs.columns.roles import POSITIONS, VELOCITIES, Role, is_unit, role_of
+from burgersflow.inputs.columns.roles import POSITIONS, VELOCITIES, Role, is_unit, plain, role_of
 from burgersflow.inputs.tables.cells import Line, TextRow, has_data, is_data, split
 
 _WORDS_OF_PROSE = frozenset(

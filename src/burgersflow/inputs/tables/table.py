@@ -6,14 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from burgersflow.inputs.columns.choice import (
-    Candidates,
-    Selection,
-    choose_columns,
-    is_monotonic,
-    plain,
-)
-from burgersflow.inputs.columns.roles import Role, role_of
+from burgersflow.inputs.columns.choice import Candidates, Selection, identify, is_monotonic
+from burgersflow.inputs.columns.roles import Role, plain, role_of
 from burgersflow.inputs.samples import Samples, check_size, describe_source
 from burgersflow.inputs.tables.cells import TextRow, to_number
 from burgersflow.values.arrays import Reals
@@ -37,6 +31,10 @@ class Table(NamedTuple):
     def cells(self, column: int) -> list[str]:
         """The cells of a column; an empty one where a row ends early."""
         return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
+
+    def numbers(self, column: int) -> Reals:
+        """The values of a column; NaN where a cell is no number."""
+        return np.array([to_number(cell) for cell in self.cells(column)], float)
 
 
 def _check_numbers(table: Table, columns: Sequence[int]) -> None:
@@ -83,14 +81,10 @@ def _check_one_profile(table: Table, columns: Candidates, u: int, x: int | None)
 
 def samples_of(table: Table, selection: Selection) -> Samples:
     """The samples in the columns that `selection` gives, or that leave no doubt."""
-
-    @cache
-    def values(column: int) -> Reals:
-        return np.array([to_number(cell) for cell in table.cells(column)], float)  # None is NaN
-
+    values = cache(table.numbers)
     columns = Candidates(table.header.cells if table.header else None, table.width, values)
     try:
-        u, x, x_may_be_index = choose_columns(columns, selection)
+        u, x, x_may_be_index = identify(columns, selection)
     except ValueError as error:
         where = f"line {table.header.number}" if table.header else table.place(table.rows[0])
         raise ValueError(f"{where}: {error}") from None

@@ -26,7 +26,7 @@ def _values(line: Line) -> list[str]:
 def _records(head: Sequence[Line]) -> dict[str, TextRow]:
     """The words that follow each keyword of the header. A record may span lines."""
     records: dict[str, TextRow] = {}
-    words: list[str] = []
+    words: list[str] = []  # those of the record that is being read
     for line in head:
         for token in _TOKEN.findall(line.text):
             keyword = token.upper()
