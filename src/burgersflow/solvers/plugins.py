@@ -12,10 +12,12 @@ PATTERN = r"^[\w.]+:[\w.]+$"
 
 
 def is_plugin(name: str) -> bool:
+    """Whether a name is a user's `module:function`, and not a shipped one."""
     return ":" in name
 
 
 def load(name: str) -> Callable[..., Any]:
+    """Import the function that `module:function` names, or raise a ValueError that says why not."""
     if not re.fullmatch(PATTERN, name) or name.partition(":")[0].endswith(".py"):
         raise ValueError(f"{name!r} is not of the form module:function, with no folder and no .py")
     try:

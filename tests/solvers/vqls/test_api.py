@@ -30,7 +30,7 @@ def test_a_misspelt_keyword_gets_a_suggestion():
         solve(Problem(), layer=2)
 
 
-@pytest.mark.parametrize("function", [solve])
+@pytest.mark.parametrize("function", [solve, Objective])
 def test_faults_read_like_those_of_the_command(function):
     with pytest.raises(ValueError, match="layers") as caught:
         function(Problem(), layers=0, engine="exakt")

@@ -50,7 +50,8 @@ def test_each_hadamard_test_gives_its_beta_and_its_deltas(uneven):
     undo = Operator(prepare_rhs(p)).data.conj().T
     images = [undo @ (term.matrix() @ state) for term in decompose(p)]
     mean_z = 1 - 2 * np.bitwise_count(np.arange(64)) / 6
-    shares = objective.engine.shares(theta)
+    points = objective.forms.elementary.angles(theta)[np.newaxis]
+    (shares,) = objective.engine._device.run(points, np.random.default_rng(0)).means
     for (a, b), (weighted, beta) in zip(
         combinations_with_replacement(images, 2), shares, strict=True
     ):

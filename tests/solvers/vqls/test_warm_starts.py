@@ -12,6 +12,7 @@ from burgersflow.config.feasibility import solver_obstacles
 from burgersflow.solvers.vqls.ansatz.build import build_ansatz
 from burgersflow.solvers.vqls.ansatz.growth import by_role, carry, layer_placements
 from burgersflow.solvers.vqls.ansatz.names import ANSATZE, WITHOUT_IDLE_LAYER
+from burgersflow.solvers.vqls.search import coarser
 from burgersflow.solvers.vqls.settings import VqlsSettings
 
 import reference
@@ -110,3 +111,12 @@ def test_an_ansatz_without_an_idle_layer_is_refused(name):
     (obstacle,) = solver_obstacles(SMALL, "compact", VqlsSettings(layers=2, **settings))
     assert cause in obstacle
     assert not list(solver_obstacles(SMALL, "compact", VqlsSettings(layers=1, **settings)))
+
+
+def test_a_coarser_problem_differs_only_in_its_grid(uneven):
+    fine = uneven(8, 4, 3)
+    coarse = coarser(fine)
+    assert (coarse.n_x, coarse.n_t) == (4, 2)
+    assert (coarse.length, coarse.t_final) == pytest.approx((fine.length, fine.t_final))
+    grid = {"n_x", "n_t", "dx", "dt", "initial"}
+    assert coarse.model_dump(exclude=grid) == fine.model_dump(exclude=grid)

@@ -20,6 +20,7 @@ class Bounds(NamedTuple):
     error_bound: float
     """On |Y - Y*| / |Y*|, and so on the trace distance sqrt(1 - fidelity)."""
     velocity_error_bound: float
+    """On the relative error of the velocity."""
 
 
 def certify(
@@ -32,6 +33,9 @@ def certify(
     """
     factor = problem.num_qubits if cost_function == "local" else 1
     residual = (math.sqrt(min(factor * cost, 1.0)) + _ROUNDING) * (1 + matrix.tolerance)
+    # |Y - Y*| is at most |LY - B| over the smallest singular value.
     distance = residual * float(np.linalg.norm(right_hand_side(problem))) / matrix.smallest
-    lengths = np.linalg.norm(problem.initial_velocity()), np.linalg.norm(velocity) - distance
-    return Bounds(residual * matrix.condition_number, distance / float(max(lengths)))
+    least_length = max(
+        np.linalg.norm(problem.initial_velocity()), np.linalg.norm(velocity) - distance
+    )
+    return Bounds(residual * matrix.condition_number, distance / float(least_length))

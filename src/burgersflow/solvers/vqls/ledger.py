@@ -22,7 +22,24 @@ class Spent(NamedTuple):
 
 @dataclass
 class Ledger:
-    """The cost of every evaluation so far, and the limit on further ones."""
+    """The cost of every evaluation so far, and the limit on further ones.
+
+    Attributes:
+        trace: The cost at each evaluation.
+        device_evaluations: The settings of the angles that a quantum computer would have run.
+        circuits: The circuits that a circuit engine did run.
+        shots: The shots of those circuits.
+        empty_evaluations: The evaluations whose shots left nothing to estimate the cost from.
+        unit: What `limit` counts: "evaluations" or "device_evaluations".
+        limit: The most that may be used, if there is a limit.
+
+    Example:
+        >>> from burgersflow import Objective, Problem
+        >>> objective = Objective(Problem(), "sim18", layers=3)
+        >>> cost, gradient = objective.value_and_gradient([1.0] * objective.num_parameters)
+        >>> len(objective.ledger.trace), objective.ledger.device_evaluations
+        (1, 169)
+    """
 
     trace: list[float] = field(default_factory=list)
     device_evaluations: int = 0
@@ -38,6 +55,7 @@ class Ledger:
 
     @property
     def spent(self) -> Spent:
+        """The counts as they stand now."""
         return Spent(len(self.trace), self.device_evaluations, self.circuits, self.shots)
 
     @property

@@ -4,13 +4,15 @@ import copy
 import math
 import threading
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from qiskit import QuantumCircuit
+from qiskit.passmanager import BasePassManager
+from qiskit.primitives import BaseSamplerV2
 
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
 from burgersflow.model.problem import Problem
@@ -19,11 +21,12 @@ from burgersflow.solvers.loading import LoadedSystem, load_system
 from burgersflow.solvers.vqls.ansatz.build import Ansatz, build_ansatz, checked
 from burgersflow.solvers.vqls.engines.base import Engine, Estimate
 from burgersflow.solvers.vqls.engines.exact import ExactEngine
-from burgersflow.solvers.vqls.generators import borrowed_generators
 from burgersflow.solvers.vqls.ledger import Ledger
 from burgersflow.solvers.vqls.obstacles import engine_obstacles
+from burgersflow.solvers.vqls.optimizers.generators import borrowed_generators
 from burgersflow.solvers.vqls.settings import EngineSettings, Noise
 from burgersflow.values.arrays import Amplitudes, Reals
+from burgersflow.values.faults import validated
 from burgersflow.values.validation import choose
 
 
@@ -41,19 +44,49 @@ class _Evaluation:
 class Objective:
     """The VQLS cost of a problem as a function of the ansatz angles.
 
-    It records every evaluation in `ledger`, so no count rests on what an optimizer reports, and
-    `estimate` describes the last one. `ansatz` is a name, `module:function` or a circuit. `seed`
-    fixes the shots. `sampler` is any V2 sampler, in place of Aer's; `pass_manager` fits the
-    circuits to its device. `system` supplies the operator and U_b if they are already built.
+    It records every evaluation in `ledger`, so no count rests on what an optimizer reports.
 
     Threads may share an objective: their calls take turns, and "the last evaluation" is the calling
     thread's own. A copy goes on from the original's state, with its own ledger and work arrays.
+
+    Args:
+        problem: The equation and its grid.
+        ansatz: A name such as "sim18" or "carleman"; a circuit with parameters; or your own
+            function(num_qubits, layers), given as itself or as "module:function".
+        layers: Repetitions of the ansatz layer; for "carleman", its rank.
+        engine: "exact" computes the cost from state vectors; "hadamard" and "postselect" run the
+            circuits that a device would.
+        decomposition: The terms that load the matrix: "compact", "paper" or "pauli".
+        cost_function: "local" or "global" (Bravo-Prieto et al., arXiv:1909.05820).
+        shots: Shots per circuit; None gives exact expectation values. Not for "exact".
+        seed: Fixes the shots.
+        system: The operator and U_b of this problem, if they are already built.
+        noise: The error probabilities "one_qubit", "two_qubit" and "readout". Not for "exact".
+        sampler: Any V2 sampler, in place of Aer's. It needs `shots`.
+        pass_manager: Fits the circuits to the sampler's device.
+        ledger: Where to count the evaluations, if not in a new ledger.
+
+    Attributes:
+        problem: As given.
+        ansatz: The circuit in standard gates. Theta follows the order of its `parameters`.
+        num_parameters: The length of theta.
+        ledger: Every cost so far, and the device evaluations, circuits and shots spent.
+
+    Raises:
+        ValueError: If a setting is invalid, or the problem is too large for it.
+
+    Example:
+        >>> from burgersflow import Objective, Problem
+        >>> objective = Objective(Problem(), "sim18", layers=3)
+        >>> cost, gradient = objective.value_and_gradient([1.0] * objective.num_parameters)
+        >>> 0 < cost < 1, gradient.shape, objective.evaluations
+        (True, (63,), 1)
     """
 
     def __init__(
         self,
         problem: Problem,
-        ansatz: Any = "sim18",
+        ansatz: str | QuantumCircuit | Callable[..., QuantumCircuit] = "sim18",
         layers: int = 3,
         *,
         engine: str = "exact",
@@ -63,14 +96,13 @@ class Objective:
         seed: int | None = None,
         system: LoadedSystem | None = None,
         noise: Noise | Mapping[str, float] | None = None,
-        sampler: Any = None,
-        pass_manager: Any = None,
+        sampler: BaseSamplerV2 | None = None,
+        pass_manager: BasePassManager | None = None,
         ledger: Ledger | None = None,
     ) -> None:
-        is_circuit = isinstance(ansatz, QuantumCircuit)
         given = {"layers": layers, "cost_function": cost_function, "engine": engine}
-        given |= {"shots": shots, "noise": noise} | ({} if is_circuit else {"ansatz": ansatz})
-        settings = EngineSettings.model_validate(given)
+        named = {} if isinstance(ansatz, QuantumCircuit) else {"ansatz": ansatz}
+        settings = validated(EngineSettings, given | named | {"shots": shots, "noise": noise})
         decomposition = choose("decomposition", decomposition, METHODS)
         _check_sampler(settings, sampler, pass_manager)
         problem.require_matrix_size()
@@ -79,7 +111,7 @@ class Objective:
 
         self.problem, self.settings = problem, settings
         self.system = system or load_system(problem, decomposition)
-        if is_circuit:
+        if isinstance(ansatz, QuantumCircuit):
             self.forms = checked(ansatz.copy(), problem, "the ansatz")
         else:
             self.forms = _named_ansatz(problem, settings)
@@ -111,6 +143,7 @@ class Objective:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        """Take over a snapshot, with new work arrays and locks."""
         vars(self).update(state)
         self.exact = ExactEngine(self.system, self.forms.flat, self.settings.cost_function)
         self.engine = state["engine"] or self.exact
@@ -133,9 +166,11 @@ class Objective:
 
     @property
     def evaluations(self) -> int:
+        """The number of evaluations so far."""
         return len(self.trace)
 
     def _angles(self, theta: ArrayLike) -> Reals:
+        """A copy of `theta` as floats, refused unless it has a finite real for each parameter."""
         angles = np.asarray(theta)
         if angles.shape != (self.num_parameters,):
             raise ValueError(f"expected {self.num_parameters} angles, got shape {angles.shape}")
@@ -145,7 +180,7 @@ class Objective:
                 return angles
         raise ValueError("the angles must be real and finite")
 
-    def _settle(self) -> None:
+    def _collect_counts(self) -> None:
         """Move the engine's count of circuits and shots to the ledger."""
         if self.engine.circuits:
             self.ledger.circuits += self.engine.circuits
@@ -153,22 +188,62 @@ class Objective:
             self.engine.circuits = self.engine.shots = 0
 
     def state(self, theta: ArrayLike) -> Amplitudes:
-        """The normalised ansatz state V(theta)|0>, without noise. It is not counted."""
+        """Prepare the ansatz state V(theta)|0>, without noise. It is not counted.
+
+        Args:
+            theta: The `num_parameters` angles, in radians.
+
+        Returns:
+            The 2^n complex amplitudes, normalised.
+
+        Example:
+            >>> from burgersflow import Objective, Problem
+            >>> objective = Objective(Problem(), layers=1)
+            >>> objective.state([1.0] * objective.num_parameters).shape
+            (128,)
+        """
         with self._lock:
             return self.exact.state(self._angles(theta))
 
     def exact_cost(self, theta: ArrayLike) -> float:
-        """The cost without shots or noise. It is not counted."""
+        """Compute the cost without shots or noise, whatever the engine. It is not counted.
+
+        Args:
+            theta: The `num_parameters` angles, in radians.
+
+        Returns:
+            The cost, between 0 and 1.
+
+        Example:
+            >>> from burgersflow import Objective, Problem
+            >>> objective = Objective(Problem(), layers=1)
+            >>> 0 < objective.exact_cost([1.0] * 21) < 1, objective.evaluations
+            (True, 0)
+        """
         with self._lock:
             return self.exact.evaluate(self._angles(theta)).cost
 
     def value(self, theta: ArrayLike) -> float:
-        """The cost; 1 if the shots left nothing to estimate it from."""
+        """Evaluate the cost on the engine, and record it in `ledger` and `estimate`.
+
+        Args:
+            theta: The `num_parameters` angles, in radians.
+
+        Returns:
+            The cost; 1, with a warning, if the shots left nothing to estimate it from.
+
+        Example:
+            >>> from burgersflow import Objective, Problem
+            >>> objective = Objective(Problem(), layers=1)
+            >>> cost = objective.value([1.0] * objective.num_parameters)
+            >>> objective.trace == [cost]
+            True
+        """
         angles = self._angles(theta)
         with self._lock:
             self.ledger.charge(1, 1)
             estimate = self.engine.evaluate(angles)
-            self._settle()
+            self._collect_counts()
             self.ledger.trace.append(estimate.cost)
             point = angles.tobytes() if math.isfinite(estimate.cost) else None
             self._latest = _Evaluation(point, estimate, self.engine.position)
@@ -184,7 +259,21 @@ class Objective:
         return estimate.cost
 
     def is_at(self, theta: ArrayLike) -> bool:
-        """Whether `theta` is the point last evaluated."""
+        """Tell whether `theta` is the point last evaluated.
+
+        Args:
+            theta: The `num_parameters` angles, in radians.
+
+        Returns:
+            True if it has the very same floats.
+
+        Example:
+            >>> from burgersflow import Objective, Problem
+            >>> objective = Objective(Problem(), layers=1)
+            >>> cost = objective.value([1.0] * 21)
+            >>> objective.is_at([1.0] * 21), objective.is_at([2.0] * 21)
+            (True, False)
+        """
         return np.asarray(theta).tobytes() == self._last().point
 
     def _go_to(self, theta: ArrayLike) -> None:
@@ -195,46 +284,121 @@ class Objective:
             self.value(theta)
 
     def _gradient(self) -> Reals:
+        """The gradient where the engine stands, charged to the ledger."""
         self.ledger.charge(0, self.forms.shifts)
         gradient = self.engine.gradient()
-        self._settle()
+        self._collect_counts()
         return gradient
 
     def gradient(self, theta: ArrayLike) -> Reals:
-        """The cost's gradient. At the point last evaluated, it is part of that evaluation."""
+        """Find the cost's gradient. At the point last evaluated, it is part of that evaluation.
+
+        Args:
+            theta: The `num_parameters` angles, in radians.
+
+        Returns:
+            The derivative by each angle: by the adjoint method on "exact", else by shift rules.
+
+        Example:
+            >>> from burgersflow import Objective, Problem
+            >>> objective = Objective(Problem(), layers=1)
+            >>> objective.gradient([1.0] * objective.num_parameters).shape
+            (21,)
+        """
         with self._lock:
             self._go_to(theta)
             return self._gradient()
 
     def value_and_gradient(self, theta: ArrayLike) -> tuple[float, Reals]:
-        """The cost and its gradient."""
+        """Evaluate the cost and its gradient, as one evaluation.
+
+        Args:
+            theta: The `num_parameters` angles, in radians.
+
+        Returns:
+            The pair that `scipy.optimize.minimize` expects with `jac=True`.
+
+        Example:
+            >>> from burgersflow import Objective, Problem
+            >>> objective = Objective(Problem(), layers=1)
+            >>> cost, gradient = objective.value_and_gradient([1.0] * 21)
+            >>> gradient.shape, objective.evaluations
+            ((21,), 1)
+        """
         with self._lock:
             return self.value(theta), self._gradient()
 
     def overlap(self, first: ArrayLike, second: ArrayLike) -> float:
-        """|<x(first)|x(second)>|^2 of two ansatz states, for one device evaluation."""
+        """Measure the overlap of two ansatz states, for one device evaluation.
+
+        Args:
+            first: The angles of one state.
+            second: The angles of the other.
+
+        Returns:
+            |<x(first)|x(second)>|^2.
+
+        Example:
+            >>> from burgersflow import Objective, Problem
+            >>> objective = Objective(Problem(), layers=1)
+            >>> round(objective.overlap([1.0] * 21, [1.0] * 21), 9)
+            1.0
+        """
         points = self._angles(first), self._angles(second)
         with self._lock:
             self.ledger.charge(0, 1)
             overlap = self.engine.overlap(*points)
-            self._settle()
+            self._collect_counts()
         return overlap
 
-    def _state_vector(self, theta: ArrayLike) -> ExactEngine:
+    def _exact_engine_at(self, theta: ArrayLike) -> ExactEngine:
+        """The engine `exact`, put at `theta`; refused if the objective has another engine."""
         if self.engine is not self.exact:
             raise ValueError("this needs the state vector, which only the engine 'exact' has")
         self._go_to(theta)
         return self.exact
 
     def metric(self, theta: ArrayLike) -> Reals:
-        """The Fubini-Study metric of the ansatz."""
+        """Compute the Fubini-Study metric of the ansatz, which the natural gradient uses.
+
+        Args:
+            theta: The `num_parameters` angles, in radians.
+
+        Returns:
+            The matrix Re(<d_i x|d_j x> - <d_i x|x><x|d_j x>).
+
+        Raises:
+            ValueError: If the engine is not "exact".
+
+        Example:
+            >>> from burgersflow import Objective, Problem
+            >>> objective = Objective(Problem(), layers=1)
+            >>> round(float(objective.metric([1.0] * 21)[0, 0]), 9)
+            0.25
+        """
         with self._lock:
-            return self._state_vector(theta).metric()
+            return self._exact_engine_at(theta).metric()
 
     def gauss_newton(self, theta: ArrayLike) -> Reals:
-        """The Gauss-Newton approximation of the cost's Hessian."""
+        """Compute the Gauss-Newton approximation of the cost's Hessian.
+
+        Args:
+            theta: The `num_parameters` angles, in radians.
+
+        Returns:
+            2 J^T J, where J is the Jacobian of the residual whose squared norm is the cost.
+
+        Raises:
+            ValueError: If the engine is not "exact".
+
+        Example:
+            >>> from burgersflow import Objective, Problem
+            >>> objective = Objective(Problem(), layers=1)
+            >>> objective.gauss_newton([1.0] * 21).shape
+            (21, 21)
+        """
         with self._lock:
-            return self._state_vector(theta).gauss_newton()
+            return self._exact_engine_at(theta).gauss_newton()
 
 
 def _named_ansatz(problem: Problem, settings: EngineSettings) -> Ansatz:
@@ -246,6 +410,7 @@ def _named_ansatz(problem: Problem, settings: EngineSettings) -> Ansatz:
 
 
 def _check_sampler(settings: EngineSettings, sampler: Any, pass_manager: Any) -> None:
+    """Refuse a sampler or pass manager that the settings would leave unused or contradict."""
     if sampler is None:
         if pass_manager is not None:
             raise ValueError("a pass_manager fits circuits to a sampler, so give that too")

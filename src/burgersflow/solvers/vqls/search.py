@@ -1,9 +1,13 @@
-"""Minimise an objective from seeded starts. Nothing here can see the classical solution."""
+"""Minimise an objective from seeded starts. Nothing here can see the classical solution.
+
+A start descends a list of objectives in turn. Without a warm start that is just the run's own;
+with one, those of fewer layers or of a coarser grid come before it.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,10 +24,11 @@ from burgersflow.values.arrays import Reals
 
 _NEW_LAYER_SPREAD = 0.01
 """The deviation about 0 of the angles that a warm start adds."""
+_SHOT_SEEDS, _OPTIMIZER_SEEDS = 2**62, 2**32
+"""The ranges that seeds are drawn from. NumPy's global generator takes at most 32 bits."""
 
 
-@dataclass(frozen=True, eq=False)
-class Search:
+class Search(NamedTuple):
     """Every start, the number of the one with the lowest cost, and the best guess over time."""
 
     descents: Sequence[Descent]
@@ -32,96 +37,109 @@ class Search:
 
 
 def _stream(seed: int, *key: int) -> np.random.Generator:
+    """One of a seed's independent generators, so that no use of the seed shifts another's draws.
+
+    The key is () for the shots, (restart,) for a start's angles, and (restart, 1) for its descents.
+    """
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
 
 def starting_point(settings: VqlsSettings, restart: int, num_parameters: int) -> Reals:
-    """The same for every optimizer and engine. More restarts leave the earlier starts alone."""
+    """The angles that a start begins from.
+
+    They are the same for every optimizer and engine. More restarts leave the earlier starts alone.
+    """
     random = _stream(settings.seed, restart)
-    if settings.start == "normal" or (settings.start, settings.ansatz) == ("auto", "carleman"):
+    if settings.start == "normal" or (settings.start == "auto" and settings.ansatz == "carleman"):
         return random.normal(0, settings.spread, num_parameters)
     return random.uniform(0, 2 * np.pi, num_parameters)
 
 
 def coarser(problem: Problem) -> Problem:
-    """Half the grid points and time levels, over the same period and to the same final time."""
-    u0, n_t = problem.initial_velocity(), problem.n_t // 2
-    pairs = np.copysign(np.hypot(u0[::2], u0[1::2]) / 2**0.5, u0[::2] + u0[1::2])
-    return Problem(
-        n_x=problem.n_x // 2,
-        n_t=n_t,
-        alpha=problem.alpha,
-        nu=problem.nu,
-        dx=2 * problem.dx,
-        dt=problem.dt * (problem.n_t - 1) / (n_t - 1),
-        initial=Values(values=tuple(pairs)),
-    )
+    """The problem with half the grid points and time levels, on the same period and time span.
 
-
-def objectives(
-    problem: Problem, decomposition: str, settings: VqlsSettings, system: LoadedSystem, **extra: Any
-) -> list[Objective]:
-    """What each start descends in turn, on one ledger. The last is the run's own objective.
-
-    `extra` are further arguments of `Objective`.
+    Each pair of initial values becomes its root mean square, with the sign of its sum. So the
+    ansatz `carleman` begins with the same division of the norm among the pairs on both grids.
     """
-    stages: list[dict[str, Any]] = [{"problem": problem, "system": system}]
+    u0, n_t = problem.initial_velocity(), problem.n_t // 2
+    even, odd = u0[::2], u0[1::2]
+    initial = Values(values=tuple(np.copysign(np.hypot(even, odd) / 2**0.5, even + odd)))
+    dt = problem.dt * (problem.n_t - 1) / (n_t - 1)
+    changes = {"n_x": len(even), "n_t": n_t, "dx": 2 * problem.dx, "dt": dt, "initial": initial}
+    return Problem.model_validate(problem.model_dump() | changes)
+
+
+def build_objectives(
+    problem: Problem,
+    decomposition: str,
+    settings: VqlsSettings,
+    system: LoadedSystem,
+    ledger: Ledger,
+    sampler: Any,
+    pass_manager: Any,
+) -> list[Objective]:
+    """The objectives that each start descends in turn, on one ledger. The last is the run's own."""
+    own: dict[str, Any] = {key: getattr(settings, key) for key in EngineSettings.model_fields}
+    own |= {"problem": problem, "decomposition": decomposition, "system": system}
+    changes: list[dict[str, Any]] = [{}]
     if settings.warm_start == "layers":
-        stages = [{**stages[0], "layers": count} for count in range(1, settings.layers + 1)]
+        changes = [{"layers": layers} for layers in range(1, settings.layers + 1)]
     elif settings.warm_start == "coarser":
-        stages.insert(0, {"problem": coarser(problem)})
-    shared = {key: getattr(settings, key) for key in EngineSettings.model_fields}
-    shared |= {"decomposition": decomposition, "ledger": Ledger(unit=settings.budget_unit)}
-    seeds = _stream(settings.seed).integers(1 << 62, size=len(stages)).tolist()
-    return [
-        Objective(**(shared | stage | extra), seed=seed)
-        for stage, seed in zip(stages, seeds, strict=True)
-    ]
+        changes = [{"problem": coarser(problem), "system": None}, {}]
+    seeds = _stream(settings.seed).integers(_SHOT_SEEDS, size=len(changes)).tolist()
+    own |= {"ledger": ledger, "sampler": sampler, "pass_manager": pass_manager}
+    return [Objective(**own | step, seed=seed) for step, seed in zip(changes, seeds, strict=True)]
 
 
-def _placements(stages: Sequence[Objective], settings: VqlsSettings) -> list[Placement]:
-    """Where the angles of each stage go in the next. It raises if a new layer cannot be idle."""
-    ansatze = [objective.forms for objective in stages]
+def _placements(objectives: Sequence[Objective], settings: VqlsSettings) -> list[Placement]:
+    """Where the angles of each objective go in the next. It raises if no new layer can be idle."""
+    ansatze = [objective.forms for objective in objectives]
     if settings.warm_start == "layers":
         return layer_placements(ansatze, settings.ansatz)
     return [by_role(old, new) for old, new in pairwise(ansatze)]
 
 
 def _one_start(
-    stages: Sequence[Objective],
+    objectives: Sequence[Objective],
     placements: Sequence[Placement],
     settings: VqlsSettings,
     restart: int,
 ) -> tuple[Descent, list[Checkpoint]]:
-    ledger, random = stages[0].ledger, _stream(settings.seed, restart, 1)
-    began, used = stages[0].evaluations, ledger.used
-    theta = starting_point(settings, restart, stages[0].num_parameters)
-    for number, objective in enumerate(stages):
-        if number:
+    """Descend each objective from where the one before it ended.
+
+    Returns:
+        The last descent, charged with the evaluations of all, and its checkpoints.
+    """
+    ledger, random = objectives[0].ledger, _stream(settings.seed, restart, 1)
+    evaluations_before, used_before = len(ledger.trace), ledger.used
+    theta = starting_point(settings, restart, objectives[0].num_parameters)
+    for number, objective in enumerate(objectives):
+        if number > 0:
             fresh = random.normal(0, _NEW_LAYER_SPREAD, objective.num_parameters)
             theta = carry(theta, placements[number - 1], fresh)
         allowance = None
-        if settings.budget is not None:  # the run's last evaluation is kept back
-            left = (settings.budget - 1) // settings.restarts - (ledger.used - used)
-            allowance = left // (len(stages) - number)
-        seed = int(random.integers(1 << 32))
+        if settings.budget is not None:
+            # The run's last evaluation is kept back. What a descent leaves goes to the later ones.
+            left = (settings.budget - 1) // settings.restarts - (ledger.used - used_before)
+            allowance = left // (len(objectives) - number)
+        seed = int(random.integers(_OPTIMIZER_SEEDS))
         descent, checkpoints = descend(objective, settings.optimizer, theta, seed, allowance)
         theta = descent.theta
-    return replace(descent, evaluations=objective.evaluations - began), checkpoints
+    return replace(descent, evaluations=len(ledger.trace) - evaluations_before), checkpoints
 
 
-def search(stages: Sequence[Objective], settings: VqlsSettings) -> Search:
-    """Descend the `stages` in turn from each start, and keep the start of the lowest cost."""
-    placements = _placements(stages, settings)
+def search(objectives: Sequence[Objective], settings: VqlsSettings) -> Search:
+    """Descend the `objectives` in turn from each start, and keep the start of the lowest cost."""
+    placements = _placements(objectives, settings)
     descents: list[Descent] = []
     checkpoints: list[Checkpoint] = []
     best = 0
     for restart in range(settings.restarts):
-        descent, passed = _one_start(stages, placements, settings, restart)
-        for point in passed:
-            if not descents or point.cost < descents[best].cost:
-                checkpoints.append(point)
+        descent, passed = _one_start(objectives, placements, settings, restart)
+        # A later start's guess counts only once it is better than the best start so far.
+        checkpoints += [p for p in passed if restart == 0 or p.cost < descents[best].cost]
         descents.append(descent)
-        best = restart if descent.cost < descents[best].cost else best
+        if descent.cost < descents[best].cost:
+            best = restart
         checkpoints.append(Checkpoint(passed[-1].spent, descents[best].theta, descents[best].cost))
     return Search(descents, best, checkpoints)

@@ -18,26 +18,44 @@ from burgersflow.solvers import scoring
 from burgersflow.solvers.loading import LoadedSystem
 from burgersflow.solvers.vqls import obstacles
 from burgersflow.solvers.vqls.bounds import Bounds, certify
+from burgersflow.solvers.vqls.ledger import Ledger
 from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.solvers.vqls.optimizers.course import Checkpoint
 from burgersflow.solvers.vqls.optimizers.descent import Descent
-from burgersflow.solvers.vqls.search import objectives, search
+from burgersflow.solvers.vqls.search import build_objectives, search
 from burgersflow.solvers.vqls.settings import VqlsSettings
 from burgersflow.values.arrays import Amplitudes, Reals
 
 RECHECK_TOLERANCE = 1e-9
+"""Without shots the engines agree to rounding, so a larger difference is a fault."""
 
 
 @dataclass(frozen=True, eq=False)
 class Restart(Descent):
-    """A descent with its scores."""
+    """One start of a VQLS run: where it ended, why, and how good that is.
+
+    Attributes:
+        theta: The angles that it ended on.
+        cost: The cost there, as the run's engine measured it.
+        iterations: The optimizer's iterations, or None if it does not tell.
+        evaluations: The evaluations that it took, with those of a warm start.
+        stop_reason: Why it ended, such as "gtol", "maxiter", "budget" or "line_search".
+        fidelity: The squared overlap of its state with the classical solution.
+        velocity_error: The relative error of its velocity against the classical one.
+
+    Example:
+        >>> from burgersflow import Problem, solve
+        >>> result = solve(Problem(), restarts=2, budget=21)
+        >>> [(start.evaluations <= 10, start.stop_reason) for start in result.restarts]
+        [(True, 'budget'), (True, 'budget')]
+    """
 
     fidelity: float
     velocity_error: float
 
 
 class Scores(NamedTuple):
-    """Of the noise-free state that some angles prepare."""
+    """How good the noise-free state is that some angles prepare."""
 
     exact_cost: float
     fidelity: float
@@ -61,9 +79,11 @@ class _Scorer:
         self._known: dict[bytes, Scores] = {}
 
     def velocity(self, state: Amplitudes) -> Reals:
+        """The velocity in physical units that a normalised state stands for."""
         return scoring.recover_velocity(self.problem, self.objective.system.operator, state)
 
     def __call__(self, theta: Reals) -> Scores:
+        """The scores of some angles. Those of each point are computed once."""
         if (key := theta.tobytes()) not in self._known:
             state = self.objective.state(theta)
             self._known[key] = Scores(
@@ -76,13 +96,44 @@ class _Scorer:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The lowest-cost start of a run, with the record of all starts."""
+    """What a VQLS run found: its lowest-cost start, with the record of all starts.
+
+    Attributes:
+        velocity: u[time level, grid point], in physical units.
+        classical_velocity: The same from the classical solution of the linear system.
+        cost: The cost as the run's engine measured it, in the last evaluation.
+        standard_error: That of `cost`; 0 without shots.
+        acceptance_rate: The share of shots that "postselect" kept; None on other engines.
+        exact_cost: The cost without shots or noise.
+        recheck_cost: The cost on the engine that `recheck` names, if it names one.
+        fidelity: The squared overlap of `state` with the classical solution.
+        velocity_error: The relative error of `velocity` against `classical_velocity`.
+        trace: The cost at each evaluation of each start in turn, and last the winner's again.
+        theta: The angles found.
+        state: The normalised state that they prepare, without noise.
+        circuit: The ansatz with `theta` bound.
+        two_qubit_gates: The ansatz's two-qubit gates; a controlled rotation counts as one.
+        restarts: Every start.
+        best_restart: The winner's place in `restarts`.
+        device_evaluations: The settings of the angles that a quantum computer would have run;
+            None for an optimizer that needs the state vector.
+        circuits: The circuits that a circuit engine did run.
+        shots: The shots of those circuits.
+        empty_evaluations: The evaluations whose shots left nothing to estimate the cost from.
+        seconds: The wall time of the search.
+
+    Example:
+        >>> from burgersflow import Problem, solve
+        >>> result = solve(Problem(), budget=50)
+        >>> result.velocity.shape, result.stop_reason, result.evaluations <= 50
+        ((4, 4), 'budget', True)
+        >>> result.velocity_error <= result.velocity_error_bound
+        True
+    """
 
     velocity: Reals
-    """u[time step, grid point], in physical units."""
     classical_velocity: Reals
     cost: float
-    """As the run's engine measured it, in the last evaluation."""
     standard_error: float
     acceptance_rate: float | None
     exact_cost: float
@@ -90,34 +141,33 @@ class Result:
     fidelity: float
     velocity_error: float
     trace: Reals
-    """The cost at each evaluation of each start in turn, and last that of the winner again."""
     theta: Reals
     state: Amplitudes
     circuit: QuantumCircuit
-    """The ansatz with `theta` bound."""
     two_qubit_gates: int
     restarts: tuple[Restart, ...]
     best_restart: int
     device_evaluations: int | None
-    """None for an optimizer that needs the state vector."""
     circuits: int
     shots: int
     empty_evaluations: int
     seconds: float
-    """Wall time of the search."""
     _scorer: _Scorer = field(repr=False)
     _checkpoints: Sequence[Checkpoint] = field(repr=False)
 
     @property
     def evaluations(self) -> int:
+        """The number of evaluations in the whole run."""
         return len(self.trace)
 
     @property
     def stop_reason(self) -> str:
+        """Why the winning start ended."""
         return self.restarts[self.best_restart].stop_reason
 
     @property
     def condition_number(self) -> float:
+        """The condition number of the padded matrix, computed on first use."""
         return conditioning(self._scorer.problem).condition_number
 
     @cached_property
@@ -132,17 +182,20 @@ class Result:
 
     @property
     def velocity_error_bound(self) -> float:
+        """What they certify for `velocity_error`, with no classical solution."""
         return self._bounds.velocity_error_bound
 
     @cached_property
     def progress(self) -> list[dict[str, Any]]:
-        """What was spent, and the scores of the best guess, at about every tenth more."""
+        """A row of what was spent and of the best guess's scores, at about every tenth more."""
+        # Of several checkpoints at one count of evaluations, the last holds.
         points = {point.spent.evaluations: point for point in self._checkpoints}.values()
         hidden = {"device_evaluations": None} if self.device_evaluations is None else {}
         return [p.spent._asdict() | hidden | self._scorer(p.theta)._asdict() for p in points]
 
 
 def _recheck(objective: Objective, decomposition: str, run: VqlsSettings, theta: Reals) -> float:
+    """The cost at `theta` on the engine `run.recheck`, which must agree with the exact one."""
     settings = obstacles.rechecking(run).model_dump()
     other = Objective(
         objective.problem, **settings, decomposition=decomposition, system=objective.system
@@ -154,22 +207,39 @@ def _recheck(objective: Objective, decomposition: str, run: VqlsSettings, theta:
 
 
 def run_vqls(
-    problem: Problem, decomposition: str, settings: VqlsSettings, system: LoadedSystem, **extra: Any
+    problem: Problem,
+    decomposition: str,
+    settings: VqlsSettings,
+    system: LoadedSystem,
+    *,
+    ledger: Ledger | None = None,
+    sampler: Any = None,
+    pass_manager: Any = None,
 ) -> Result:
-    """Solve a problem whose circuits are already built. `extra` goes to `Objective`."""
-    stages = objectives(problem, decomposition, settings, system, **extra)
-    objective, ledger = stages[-1], stages[-1].ledger
+    """Solve a problem whose circuits are already built.
+
+    A caller that gives its own `ledger` still has the trace if the run fails. `sampler` and
+    `pass_manager` are as in `Objective`.
+    """
+    ledger = ledger or Ledger(unit=settings.budget_unit)
+    objectives = build_objectives(
+        problem, decomposition, settings, system, ledger, sampler, pass_manager
+    )
+    objective = objectives[-1]
     began = perf_counter()
-    found = search(stages, settings)
+    found = search(objectives, settings)
     theta = found.descents[found.best].theta
     cost = objective.value(theta)
     seconds = perf_counter() - began
 
     score, state = _Scorer(objective), objective.state(theta)
-    restarts = tuple(
-        Restart(**vars(d), fidelity=score(d.theta)[1], velocity_error=score(d.theta)[2])
-        for d in found.descents
-    )
+    restarts = []
+    for descent in found.descents:
+        _, fidelity, velocity_error = score(descent.theta)
+        restarts.append(Restart(**vars(descent), fidelity=fidelity, velocity_error=velocity_error))
+    recheck_cost = None
+    if settings.recheck != "none":
+        recheck_cost = _recheck(objective, decomposition, settings, theta)
     on_device = settings.optimizer.needs != "state vector"
     return Result(
         velocity=score.velocity(state),
@@ -178,17 +248,13 @@ def run_vqls(
         standard_error=objective.estimate.standard_error,
         acceptance_rate=objective.estimate.acceptance_rate,
         **score(theta)._asdict(),
-        recheck_cost=(
-            None
-            if settings.recheck == "none"
-            else _recheck(objective, decomposition, settings, theta)
-        ),
+        recheck_cost=recheck_cost,
         trace=np.array(ledger.trace),
         theta=theta,
         state=state,
         circuit=objective.ansatz.assign_parameters(theta),
         two_qubit_gates=objective.forms.two_qubit_gates,
-        restarts=restarts,
+        restarts=tuple(restarts),
         best_restart=found.best,
         device_evaluations=ledger.device_evaluations if on_device else None,
         circuits=ledger.circuits,

@@ -12,5 +12,6 @@ def gradient_variance(objective: Objective, samples: int) -> tuple[float, float]
     """
     points = np.random.default_rng(0).uniform(0, 2 * np.pi, (samples, objective.num_parameters))
     gradients = np.array([objective.gradient(theta) for theta in points])
+    # Each sample's own estimate of the variance, so that their scatter gives the error.
     spreads = ((gradients - gradients.mean(axis=0)) ** 2).mean(axis=1) * samples / (samples - 1)
     return float(spreads.mean()), float(spreads.std(ddof=1) / np.sqrt(samples))

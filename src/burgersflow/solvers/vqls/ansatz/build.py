@@ -43,12 +43,14 @@ class Ansatz:
 
     @cached_property
     def two_qubit_gates(self) -> int:
+        """The number of two-qubit gates, of which a controlled rotation is one."""
         return sum(step.mask != 0 for step in self.elementary.steps)
 
     @cached_property
     def shifts(self) -> int:
-        """The evaluations that the shift rules need for one gradient."""
-        return sum(4 if s.mask else 2 for s in self.elementary.steps if s.angle is not None)
+        """The shifts needed for a gradient: 2 per rotation, 4 if controlled."""
+        rotations = [step for step in self.elementary.steps if step.angle is not None]
+        return sum(4 if step.mask else 2 for step in rotations)
 
 
 def checked(circuit: object, problem: Problem, name: str) -> Ansatz:
@@ -70,6 +72,7 @@ def checked(circuit: object, problem: Problem, name: str) -> Ansatz:
 
 @lru_cache(maxsize=64)
 def _shipped(name: str, problem: Problem, layers: int) -> Ansatz:
+    """The ansatz of a name in `ANSATZE`."""
     if name == "carleman":
         return Ansatz(carleman(problem, layers), core_roles(problem, layers))
     if name in ("real_amplitudes", "efficient_su2"):

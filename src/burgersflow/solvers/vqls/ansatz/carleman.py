@@ -2,172 +2,209 @@
 
     x = sum over times t and orders j of  a(t) b_j(t) |t>|j> W_j(t)^⊗j |core_j(t)>
 
+The registers are the time, the order (which holds j - 1), and alpha slots of one grid point each.
+
 - Real amplitudes: every gate is a multiplexed RY.
 - Zero padding: slots above an order stay |0>, and so do orders above alpha.
-- Near-product slots: one rotation W_j serves all slots of an order. The core is |0...0>, a
-  product state, plus the states with one pair of slots on the same mode a < `layers`. At order 2
-  that is a Schmidt decomposition of rank `layers`.
+- Near-product slots: one rotation W_j serves all slots of an order; its columns are the *modes*.
+  The core is |0...0>, a product state, plus the states with one pair of slots on the same mode
+  below `layers`. At order 2 that is a Schmidt decomposition of rank `layers`.
 - Smoothness in time: from t = 1 on, each angle is a polynomial in log t of degree 2 `layers`.
 
 At theta = 0 every time level holds the initial Carleman vector, and level 0 always does. That
 vector is the right-hand side; nothing here is derived from a solution.
+
+Qiskit sorts parameters by name, so these begin with a letter for their factor: `a` for a(t), `b`
+for b_j, `c` for the cores and `d` for W_j.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from qiskit import QuantumCircuit
-from qiskit.circuit import Parameter
+from qiskit.circuit import Parameter, ParameterExpression
 
 from burgersflow.circuits.gates.multiplexor import MultiplexedRY
 from burgersflow.circuits.gates.ry_tree import tree
 from burgersflow.model.problem import Problem
 
-History = Sequence[Any]
+AngleHistory = Sequence[float | ParameterExpression]
 """An angle at each time level."""
 
 
-def _branches(support: Iterable[int], width: int) -> Iterator[tuple[int, int, bool]]:
-    """(bit, the bits above it, whether both values occur) wherever a bit of `support` can be 1."""
-    for bit in reversed(range(width)):
-        heads = {index >> bit for index in support}
-        yield from ((bit, head >> 1, head - 1 in heads) for head in sorted(heads) if head & 1)
+def _bits_above(index: int, bit: int) -> int:
+    """The number that the bits of `index` above `bit` make."""
+    return index >> (bit + 1)
 
 
-def _pairs(column: int, bit: int, size: int) -> list[int]:
-    """The lower states of the rotations on `bit` that spread |column> over all later states."""
-    below = column % (1 << bit)
-    return [low for low in range(below, size, 2 << bit) if low >= column]
+def _joined(high: int, low: int, low_bits: int) -> int:
+    """The value of two registers side by side, of which the lower has `low_bits` bits."""
+    return (high << low_bits) + low
 
 
-class _CoreTurn(NamedTuple):
-    """An RY of the core of `order`, on one bit of the slots, where the bits above hold `above`."""
+class _Branch(NamedTuple):
+    """An RY of a binary tree: it turns `bit` where the bits above it hold `above`."""
 
-    order: int
     bit: int
     above: int
     free: bool
-    """Whether the angle is a parameter; otherwise it is pi."""
+    """Whether the bit can be 0 as well as 1 there. If it must be 1, the angle is pi."""
+
+
+def _branches(support: Iterable[int], width: int) -> Iterator[_Branch]:
+    """The RYs that spread |0> over the basis states in `support`, from the highest bit down."""
+    for bit in reversed(range(width)):
+        prefixes = {index >> bit for index in support}
+        for prefix in sorted(prefixes):
+            above, value = divmod(prefix, 2)
+            if value == 1:
+                yield _Branch(bit, above, free=prefix - 1 in prefixes)
+
+
+def _rotated_pairs(mode: int, bit: int, size: int) -> list[int]:
+    """The pairs that the RYs on `bit` mix, to spread |mode> over itself and all later states.
+
+    The states of a pair differ in `bit`. Each pair is given by its lower state.
+    """
+    return [low for low in range(mode % 2**bit, size, 2 ** (bit + 1)) if low >= mode]
+
+
+class _CoreRotation(NamedTuple):
+    """An RY in the core of `order`. Its branch counts the low bits of all slots in one row."""
+
+    order: int
+    branch: _Branch
     name: str
     role: str
     """Like `name`, but with the mode of each slot, which does not depend on the slots' width."""
 
 
-def _core_turns(alpha: int, rank: int) -> Iterator[_CoreTurn]:
+def _core_rotations(alpha: int, rank: int) -> Iterator[_CoreRotation]:
+    """The RYs that prepare the cores, on as many bits of each slot as `rank` modes need."""
     width = (rank - 1).bit_length()
+    base = 2**width  # a basis state is a number in this base, whose digit k is slot k's mode
     for order in range(2, alpha + 1):
-        support = {0} | {
-            mode << width * first | mode << width * second
-            for mode in range(1, rank)
-            for first, second in combinations(range(order), 2)
-        }
-        for bit, above, free in _branches(support, width * alpha):
-            stem = f"c_{order}_{bit // width}_{bit % width}"
-            index = above << (bit + 1)
-            slots = [(index >> width * slot) % (1 << width) for slot in range(alpha)]
-            yield _CoreTurn(order, bit, above, free, f"{stem}_{above}", f"{stem}_{slots}")
+        pairs = list(combinations(range(order), 2))
+        support = {mode * (base**one + base**other) for mode in range(rank) for one, other in pairs}
+        for branch in _branches(support, width * alpha):
+            stem = f"c_{order}_{branch.bit // width}_{branch.bit % width}"
+            state = _joined(branch.above, 0, branch.bit + 1)
+            modes = [state // base**slot % base for slot in range(alpha)]
+            yield _CoreRotation(order, branch, f"{stem}_{branch.above}", f"{stem}_{modes}")
 
 
-def _time_modes(problem: Problem, layers: int) -> int:
-    """The number of parameters in one angle's history."""
+def _history_parameters(problem: Problem, layers: int) -> int:
+    """The number of parameters in one angle's history: the coefficients of its polynomial."""
     return min(2 * layers + 1, problem.n_t - 1)
 
 
-class _Builder:
+class _CarlemanBuilder:
+    """Appends the factors of the ansatz to `circuit`, each by a method of its own."""
+
     def __init__(self, problem: Problem, layers: int) -> None:
         self.problem, self.layout = problem, problem.layout
         self.rank = min(layers, problem.n_x)
         self.circuit = QuantumCircuit(problem.num_qubits, name="carleman")
-        later = problem.n_t - 1
-        stretched = 2 * np.log(np.arange(1, later + 1)) / np.log(max(later, 2)) - 1
-        modes = _time_modes(problem, layers)
-        # Each mode is divided by its number, so that equal parameters give a smooth history.
-        self.basis = chebvander(stretched, modes - 1) / np.arange(1, modes + 1)
+        last = problem.n_t - 1
+        log_times = 2 * np.log(np.arange(1, last + 1)) / np.log(max(last, 2)) - 1  # in [-1, 1]
+        count = _history_parameters(problem, layers)
+        # Row t - 1 holds the Chebyshev polynomials at level t. Each is divided by its number, so
+        # that equal parameters give a smooth history.
+        self.basis = chebvander(log_times, count - 1) / np.arange(1, count + 1)
 
-    def history(self, name: str, start: float = 0.0) -> History:
-        modes = [Parameter(f"{name}_{mode}") for mode in range(self.basis.shape[1])]
+    def history(self, name: str, start: float = 0.0) -> AngleHistory:
+        """A new angle: `start` at level 0, and later `start` plus a polynomial in log t."""
+        parameters = [Parameter(f"{name}_{degree}") for degree in range(self.basis.shape[1])]
         return [start] + [
-            sum((weight * mode for weight, mode in zip(row, modes, strict=True)), start)
+            sum((weight * p for weight, p in zip(row, parameters, strict=True)), start)
             for row in self.basis.tolist()
         ]
 
-    def turn(self, target: int, controls: Sequence[int], angles: Mapping[int, History]) -> None:
-        """RY on `target`, by the history that the value of `controls` selects."""
+    def rotate(
+        self, target: int, controls: Sequence[int], angles: Mapping[int, AngleHistory]
+    ) -> None:
+        """Append an RY on `target`, by the history that the value of `controls` selects, if any."""
         if angles:
             table = [
                 angles[value][t] if value in angles else 0.0
                 for t in range(self.problem.n_t)
-                for value in range(1 << len(controls))
+                for value in range(2 ** len(controls))
             ]
             qubits = [*controls, *self.layout.time.qubits, target]
             self.circuit.append(MultiplexedRY(table), qubits, copy=False)
 
-    def times(self) -> None:
-        for target, controls, angles in tree(np.ones(self.problem.n_t), self.layout.time.qubits):
-            free = [a + Parameter(f"a_{len(controls)}_{k}") for k, a in enumerate(angles.tolist())]
-            self.circuit.append(MultiplexedRY(free), [*controls, target], copy=False)
+    def add_time_weights(self) -> None:
+        """Prepare a(t), which is the same for all levels at theta = 0."""
+        for target, controls, starts in tree(np.ones(self.problem.n_t), self.layout.time.qubits):
+            shifts = [Parameter(f"a_{len(controls)}_{value}") for value in range(len(starts))]
+            angles = [start + shift for start, shift in zip(starts.tolist(), shifts, strict=True)]
+            self.circuit.append(MultiplexedRY(angles), [*controls, target], copy=False)
 
-    def orders(self) -> None:
+    def add_order_weights(self) -> None:
+        """Prepare b_j(t), which is proportional to |u0|^j at theta = 0."""
         order, alpha = self.layout.order, self.problem.alpha
         weights = np.zeros(order.size)
         weights[:alpha] = np.linalg.norm(self.problem.initial_velocity()) ** np.arange(alpha)
-        branches = list(_branches(range(alpha), order.width))
         for target, controls, starts in tree(weights, order.qubits):
             angles = {
                 above: self.history(f"b_{bit}_{above}", float(starts[above]))
-                for bit, above, _ in branches
+                for bit, above, _ in _branches(range(alpha), order.width)
                 if order.qubits[bit] == target
             }
-            self.turn(target, controls, angles)
+            self.rotate(target, controls, angles)
 
-    def cores(self) -> None:
+    def add_cores(self) -> None:
+        """Prepare core_j(t) on the slots' low bits. It is |0...0> at theta = 0."""
         width, alpha = (self.rank - 1).bit_length(), self.problem.alpha
-        qubits = [q for k in range(alpha) for q in self.layout.slot(k).qubits[:width]]
-        levels: dict[int, dict[int, History]] = defaultdict(dict)
-        for order, bit, above, free, name, _ in _core_turns(alpha, self.rank):
-            angle = self.history(name) if free else [np.pi] * self.problem.n_t
-            levels[bit][above | order - 1 << len(qubits) - bit - 1] = angle
+        qubits = [qubit for k in range(alpha) for qubit in self.layout.slot(k).qubits[:width]]
+        angles: dict[int, dict[int, AngleHistory]] = defaultdict(dict)
+        for order, (bit, above, free), name, _ in _core_rotations(alpha, self.rank):
+            selector = _joined(order - 1, above, len(qubits[bit + 1 :]))
+            angles[bit][selector] = self.history(name) if free else [np.pi] * self.problem.n_t
         for bit in reversed(range(len(qubits))):
-            self.turn(qubits[bit], [*qubits[bit + 1 :], *self.layout.order.qubits], levels[bit])
+            self.rotate(qubits[bit], [*qubits[bit + 1 :], *self.layout.order.qubits], angles[bit])
 
-    def modes(self, column: int) -> None:
-        """The part of each W_j that sets mode `column`, and leaves the earlier modes alone."""
-        n_x, width = self.problem.n_x, self.layout.slot_bits
-        starts = [level[2] for level in tree(self.problem.initial_velocity(), range(width))][::-1]
-        for bit in reversed(range(width)):
+    def add_mode(self, mode: int) -> None:
+        """Apply the part of each W_j that sets one column, and leaves the earlier ones alone.
+
+        At theta = 0, mode 0 is the initial velocity and the other parts do nothing.
+        """
+        alpha, width = self.problem.alpha, self.layout.slot_bits
+        first_order = 1 if mode == 0 else 2  # the core of order 1 holds only mode 0
+        for bit, _, starts in tree(self.problem.initial_velocity(), range(width)):
             # Mode 0 has no earlier mode to spare, so it needs no controls on the lower bits.
-            lower = bit if column else 0
-            angles = {
-                (order, low >> bit + 1 << lower | low % (1 << lower)): self.history(
-                    f"d_{order}_{column}_{width - bit}_{low >> bit + 1}",
-                    0.0 if column else float(starts[bit][low >> bit + 1]),
-                )
-                for order in range(2 if column else 1, self.problem.alpha + 1)
-                for low in _pairs(column, bit, n_x)
-            }
-            for k in range(self.problem.alpha):
-                slot = self.layout.slot(k).qubits
-                controls = [*slot[:lower], *slot[bit + 1 :]]
-                live = {
-                    value | order - 1 << len(controls): angle
-                    for (order, value), angle in angles.items()
-                    if order > k
+            low_bits = 0 if mode == 0 else bit
+            angles: dict[tuple[int, int], AngleHistory] = {}
+            for order in range(first_order, alpha + 1):
+                for state in _rotated_pairs(mode, bit, self.problem.n_x):
+                    above = _bits_above(state, bit)
+                    other_bits = _joined(above, state % 2**low_bits, low_bits)
+                    start = float(starts[above]) if mode == 0 else 0.0
+                    name = f"d_{order}_{mode}_{width - bit}_{above}"
+                    angles[order, other_bits] = self.history(name, start)
+            for slot in range(alpha):
+                qubits = self.layout.slot(slot).qubits
+                controls = [*qubits[:low_bits], *qubits[bit + 1 :]]
+                in_use = {
+                    _joined(order - 1, other_bits, len(controls)): angle
+                    for (order, other_bits), angle in angles.items()
+                    if slot < order  # the other slots are padding
                 }
-                self.turn(slot[bit], [*controls, *self.layout.order.qubits], live)
+                self.rotate(qubits[bit], [*controls, *self.layout.order.qubits], in_use)
 
 
 def carleman(problem: Problem, layers: int) -> QuantumCircuit:
     """The circuit. Outside the cores, a parameter keeps its name as the rank or the grid grows."""
-    builder = _Builder(problem, layers)
-    builder.times()
-    builder.orders()
-    builder.cores()
-    for column in reversed(range(builder.rank)):
-        builder.modes(column)
+    builder = _CarlemanBuilder(problem, layers)
+    builder.add_time_weights()
+    builder.add_order_weights()
+    builder.add_cores()
+    for mode in reversed(range(builder.rank)):
+        builder.add_mode(mode)
     return builder.circuit
 
 
@@ -177,8 +214,8 @@ def core_roles(problem: Problem, layers: int) -> dict[str, str]:
     Their own names count in bits of the slots, and a higher rank can take one bit more of each.
     """
     return {
-        f"{turn.name}_{mode}": f"{turn.role}_{mode}"
-        for turn in _core_turns(problem.alpha, min(layers, problem.n_x))
-        if turn.free
-        for mode in range(_time_modes(problem, layers))
+        f"{rotation.name}_{degree}": f"{rotation.role}_{degree}"
+        for rotation in _core_rotations(problem.alpha, min(layers, problem.n_x))
+        if rotation.branch.free
+        for degree in range(_history_parameters(problem, layers))
     }

@@ -32,7 +32,7 @@ def layer_placements(ansatze: Sequence[Ansatz], name: str) -> list[Placement]:
         ValueError: If some layer cannot be added without changing the state.
     """
     placements = []
-    simulators = map(_Simulator, ansatze)
+    simulators = map(_AnsatzStates, ansatze)
     for layers, (old, new) in enumerate(pairwise(simulators), start=1):
         placement = _keeping_the_state(old, new)
         if placement is None:
@@ -48,13 +48,17 @@ def carry(theta: Reals, placement: Placement, others: Reals) -> Reals:
     return carried
 
 
-class _Simulator:
+class _AnsatzStates:
+    """Computes the states of one ansatz."""
+
     def __init__(self, ansatz: Ansatz) -> None:
         self.ansatz = ansatz
         self.count = len(ansatz.roles)
-        self._program = Program(ansatz.flat, 1 if ansatz.flat.is_real else 2, from_zero=True)
+        planes = 1 if ansatz.flat.is_real else 2  # the real parts, and any imaginary ones
+        self._program = Program(ansatz.flat, planes, from_zero=True)
 
     def state(self, theta: Reals) -> Amplitudes:
+        """The state that the ansatz prepares at `theta`."""
         state = aligned_zeros(self._program.size)
         state[0] = 1.0
         self._program.bind(theta)
@@ -62,7 +66,7 @@ class _Simulator:
         return self._program.amplitudes(state)
 
 
-def _keeping_the_state(old: _Simulator, new: _Simulator) -> Placement | None:
+def _keeping_the_state(old: _AnsatzStates, new: _AnsatzStates) -> Placement | None:
     """The first candidate that keeps the state at a random point, and so at every point."""
     theta = np.random.default_rng(0).uniform(0, 2 * np.pi, old.count)
     reached = old.state(theta)

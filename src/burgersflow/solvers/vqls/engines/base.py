@@ -8,7 +8,18 @@ from burgersflow.values.arrays import Reals
 class Estimate(NamedTuple):
     """One evaluation of the cost.
 
-    It is `empty` if the shots gave no positive denominator. Cost and standard error are then 1.
+    Attributes:
+        cost: The cost as the engine found it.
+        standard_error: Its standard error from the shots; 0 without shots.
+        acceptance_rate: The share of shots that "postselect" kept; None on other engines.
+        empty: Whether the shots gave no positive denominator. Cost and standard error are then 1.
+
+    Example:
+        >>> from burgersflow import Objective, Problem
+        >>> objective = Objective(Problem(), layers=1)
+        >>> cost = objective.value([1.0] * objective.num_parameters)
+        >>> objective.estimate.cost == cost, objective.estimate.standard_error
+        (True, 0.0)
     """
 
     cost: float

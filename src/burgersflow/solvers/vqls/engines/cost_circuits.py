@@ -42,7 +42,7 @@ def hadamard_tests(terms: Sequence[Term], preparation: Netlist) -> CostCircuits:
     for first, second in combinations_with_replacement(terms, 2):
         net = Netlist(ancilla + 1)
         if first is second:
-            append_term(net, first)
+            append_term(net, first)  # the ancilla stays 0, so its Z is 1
         else:
             net.add("h", ancilla)
             append_term(net, first, [ancilla])
@@ -51,7 +51,9 @@ def hadamard_tests(terms: Sequence[Term], preparation: Netlist) -> CostCircuits:
             net.add("h", ancilla)
         net.gates += undo(preparation.gates)
         nets.append(net)
-        weights.append((first.coefficient * second.coefficient).real * (2 - (first is second)))
+        multiplicity = 1 if first is second else 2
+        weights.append((first.coefficient * second.coefficient).real * multiplicity)
+    # The factors are those of (ancilla, flag) = 00, 01, 10 and 11.
     return CostCircuits(nets, weights, factors=(0, 1, 0, -1), postselects=False)
 
 
@@ -60,5 +62,5 @@ def postselection(terms: Sequence[Term], preparation: Netlist) -> CostCircuits:
     encoding = encode_terms(terms)
     net = encoding.netlist()
     net.gates += undo(preparation.gates)
-    factors = [1] + [0] * ((2 << len(encoding.index)) - 1)
+    factors = [1] + [0] * (2 ** (1 + len(encoding.index)) - 1)
     return CostCircuits([net], [1.0], factors, postselects=True)

@@ -7,12 +7,12 @@ import os
 import threading
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, transpile
 from qiskit.circuit import Parameter
-from qiskit.primitives.containers import ObservablesArray
+from qiskit.primitives.containers import BitArray, ObservablesArray
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 from qiskit_aer.primitives import EstimatorV2, SamplerV2
 
@@ -28,6 +28,9 @@ _AER_GATES = [
 ]
 _MOST_SHOTS_AT_ONCE = 2_000_000
 _MOST_CIRCUITS_AT_ONCE = 256
+"""These two bound the memory that one batch of bound circuits and their outcomes takes."""
+_NEGLIGIBLE_COEFFICIENT = 1e-14
+"""A Z string with no larger coefficient is there by rounding alone."""
 _transpiling = threading.Lock()
 """A pass manager keeps its working state in its passes, so threads that share one take turns."""
 
@@ -41,8 +44,20 @@ def _after_fork() -> None:
 os.register_at_fork(after_in_child=_after_fork)
 
 
+class Readings(NamedTuple):
+    """The mean of each score, and the covariances of those means."""
+
+    means: Reals
+    """Indexed by [point, circuit, score]."""
+    covariances: Reals
+    """Indexed by [point, circuit, score, score]."""
+
+
 def lower_for_aer(circuits: list[QuantumCircuit], noise: Noise | None) -> list[QuantumCircuit]:
-    """With gate noise, U and CX. Without, multi-controlled gates stay whole, which is quicker."""
+    """The circuits in gates that Aer runs.
+
+    With gate noise these are U and CX. Without, multi-controlled gates stay whole, for speed.
+    """
     noisy = bool(noise and noise.in_gates)
     if not noisy and all(circuit.count_ops().keys() <= {*_AER_GATES} for circuit in circuits):
         return circuits
@@ -59,14 +74,16 @@ def lower_for_aer(circuits: list[QuantumCircuit], noise: Noise | None) -> list[Q
 
 
 def _aer_options(noise: Noise | None, qubits: int, *, readout: bool) -> dict[str, Any]:
+    """The options of an Aer primitive: its method, and its noise with or without `readout`."""
     options: dict[str, Any] = {"method": "statevector", "zero_threshold": 0.0}
     if noise:
-        model = options["noise_model"] = NoiseModel()
+        options["noise_model"] = model = NoiseModel()
         for width, gate, probability in ((1, "u", noise.one_qubit), (2, "cx", noise.two_qubit)):
             if probability:
                 model.add_all_qubit_quantum_error(depolarizing_error(probability, width), gate)
-        if readout and (p := noise.readout):
-            model.add_all_qubit_readout_error(ReadoutError([[1 - p, p], [p, 1 - p]]))
+        if readout and noise.readout:
+            kept, flipped = 1 - noise.readout, noise.readout
+            model.add_all_qubit_readout_error(ReadoutError([[kept, flipped], [flipped, kept]]))
         if noise.in_gates and qubits <= MAX_DENSITY_QUBITS:
             options["method"] = "density_matrix"
     return {"backend_options": options}
@@ -83,8 +100,8 @@ def _columns(
     return [[places[parameter] for parameter in circuit.parameters] for circuit in circuits]
 
 
-def _bound(
-    circuits: Sequence[QuantumCircuit], columns: Sequence[list[int]], angles: Reals, batch: int
+def _bound_batches(
+    circuits: Sequence[QuantumCircuit], columns: Sequence[list[int]], points: Reals, size: int
 ) -> Iterator[list[QuantumCircuit]]:
     """Each circuit at each point, in batches.
 
@@ -93,11 +110,18 @@ def _bound(
     """
     every = (
         circuit.assign_parameters(point[own])
-        for point in angles
+        for point in points
         for circuit, own in zip(circuits, columns, strict=True)
     )
-    while part := list(islice(every, batch)):
+    while part := list(islice(every, size)):
         yield part
+
+
+def _as_integers(bits: BitArray) -> Integers:
+    """The outcome of each shot. Qiskit packs it into bytes, with the most significant first."""
+    packed = bits.array.astype(np.int64)
+    outcomes: Integers = packed @ 256 ** np.arange(packed.shape[-1])[::-1]
+    return outcomes
 
 
 class Sampled:
@@ -132,25 +156,19 @@ class Sampled:
                 self.circuits = [pass_manager.run(circuit) for circuit in self.circuits]
         self._columns = _columns(self.circuits, parameters)
 
-    def _outcomes(
-        self, circuits: list[QuantumCircuit], random: np.random.Generator
-    ) -> list[Integers]:
-        results = sample(self._sampler, circuits, self._shots, random)
-        arrays = (result.data.outcome.array.astype(np.int64) for result in results)
-        return [array @ 256 ** np.arange(array.shape[-1])[::-1] for array in arrays]
-
-    def run(self, angles: Reals, random: np.random.Generator) -> tuple[Reals, Reals]:
-        """means[point, circuit, i], and their covariances[point, circuit, i, j]."""
-        step = min(max(_MOST_SHOTS_AT_ONCE // self._shots, 1), _MOST_CIRCUITS_AT_ONCE)
+    def run(self, points: Reals, random: np.random.Generator) -> Readings:
+        """Sample each circuit at each row of angles. `random` seeds the shots."""
+        batch_size = min(max(_MOST_SHOTS_AT_ONCE // self._shots, 1), _MOST_CIRCUITS_AT_ONCE)
         means, covariances = [], []
-        for batch in _bound(self.circuits, self._columns, angles, step):
-            for outcomes in self._outcomes(batch, random):
-                values = self._scores[:, outcomes]
-                means.append(values.mean(axis=1))
-                values -= means[-1][:, None]
-                covariances.append(values @ values.T / len(outcomes) / max(len(outcomes) - 1, 1))
-        shape = (len(angles), len(self.circuits), len(self._scores))
-        return np.reshape(means, shape), np.reshape(covariances, (*shape, -1))
+        for batch in _bound_batches(self.circuits, self._columns, points, batch_size):
+            for result in sample(self._sampler, batch, self._shots, random):
+                values = self._scores[:, _as_integers(result.data.outcome)]
+                shots, mean = values.shape[1], values.mean(axis=1)
+                deviations = values - mean[:, np.newaxis]
+                means.append(mean)
+                covariances.append(deviations @ deviations.T / shots / max(shots - 1, 1))
+        shape = (len(points), len(self.circuits), len(self._scores))
+        return Readings(np.reshape(means, shape), np.reshape(covariances, (*shape, -1)))
 
 
 class Expected:
@@ -170,19 +188,19 @@ class Expected:
         self.circuits, width = circuits, circuits[0].num_qubits
         self._columns = _columns(circuits, parameters)
         self._estimator = EstimatorV2(options=_aer_options(noise, width, readout=False))
+        # A string is given by the mask of the qubits on which it has a Z.
         spectra = np.array([walsh_hadamard(row) for row in scores])
-        (masks,) = np.nonzero(np.abs(spectra).max(axis=0) > 1e-14)
+        (masks,) = np.nonzero(np.abs(spectra).max(axis=0) > _NEGLIGIBLE_COEFFICIENT)
         shrunk = (1 - 2 * noise.readout if noise else 1.0) ** np.bitwise_count(masks)
         self._coefficients = spectra[:, masks] * shrunk
         labels = [f"{mask:0{width}b}".replace("0", "I").replace("1", "Z") for mask in masks]
         self._strings = ObservablesArray(labels)
 
-    def run(self, angles: Reals, random: np.random.Generator) -> tuple[Reals, Reals]:
+    def run(self, points: Reals, random: np.random.Generator) -> Readings:
         """As `Sampled.run`, with covariances of 0. Nothing is drawn from `random`."""
-        strings = [
-            result.data.evs
-            for batch in _bound(self.circuits, self._columns, angles, _MOST_CIRCUITS_AT_ONCE)
-            for result in self._estimator.run([(c, self._strings) for c in batch]).result()
-        ]
-        means = np.reshape(strings, (len(angles), len(self.circuits), -1)) @ self._coefficients.T
-        return means, np.zeros((*means.shape, means.shape[-1]))
+        strings = []
+        for batch in _bound_batches(self.circuits, self._columns, points, _MOST_CIRCUITS_AT_ONCE):
+            job = self._estimator.run([(circuit, self._strings) for circuit in batch])
+            strings += [result.data.evs for result in job.result()]
+        means = np.reshape(strings, (len(points), len(self.circuits), -1)) @ self._coefficients.T
+        return Readings(means, np.zeros((*means.shape, means.shape[-1])))

@@ -1,4 +1,8 @@
-"""The engines `hadamard` and `postselect`: the cost from circuits, as a device would find it."""
+"""The engines `hadamard` and `postselect`: the cost from circuits, as a device would find it.
+
+Each circuit is the ansatz followed by one of the cost circuits. An outcome has two scores, whose
+means are that circuit's shares of the cost's numerator N and denominator D.
+"""
 
 import copy
 import math
@@ -16,26 +20,23 @@ from burgersflow.circuits.preparation import prepare_rhs
 from burgersflow.decomposition.methods import decompose
 from burgersflow.model.problem import Problem
 from burgersflow.simulator.flatten import FlatCircuit, bits_of
+from burgersflow.solvers.vqls.engines import cost_circuits
 from burgersflow.solvers.vqls.engines.base import Estimate
-from burgersflow.solvers.vqls.engines.cost_circuits import (
-    CostCircuits,
-    hadamard_tests,
-    postselection,
-)
-from burgersflow.solvers.vqls.engines.devices import Expected, Sampled, lower_for_aer
+from burgersflow.solvers.vqls.engines.devices import Expected, Readings, Sampled, lower_for_aer
 from burgersflow.solvers.vqls.engines.exact import penalties
 from burgersflow.solvers.vqls.engines.samplers import shot_generator
 from burgersflow.solvers.vqls.settings import EngineSettings, Noise
 from burgersflow.values.arrays import Reals
 
-Device = Sampled | Expected
-DeviceMaker = Callable[[Sequence[QuantumCircuit], Sequence[Parameter], Reals], Device]
+ScoringDevice = Sampled | Expected
+DeviceMaker = Callable[[Sequence[QuantumCircuit], Sequence[Parameter], Reals], ScoringDevice]
 """Takes circuits, their parameters, and the scores of their outcomes."""
-_TWO_TERM = [(math.pi / 2, 0.5)]
-_FOUR_TERM = [(math.pi / 2, (2 + 2**0.5) / 8), (3 * math.pi / 2, -(2 - 2**0.5) / 8)]
+_TWO_TERM_RULE = [(math.pi / 2, 0.5)]
+_FOUR_TERM_RULE = [(math.pi / 2, (2 + 2**0.5) / 8), (3 * math.pi / 2, -(2 - 2**0.5) / 8)]
 """(shift s, weight w): the derivative is the sum of w (f(a + s) - f(a - s)). A controlled
 rotation gives f the frequencies 1/2 and 1, so it needs two shifts (arXiv:2104.05695)."""
-_EMPTY = 1e-14
+_LEAST_DENOMINATOR = 1e-14
+"""A denominator of this size or less is zero but for rounding, so the evaluation is empty."""
 
 
 def _with_own_angles(ansatz: FlatCircuit, name: str) -> QuantumCircuit:
@@ -69,26 +70,28 @@ class CircuitEngine:
     def __init__(
         self,
         ansatz: FlatCircuit,
-        cost: CostCircuits,
+        cost: cost_circuits.CostCircuits,
         tails: Sequence[QuantumCircuit],
         settings: EngineSettings,
         make_device: DeviceMaker,
         random: np.random.Generator,
     ) -> None:
+        """Put the ansatz before each of the `tails`: the cost circuits, lowered for Aer."""
         self.circuits = self.shots = 0
         self.position = _Position(np.zeros(len(ansatz.offsets)), math.nan, 0.0)
         self._ansatz, self._settings, self._random = ansatz, settings, random
         self._weights, self._postselects = np.array(cost.weights), cost.postselects
         n = ansatz.num_qubits
-        there = _with_own_angles(ansatz, "a")
-        (head,) = lower_for_aer([there], settings.noise)
-        charges = penalties(np.arange(1 << n), n, settings.cost_function)
-        scores = np.array([np.kron(cost.factors, row) for row in (charges, np.ones(1 << n))])
-        self._least_charge = float(charges[1])
+        shiftable = _with_own_angles(ansatz, "a")
+        (head,) = lower_for_aer([shiftable], settings.noise)
+        penalty = penalties(np.arange(2**n), n, settings.cost_function)
+        self._least_penalty = float(penalty[1])
+        # An outcome scores its factor times its penalty for N, and its factor alone for D.
+        scores = np.array([np.kron(cost.factors, penalty), np.kron(cost.factors, np.ones(2**n))])
         circuits = [tail.compose(head, range(n), front=True) for tail in tails]
-        self._device = make_device(circuits, there.parameters, scores)
+        self._device = make_device(circuits, shiftable.parameters, scores)
         self._make_device = make_device
-        self._overlap_device: Device | None = None
+        self._overlap_device: ScoringDevice | None = None
 
     def __copy__(self) -> Self:
         """An engine that goes on from this one's state, with a generator of its own."""
@@ -96,80 +99,88 @@ class CircuitEngine:
         vars(twin).update(vars(self), _random=copy.deepcopy(self._random))
         return twin
 
-    def _run(self, device: Device, angles: Reals) -> tuple[Reals, Reals]:
-        count = len(angles) * len(device.circuits)
+    def _run(self, device: ScoringDevice, points: Reals) -> Readings:
+        """Run the device's circuits at each row of angles, and count them."""
+        count = len(points) * len(device.circuits)
         self.circuits += count
         self.shots += count * (self._settings.shots or 0)
-        return device.run(angles, self._random)
-
-    def shares(self, theta: Reals) -> Reals:
-        """Each circuit's (N, D), before its weight. In a Hadamard test, D is Re beta_ll'."""
-        shares: Reals = self._run(self._device, self._ansatz.angles(theta)[None])[0][0]
-        return shares
+        return device.run(points, self._random)
 
     def evaluate(self, theta: Reals) -> Estimate:
+        """The cost at `theta`, from one run of each circuit."""
         angles = self._ansatz.angles(theta)
-        means, covariances = self._run(self._device, angles[None])
-        numerator, denominator = (self._weights @ means[0]).tolist()
-        rate = denominator if self._postselects else None
-        empty = denominator <= _EMPTY
+        (means,), (covariances,) = self._run(self._device, angles[np.newaxis])
+        numerator, denominator = (self._weights @ means).tolist()
+        acceptance_rate = denominator if self._postselects else None
+        empty = denominator <= _LEAST_DENOMINATOR
         cost = 1.0 if empty else numerator / denominator
         self.position = _Position(angles, cost, denominator)
-        if empty:
-            return Estimate(cost, 1.0, rate, empty=True)
-        if not (shots := self._settings.shots):
-            return Estimate(cost, 0.0, rate)
-        # The delta method. Shots that all agree have no spread, so one shot's worth is the least.
-        slope = np.array([1.0, -cost])
-        variance = self._weights**2 @ (covariances[0] @ slope @ slope)
-        one_shot = np.abs(self._weights).max() * self._least_charge / shots
-        error = math.sqrt(max(variance, one_shot**2)) / denominator
-        return Estimate(cost, error, rate)
+        error = 1.0 if empty else self._standard_error(covariances)
+        return Estimate(cost, error, acceptance_rate, empty)
+
+    def _standard_error(self, covariances: Reals) -> float:
+        """The standard error of the cost just evaluated, from each circuit's covariance of (N, D).
+
+        By the delta method, it is that of (N - C D) / D with C and the last D held fixed. Shots
+        that all agree have no spread, so the least error is what one shot could change.
+        """
+        if self._settings.shots is None:
+            return 0.0
+        slope = np.array([1.0, -self.position.cost])
+        variance = self._weights**2 @ (covariances @ slope @ slope)
+        one_shot = np.abs(self._weights).max() * self._least_penalty / self._settings.shots
+        return math.sqrt(max(variance, one_shot**2)) / self.position.denominator
 
     def gradient(self) -> Reals:
+        """The gradient at the point last evaluated; zero if that evaluation was empty."""
         slopes = np.zeros(len(self.position.angles))
-        if self.position.denominator > _EMPTY:
+        if self.position.denominator > _LEAST_DENOMINATOR:
             for step in self._ansatz.steps:
                 if step.angle is not None:
                     slopes[step.angle] = self._slope(step.angle, controlled=bool(step.mask))
-        gradient: Reals = self._ansatz.weights.T @ slopes
+        gradient: Reals = self._ansatz.weights.T @ slopes  # the angles are linear in theta
         return gradient
 
     def _slope(self, angle: int, *, controlled: bool) -> float:
-        rule = np.array(_FOUR_TERM if controlled else _TWO_TERM)
+        """The cost's derivative by one rotation's angle: (dN - C dD) / D, by the shift rules."""
+        rule = np.array(_FOUR_TERM_RULE if controlled else _TWO_TERM_RULE)
         shifts, weights = np.concatenate([rule, -rule]).T
         points = np.tile(self.position.angles, (len(shifts), 1))
         points[:, angle] += shifts
-        numerator, denominator = weights @ (self._weights @ self._run(self._device, points)[0])
-        return float((numerator - self.position.cost * denominator) / self.position.denominator)
+        sums = self._weights @ self._run(self._device, points).means  # (N, D) at each shift
+        d_numerator, d_denominator = weights @ sums
+        return float((d_numerator - self.position.cost * d_denominator) / self.position.denominator)
 
-    def _there_and_back(self, width: int) -> Device:
-        """The ansatz and then its inverse at other angles, on the lowest of `width` qubits."""
+    def _build_overlap_device(self, width: int) -> ScoringDevice:
+        """The ansatz and then its inverse at other angles, on the lowest of `width` qubits.
+
+        Only the outcome 0 scores, and its probability is the overlap.
+        """
         n = self._ansatz.num_qubits
-        there, back = (_with_own_angles(self._ansatz, name) for name in "ab")
+        there, back = _with_own_angles(self._ansatz, "a"), _with_own_angles(self._ansatz, "b")
         (lowered,) = lower_for_aer([there.compose(back.inverse())], self._settings.noise)
         circuit = QuantumCircuit(width).compose(lowered, range(n))
-        parameters = [*there.parameters, *back.parameters]
-        return self._make_device([circuit], parameters, np.eye(1, 1 << n))
+        return self._make_device([circuit], [*there.parameters, *back.parameters], np.eye(1, 2**n))
 
     def finish_building(self, width: int) -> None:
         """Build the overlap's circuit now, on `width` qubits, and let go of what builds devices."""
-        self._overlap_device = self._there_and_back(width)
+        self._overlap_device = self._build_overlap_device(width)
         del self._make_device
 
     def overlap(self, first: Reals, second: Reals) -> float:
+        """|<x(first)|x(second)>|^2 of two ansatz states, from one circuit."""
         if self._overlap_device is None:
-            self._overlap_device = self._there_and_back(self._ansatz.num_qubits)
+            self._overlap_device = self._build_overlap_device(self._ansatz.num_qubits)
         angles = np.concatenate([self._ansatz.angles(first), self._ansatz.angles(second)])
-        return float(self._run(self._overlap_device, angles[None])[0].item())
+        return float(self._run(self._overlap_device, angles[np.newaxis]).means.item())
 
 
 @lru_cache(maxsize=4)
 def _tails(
     problem: Problem, decomposition: str, engine: str, noise: Noise | None
-) -> tuple[CostCircuits, list[QuantumCircuit]]:
+) -> tuple[cost_circuits.CostCircuits, list[QuantumCircuit]]:
     """What follows the ansatz, built and transpiled once for all runs on a problem."""
-    build = hadamard_tests if engine == "hadamard" else postselection
+    build = cost_circuits.hadamard_tests if engine == "hadamard" else cost_circuits.postselection
     cost = build(decompose(problem, decomposition), Netlist.from_qiskit(prepare_rhs(problem)))
     return cost, lower_for_aer([net.to_qiskit(engine) for net in cost.nets], noise)
 

@@ -16,6 +16,7 @@ from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
 _RESEEDABLE = (AerSampler, BackendSamplerV2, StatevectorSampler)
+"""The classes that `_with_seed` can copy with another seed."""
 _SEED_PLACES = (
     "seed",
     "options.seed_simulator",
@@ -25,7 +26,9 @@ _SEED_PLACES = (
     "backend.options.seed_simulator",
     "_backend.options.seed_simulator",  # Aer's sampler does not show its backend
 )
-_SEEDS = 1 << 62
+"""Where the samplers of Qiskit, Aer and IBM Runtime keep a seed."""
+_SEEDS = 2**62
+"""Seeds are drawn below this, to fit Aer's signed 64-bit integers."""
 
 
 def fixed_seed(sampler: Any) -> int | None:
@@ -53,7 +56,7 @@ def shot_generator(seed: int | None, sampler: Any) -> np.random.Generator:
             "seed at every call, its shot noise repeats and the standard error is wrong; "
             "leave its seed out",
             RuntimeWarning,
-            stacklevel=4,
+            stacklevel=4,  # the caller of `Objective`
         )
     return np.random.default_rng([fixed % _SEEDS] if seed is None else [fixed % _SEEDS, seed])
 

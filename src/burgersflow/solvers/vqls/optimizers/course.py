@@ -11,6 +11,9 @@ from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.values.arrays import Reals
 
 _CHECKPOINT_RATIO = 1.1
+"""Checkpoints are this factor apart in evaluations, so they are even on a logarithmic axis."""
+_GRADIENTS_KEPT = 64
+"""Enough to still hold that of the point returned, after a line search has failed beyond it."""
 
 
 class Ending(NamedTuple):
@@ -30,27 +33,31 @@ class Checkpoint(NamedTuple):
 
 
 class Course:
-    """Every optimizer begins by evaluating the start, so all traces from one seed begin alike."""
+    """The cost and gradient as an optimizer calls them, with a record of its way from one start.
+
+    The start is evaluated at once, so all traces from one seed begin alike.
+    """
 
     def __init__(self, objective: Objective, start: Reals) -> None:
         self.objective, self.start = objective, start
         self.sampled = objective.settings.shots is not None
-        self.lowest: tuple[float, Reals] = (math.inf, start)
+        self.lowest_cost, self.lowest_theta = math.inf, start
         self.iterate: Reals | None = None
         """The optimizer's current point, where it tells."""
         self.probes = False
         """Whether the optimizer evaluates only around that point, and not at it."""
         self.iterations = 0
         self.checkpoints: list[Checkpoint] = []
-        self._began, self._due = objective.evaluations, 1.0
-        self._slopes: deque[tuple[bytes, Reals]] = deque(maxlen=64)
+        self._evaluations_before, self._next_checkpoint = objective.evaluations, 1.0
+        self._gradients: deque[tuple[bytes, Reals]] = deque(maxlen=_GRADIENTS_KEPT)
         self.measure(start)
         self._unclaimed = True
+        """Whether the optimizer has yet to be told the cost of the last evaluation."""
 
     @property
     def evaluations(self) -> int:
         """The evaluations made on this course, that of the start included."""
-        return self.objective.evaluations - self._began
+        return self.objective.evaluations - self._evaluations_before
 
     def cost(self, theta: Any) -> float:
         """The cost, for which an evaluation just made for another purpose serves once."""
@@ -60,40 +67,41 @@ class Course:
         return self.measure(theta)
 
     def measure(self, theta: Any) -> float:
-        """A new evaluation."""
+        """The cost by a new evaluation, which may give a new lowest point or a checkpoint."""
         self._unclaimed = False
         if not np.isfinite(theta).all():
             raise FloatingPointError("the optimizer asked for angles that are not finite")
         cost = self.objective.value(theta)
-        if cost < self.lowest[0]:
-            self.lowest = cost, np.array(theta, np.float64)
-        if (count := self.evaluations) >= self._due:
-            self._due = count * _CHECKPOINT_RATIO
+        if cost < self.lowest_cost:
+            self.lowest_cost, self.lowest_theta = cost, np.array(theta, np.float64)
+        if self.evaluations >= self._next_checkpoint:
+            self._next_checkpoint = self.evaluations * _CHECKPOINT_RATIO
             spent = self.objective.ledger.spent
-            self.checkpoints.append(Checkpoint(spent, self.standing, self.lowest[0]))
+            self.checkpoints.append(Checkpoint(spent, self.best_guess, self.lowest_cost))
         return cost
 
     def gradient(self, theta: Any) -> Reals:
+        """The gradient, with a new evaluation unless the last one was at `theta`."""
         if not self.objective.is_at(theta):
             self.measure(theta)
             self._unclaimed = True
         gradient = self.objective.gradient(theta)
-        self._slopes.append((np.asarray(theta).tobytes(), gradient))
+        self._gradients.append((np.asarray(theta).tobytes(), gradient))
         return gradient.copy()
 
-    def slope(self, theta: Reals) -> float:
+    def largest_slope(self, theta: Reals) -> float:
         """The largest component of the gradient, if it was found at `theta` of late."""
-        gradient = dict(self._slopes).get(theta.tobytes())
+        gradient = dict(self._gradients).get(theta.tobytes())
         return math.inf if gradient is None else float(np.abs(gradient).max())
 
     def moved_to(self, theta: Any) -> None:
-        """The optimizer has finished an iteration."""
+        """Record that the optimizer has finished an iteration at `theta`."""
         self.iterate = np.array(theta, np.float64)
         self.iterations += 1
 
     @property
-    def standing(self) -> Reals:
+    def best_guess(self) -> Reals:
         """The best guess so far. The lowest of many sampled costs is mostly luck."""
         if self.iterate is not None and (self.sampled or self.probes):
             return self.iterate
-        return self.lowest[1]
+        return self.lowest_theta

@@ -30,6 +30,7 @@ class Descent:
 
 
 def _optimize(course: Course, options: Options | Plugin, seed: int) -> Ending:
+    """Run the optimizer that `options` name until it stops, or `BudgetSpent` stops it."""
     if isinstance(options, LevenbergMarquardt):
         return second_order.levenberg_marquardt(course, options)
     if isinstance(options, NaturalGradient):
@@ -44,8 +45,9 @@ def _optimize(course: Course, options: Options | Plugin, seed: int) -> Ending:
 def descend(
     objective: Objective, options: Options | Plugin, start: Reals, seed: int, allowance: int | None
 ) -> tuple[Descent, list[Checkpoint]]:
-    """Spend at most `allowance`, of which one evaluation is kept for the point reached.
+    """Run an optimizer from `start`, and return where it ended and its checkpoints.
 
+    It spends at most `allowance`, of which one evaluation is kept for the point reached.
     With shots that point is always measured afresh, since the optimizer chose it for a low reading.
     Without, the lowest point evaluated is taken if it is better.
     """
@@ -55,15 +57,15 @@ def descend(
     try:
         theta, iterations, reason = _optimize(course, options, seed)
     except BudgetSpent:
-        theta, iterations, reason = course.standing, course.iterations or None, "budget"
+        theta, iterations, reason = course.best_guess, course.iterations or None, "budget"
     finally:
         ledger.limit = None
 
-    if course.sampled or not np.array_equal(theta, course.lowest[1]):
+    if course.sampled or not np.array_equal(theta, course.lowest_theta):
         cost = course.measure(theta)
         if objective.estimate.empty:
             reason = "no_accepted_shots"
     if not course.sampled:
-        cost, theta = course.lowest
+        cost, theta = course.lowest_cost, course.lowest_theta
     descent = Descent(theta, cost, iterations, objective.evaluations - before, reason)
     return descent, [*course.checkpoints, Checkpoint(ledger.spent, theta, cost)]

@@ -14,14 +14,15 @@ from typing import Any
 import numpy as np
 from qiskit_algorithms import optimizers
 
-from burgersflow.solvers.vqls.generators import borrowed_generators
 from burgersflow.solvers.vqls.optimizers import options as shipped
 from burgersflow.solvers.vqls.optimizers.course import Course, Ending
+from burgersflow.solvers.vqls.optimizers.generators import borrowed_generators
 from burgersflow.solvers.vqls.optimizers.mended import StepwiseAqgd, TrustRegionSpsa
 from burgersflow.solvers.vqls.optimizers.options import Options
 from burgersflow.values.arrays import Reals
 
 _EVALUATION_LIMITS = ("maxfev", "maxfun", "max_eval")
+"""The names that different optimizers give to a limit on evaluations."""
 _LARGEST_C_INT = 2**31 - 1
 """SciPy's TNC and SLSQP keep `maxiter` in a C int. No run lasts that long."""
 
@@ -57,7 +58,7 @@ def _stop_reason(
         otherwise: The reason if neither `gtol` nor a limit was reached.
     """
     gtol = getattr(options, "gtol", None)
-    if gtol and course.slope(theta) <= gtol:
+    if gtol and course.largest_slope(theta) <= gtol:
         return "gtol"
     if steps >= options.maxiter:
         return "maxiter"
@@ -94,8 +95,7 @@ def _through_scipy(course: Course, options: Options) -> Any:
 
 def _line_searching(course: Course, options: Options) -> Ending:
     """Short of `gtol` and `maxiter`, CG and BFGS stop only when a line search fails."""
-    found = _through_scipy(course, options)
-    return _ending(course, options, found, otherwise="line_search")
+    return _ending(course, options, _through_scipy(course, options), otherwise="line_search")
 
 
 def _self_stopping(course: Course, options: Options) -> Ending:
@@ -104,6 +104,7 @@ def _self_stopping(course: Course, options: Options) -> Ending:
 
 
 def _tnc(course: Course, options: shipped.TruncatedNewton) -> Ending:
+    """Run TNC, whose `maxiter` counts evaluations."""
     found = _through_scipy(course, options)
     reason = _stop_reason(course, options, found.x, steps=course.evaluations)
     return Ending(found.x, int(found.nit or course.iterations), reason)
@@ -123,12 +124,12 @@ def _cobyla(course: Course, options: shipped.Cobyla) -> Ending:
     try:
         theta = optimizers.COBYLA(**arguments).minimize(cost, course.start.copy()).x
     except _LimitReached:
-        theta = course.standing
+        theta = course.best_guess
     return Ending(theta, None, _stop_reason(course, options, theta, steps=course.evaluations))
 
 
 def _nft(course: Course, options: shipped.Nft) -> Ending:
-    course.probes = True
+    """Run NFT, which evaluates on either side of its iterate."""
     optimizer = optimizers.NFT(**_arguments(options), callback=course.moved_to)
     return _ending(course, options, optimizer.minimize(course.cost, course.start.copy()))
 
@@ -137,6 +138,8 @@ def _nft(course: Course, options: shipped.Nft) -> Ending:
 
 
 def _step_by_step(optimizer: Any, course: Course, options: Options) -> Ending:
+    """Run an optimizer that asks for one gradient at each iterate."""
+
     def gradient(theta: Reals) -> Reals:
         course.moved_to(theta)
         return course.gradient(theta)
@@ -178,7 +181,7 @@ def _iterate_reporter(course: Course, last_avg: int) -> Callable[..., bool]:
 
 
 def _spsa(course: Course, options: shipped.Spsa) -> Ending:
-    course.probes = True
+    """Run SPSA. With a trust region, its gains must be known before it starts."""
     arguments = _arguments(options)
     arguments["termination_checker"] = _iterate_reporter(course, options.last_avg)
     if arguments.pop("trust_region"):
@@ -194,7 +197,7 @@ def _spsa(course: Course, options: shipped.Spsa) -> Ending:
 
 
 def _qnspsa(course: Course, options: shipped.QnSpsa) -> Ending:
-    course.probes = True
+    """Run QN-SPSA, with the objective's overlaps for its metric."""
     optimizer = optimizers.QNSPSA(
         fidelity=course.objective.overlap,
         termination_checker=_iterate_reporter(course, last_avg=1),
@@ -244,6 +247,7 @@ _RUNNERS: dict[type[Options], Callable[[Course, Any], Ending]] = {
 def run_shipped(course: Course, options: Options, seed: int) -> Ending:
     """Run the optimizer that `options` name from the course's start. `seed` fixes its draws."""
     run = _RUNNERS[type(options)]
+    course.probes = isinstance(options, shipped.Nft | shipped.Spsa | shipped.QnSpsa)
     if not options.stochastic:
         return run(course, options)
     with borrowed_generators(seed):

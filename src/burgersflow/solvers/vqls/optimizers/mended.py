@@ -9,7 +9,7 @@ from qiskit_algorithms.optimizers import AQGD, SPSA
 from burgersflow.values.arrays import Reals
 
 TRUST_RADIUS = 1.0
-Schedule = Callable[[], Iterator[float]]
+GainSequence = Callable[[], Iterator[float]]
 """Makes the sequence of a gain, with one value for each iteration."""
 
 
@@ -17,6 +17,7 @@ class StepwiseAqgd(AQGD):  # type: ignore[misc]
     """AQGD whose `param_tol` bounds the last step. The library measures from the start."""
 
     def _converged_parameter(self, parameter: Reals, tol: float) -> bool:
+        """Whether the last step moved no angle by as much as `tol`."""
         converged = bool(super()._converged_parameter(parameter, tol))
         self._prev_param = parameter.copy()
         return converged
@@ -29,11 +30,12 @@ class TrustRegionSpsa(SPSA):  # type: ignore[misc]
     cost are short and its learning rates large, so that hardly ever limits a step.
     """
 
-    def __init__(self, learning_rate: Schedule, **arguments: Any) -> None:
+    def __init__(self, learning_rate: GainSequence, **arguments: Any) -> None:
         super().__init__(learning_rate=learning_rate, **arguments)
         self._rates = learning_rate()
 
     def _compute_update(self, *arguments: Any) -> tuple[float, Reals]:
+        """The library's cost and direction, the latter shortened to keep the step in bounds."""
         value, direction = super()._compute_update(*arguments)
         length = next(self._rates) * np.linalg.norm(direction)
         if length > TRUST_RADIUS:

@@ -16,7 +16,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 from burgersflow.solvers import plugins
 from burgersflow.values.validation import Count, Natural, NonNegative, Positive, Real, Value
 
-Fraction = Annotated[Real, Field(ge=0, lt=1)]
+BelowOne = Annotated[Real, Field(ge=0, lt=1)]
 GAIN_WINDOW = 10
 """The iterations over which Levenberg-Marquardt measures its gain."""
 _COBYLA_TOL, _COBYLA_FALLBACK_TOL = 1e-4, 1e-6
@@ -27,7 +27,9 @@ class Options(Value):
     """What all shipped optimizers share."""
 
     needs: ClassVar[Literal["cost", "gradient", "overlap", "state vector"]] = "cost"
+    """The most that the optimizer asks of the objective."""
     stochastic: ClassVar[bool] = False
+    """Whether it draws from the global random generators."""
     name: str
     maxiter: Count = 2000
     """Most iterations per start."""
@@ -47,13 +49,18 @@ class Options(Value):
         return self
 
 
-class ConjugateGradient(Options):
-    """Nonlinear conjugate gradient, the paper's choice."""
+class _LineSearching(Options):
+    """What CG and the two BFGS methods share."""
 
     needs = "gradient"
-    name: Literal["cg"] = "cg"
     gtol: Positive = 1e-5
     """Stop when no component of the gradient is larger than this."""
+
+
+class ConjugateGradient(_LineSearching):
+    """Nonlinear conjugate gradient, the paper's choice."""
+
+    name: Literal["cg"] = "cg"
 
     @model_validator(mode="before")
     @classmethod
@@ -63,22 +70,16 @@ class ConjugateGradient(Options):
         return given
 
 
-class Bfgs(Options):
+class Bfgs(_LineSearching):
     """Quasi-Newton with a full Hessian estimate, through SciPyOptimizer."""
 
-    needs = "gradient"
     name: Literal["bfgs"] = "bfgs"
-    gtol: Positive = 1e-5
-    """Stop when no component of the gradient is larger than this."""
 
 
-class LimitedBfgs(Options):
+class LimitedBfgs(_LineSearching):
     """Quasi-Newton with limited memory."""
 
-    needs = "gradient"
     name: Literal["l-bfgs-b"] = "l-bfgs-b"
-    gtol: Positive = 1e-5
-    """Stop when no component of the gradient is larger than this."""
     ftol: NonNegative = 2.220446049250313e-15
     """Stop when an iteration gains less than this."""
     maxcor: Annotated[Count, Field(le=1000)] = 10
@@ -127,9 +128,9 @@ class Adam(Options):
     """Step in radians. With the library's 0.001 an angle needs 3,000 steps for half a turn."""
     tol: NonNegative = 1e-6
     """Stop when a step is shorter than this."""
-    beta_1: Fraction = 0.9
+    beta_1: BelowOne = 0.9
     """The share of the mean gradient that each step keeps."""
-    beta_2: Fraction = 0.99
+    beta_2: BelowOne = 0.99
     """The share of the mean squared gradient that each step keeps."""
     noise_factor: Positive = 1e-8
     """Added to the root mean square of the gradient, before dividing by it."""
@@ -155,7 +156,7 @@ class Aqgd(Options):
     name: Literal["aqgd"] = "aqgd"
     eta: Positive = 1.0
     """The learning rate."""
-    momentum: Fraction = 0.25
+    momentum: BelowOne = 0.25
     """The share of the last step in the next."""
     tol: NonNegative = 1e-6
     """Stop when an iteration changes the mean of the last `averaging` costs by less than this."""
@@ -237,6 +238,8 @@ class Nft(Options):
 
 
 class _Perturbing(Options):
+    """What SPSA and QN-SPSA share."""
+
     stochastic = True
     learning_rate: Positive | None = None
     """Constant. Leave out this and `perturbation` to calibrate both, for 50 evaluations."""
@@ -266,6 +269,7 @@ class _Perturbing(Options):
 
 
 def _needs_switch(key: str, switch: str) -> str:
+    """The message for an option that acts only if the option `switch` is on."""
     return f"{key} has no effect without {switch}; set `{switch}: true`, or leave {key} out"
 
 
@@ -378,6 +382,7 @@ class Plugin(Value, extra="allow"):
 
     @property
     def options(self) -> dict[str, Any]:
+        """The keywords that the user's function is called with."""
         return self.model_extra or {}
 
     def __hash__(self) -> int:
@@ -385,6 +390,7 @@ class Plugin(Value, extra="allow"):
 
     @model_validator(mode="after")
     def _can_be_called(self) -> Self:
+        """Refuse options that a result file could not hold, or that the function does not take."""
         try:
             json.dumps(self.options, allow_nan=False)
         except (TypeError, ValueError):
@@ -414,9 +420,10 @@ def _named(given: Any) -> Any:
     return given
 
 
-def _tag(given: Any) -> str:
+def _kind(given: Any) -> str:
+    """Which side of the union `Optimizer` validates these options: "plugin" or "shipped"."""
     name: str = given["name"] if isinstance(given, dict) else given.name
-    return "plugin" if plugins.is_plugin(name) else name
+    return "plugin" if plugins.is_plugin(name) else "shipped"
 
 
 Shipped = Annotated[
@@ -443,8 +450,9 @@ Shipped = Annotated[
 OPTIMIZERS: dict[str, type[Options]] = {
     model.model_fields["name"].default: model for model in get_args(get_args(Shipped)[0])
 }
+"""The options of each shipped optimizer, by its name."""
 Optimizer = Annotated[
     Annotated[Shipped, Tag("shipped")] | Annotated[Plugin, Tag("plugin")],
-    Discriminator(lambda given: "plugin" if _tag(given) == "plugin" else "shipped"),
+    Discriminator(_kind),
     BeforeValidator(_named),
 ]

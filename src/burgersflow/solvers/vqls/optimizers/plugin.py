@@ -3,8 +3,8 @@
 import numpy as np
 
 from burgersflow.solvers import plugins
-from burgersflow.solvers.vqls.generators import borrowed_generators
 from burgersflow.solvers.vqls.optimizers.course import Course, Ending
+from burgersflow.solvers.vqls.optimizers.generators import borrowed_generators
 from burgersflow.solvers.vqls.optimizers.options import Plugin
 
 

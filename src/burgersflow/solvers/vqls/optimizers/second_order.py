@@ -17,10 +17,18 @@ from burgersflow.values.arrays import Reals
 
 _LEAST_DAMPING, _MOST_DAMPING = 1e-15, 1e8
 _LEAST_RATE = 1e-12
+"""Past the most damping or the least rate, steps are too short to matter: the search has failed."""
+_DAMPING_RISE, _DAMPING_FALL = 4, 3
+"""A refused step multiplies the damping by the first; an accepted one divides it by the second."""
+_RATE_RISE, _RATE_FALL = 1.1, 2
+"""An accepted step multiplies the rate by the first; a refused one divides it by the second."""
 
 
 def _damped_solve(matrix: Reals, damping: float, gradient: Reals) -> Reals:
-    """Rounding can leave the matrix just indefinite, which more damping cures."""
+    """The step that solves (matrix + damping I) step = gradient.
+
+    Rounding can leave the matrix just indefinite, which more damping cures.
+    """
     while True:
         try:
             factor = cho_factor(matrix + damping * np.eye(len(matrix)))
@@ -32,6 +40,7 @@ def _damped_solve(matrix: Reals, damping: float, gradient: Reals) -> Reals:
 
 
 def levenberg_marquardt(course: Course, options: LevenbergMarquardt) -> Ending:
+    """Take Gauss-Newton steps, each damped until it lowers the cost."""
     theta, damping = course.start, options.damping
     costs = [course.cost(theta)]
     while course.iterations < options.maxiter:
@@ -41,11 +50,13 @@ def levenberg_marquardt(course: Course, options: LevenbergMarquardt) -> Ending:
         matrix = course.objective.gauss_newton(theta)
         while True:
             trial = theta - _damped_solve(matrix, damping, gradient)
-            if (cost := course.cost(trial)) < costs[-1]:
+            cost = course.cost(trial)
+            if cost < costs[-1]:
                 break
-            if (damping := 4 * damping) > _MOST_DAMPING:
+            damping *= _DAMPING_RISE
+            if damping > _MOST_DAMPING:
                 return Ending(theta, course.iterations, "line_search")
-        theta, damping = trial, max(damping / 3, _LEAST_DAMPING)
+        theta, damping = trial, max(damping / _DAMPING_FALL, _LEAST_DAMPING)
         course.moved_to(theta)
         costs.append(cost)
         if len(costs) > GAIN_WINDOW and costs[-1 - GAIN_WINDOW] - cost < options.ftol * cost:
@@ -54,7 +65,7 @@ def levenberg_marquardt(course: Course, options: LevenbergMarquardt) -> Ending:
 
 
 def natural_gradient(course: Course, options: NaturalGradient) -> Ending:
-    """Stokes et al. (arXiv:1909.02108), with the full metric."""
+    """Descend along the gradient in the full Fubini-Study metric (arXiv:1909.02108)."""
     theta, rate = course.start, options.learning_rate
     cost = course.cost(theta)
     while course.iterations < options.maxiter:
@@ -62,9 +73,14 @@ def natural_gradient(course: Course, options: NaturalGradient) -> Ending:
         if np.abs(gradient).max() <= options.gtol:
             return Ending(theta, course.iterations, "gtol")
         step = _damped_solve(course.objective.metric(theta), options.regularization, gradient)
-        while (reached := course.cost(trial := theta - rate * step)) >= cost:
-            if (rate := rate / 2) < _LEAST_RATE:
+        while True:
+            trial = theta - rate * step
+            reached = course.cost(trial)
+            if reached < cost:
+                break
+            rate /= _RATE_FALL
+            if rate < _LEAST_RATE:
                 return Ending(theta, course.iterations, "line_search")
-        theta, cost, rate = trial, reached, 1.1 * rate
+        theta, cost, rate = trial, reached, _RATE_RISE * rate
         course.moved_to(theta)
     return Ending(theta, course.iterations, "maxiter")
