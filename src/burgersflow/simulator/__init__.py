@@ -1,1 +1,38 @@
-"""The state-vector simulator behind the engine `exact`."""
+"""The state-vector simulator behind the engine `exact`.
+
+An optimizer runs one circuit thousands of times with different angles, so the circuit is
+translated once into arrays that compiled loops can read. Read the modules in this order:
+
+1. `flatten` turns any Qiskit circuit into controlled one-qubit gates, with angles linear in theta.
+2. `fusion` merges runs of fixed gates on one target.
+3. `planner` turns the gates into passes over the state.
+4. `schedule` groups the passes by tile, and packs them as `kernel.packed` describes.
+5. `program` binds theta, runs the passes, and runs them backwards for the gradient. The loops
+   themselves are in `kernel`.
+
+`products` has the rest of the cost (the matrix L and the weighted norm), and `threads` shares a
+large state among cores. `tangents` is a second, simpler simulator that carries the derivative of
+the state by every parameter.
+
+The words used throughout:
+
+index
+    The number of a basis state. Bit k of it is qubit k, as in Qiskit.
+mask
+    A set of qubits, as the bits of an integer. A mask and a *value* select the indices with
+    `index & mask == value`, which is how controls are written.
+plane
+    The 2^n real parts of a state, or its 2^n imaginary parts. A state is one flat array of floats:
+    the real plane, then the imaginary plane unless the circuit is real.
+lanes
+    Four neighbouring floats of a plane, which the processor handles in one instruction. Qubits 0
+    and 1 therefore choose the lane, and the other qubits choose which four floats are loaded.
+pass
+    One loop over the state. It applies a real 2 x 2 matrix to pairs of floats (a *mixing* pass),
+    or many diagonal gates at once (a pass of *phases*).
+tile
+    A part of the state that fits in the cache: the indices that differ from an *origin* only in the
+    qubits of a mask. Many passes run on one tile before the next tile is read.
+cotangent
+    The vector that the adjoint method (arXiv:2009.02823) carries backwards beside the state.
+"""

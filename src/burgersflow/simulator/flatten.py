@@ -17,6 +17,7 @@ from burgersflow.values.arrays import Reals
 
 _ROTATIONS = ("rx", "ry", "rz")
 _BASIS = [*_ROTATIONS, "crx", "cry", "crz", "h", "x", "cx", "cz"]
+"""What the transpiler writes any other gate in. Each of these is one step."""
 
 
 class Step(NamedTuple):
@@ -46,11 +47,13 @@ class FlatCircuit:
     phase: float
 
     def angles(self, theta: Reals) -> Reals:
+        """The free angles at `theta`."""
         angles: Reals = self.weights @ theta + self.offsets
         return angles
 
     @property
     def is_real(self) -> bool:
+        """Whether every step is a real matrix, whatever theta is."""
         return all(
             step.gate == "ry" if step.angle is not None else not step.gate.to_matrix().imag.any()
             for step in self.steps
@@ -58,15 +61,28 @@ class FlatCircuit:
 
 
 def bits_of(mask: int) -> list[int]:
-    return [bit for bit in range(mask.bit_length()) if mask >> bit & 1]
+    """The positions of the bits that are set, lowest first: 0b1010 gives [1, 3]."""
+    return [bit for bit in range(mask.bit_length()) if mask & (1 << bit)]
+
+
+def mask_of(qubits: Iterable[int]) -> int:
+    """The inverse of `bits_of`."""
+    return sum(1 << qubit for qubit in qubits)
 
 
 def spread(value: int, qubits: Iterable[int]) -> int:
     """Bit k of `value`, moved to the position `qubits[k]`."""
-    return sum((value >> place & 1) << qubit for place, qubit in enumerate(qubits))
+    return mask_of(qubit for place, qubit in enumerate(qubits) if value & (1 << place))
+
+
+def subsets(mask: int) -> list[int]:
+    """Every mask made of some of these bits, in rising order: 0b101 gives [0, 1, 4, 5]."""
+    bits = bits_of(mask)
+    return [spread(number, bits) for number in range(1 << len(bits))]
 
 
 def sparse_rows(rows: Sequence[Mapping[int, float]], width: int) -> csr_array:
+    """A matrix of `width` columns, from rows given as {column: value}."""
     starts = np.cumsum([0, *map(len, rows)])
     columns = np.array([column for row in rows for column in row], np.int64)
     values = np.array([value for row in rows for value in row.values()], np.float64)
@@ -74,8 +90,10 @@ def sparse_rows(rows: Sequence[Mapping[int, float]], width: int) -> csr_array:
 
 
 class _Flattener:
+    """Collects the steps of a circuit, and for each free angle a row of weights and an offset."""
+
     def __init__(self, circuit: QuantumCircuit, elementary: bool) -> None:
-        self.numbers = {parameter: index for index, parameter in enumerate(circuit.parameters)}
+        self.positions = {parameter: index for index, parameter in enumerate(circuit.parameters)}
         self.elementary = elementary
         self.steps: list[Step] = []
         self.rows: list[dict[int, float]] = []
@@ -86,7 +104,7 @@ class _Flattener:
     def linear(self, angle: Any) -> tuple[dict[int, float], float]:
         """The angle's weight for each position in theta, and its offset."""
         slopes, offset = linear_form(angle)
-        return dict(sorted((self.numbers[p], slope) for p, slope in slopes.items())), offset
+        return dict(sorted((self.positions[p], slope) for p, slope in slopes.items())), offset
 
     def rotate(self, step: Step, row: dict[int, float], offset: float) -> None:
         """Add a rotation; if its angle is fixed, it must be an RY."""
@@ -98,13 +116,17 @@ class _Flattener:
             self.steps.append(step._replace(gate=RYGate(offset)))
 
     def multiplex(self, angles: Sequence[Any], controls: Sequence[int], target: int) -> None:
+        """Add an RY by `angles[k]` where the controls hold k.
+
+        That is one controlled step for each k or, if `elementary`, RYs and CXs in Gray-code order.
+        """
         rows, offsets = zip(*map(self.linear, angles), strict=True)
         if not self.elementary:
             for value, (row, offset) in enumerate(zip(rows, offsets, strict=True)):
-                step = Step("ry", target, spread(-1, controls), spread(value, controls))
+                step = Step("ry", target, mask_of(controls), spread(value, controls))
                 self.rotate(step, row, offset)
             return
-        by_parameter = sparse_rows(rows, len(self.numbers)).T.tocsr()
+        by_parameter = sparse_rows(rows, len(self.positions)).T.tocsr()
         for weights, control in gray_code(len(controls)):
             mixed = by_parameter @ weights
             (used,) = np.nonzero(mixed)
@@ -115,6 +137,7 @@ class _Flattener:
                 self.steps.append(Step(XGate(), target, bit, bit))
 
     def add_circuit(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> None:
+        """Add a circuit and its global phase, with its qubit k on `qubits[k]`."""
         row, offset = self.linear(circuit.global_phase)
         self.phase += offset
         for number, weight in row.items():
@@ -152,7 +175,7 @@ class _Flattener:
         if not isinstance(gate, Gate) or gate.num_qubits != 1:
             return False
         *controls, target = qubits
-        step = Step(gate, target, spread(-1, controls), spread(value, controls))
+        step = Step(gate, target, mask_of(controls), spread(value, controls))
         if not gate.is_parameterized() and hasattr(gate, "__array__"):
             self.steps.append(step)
         elif gate.name in _ROTATIONS:
@@ -163,6 +186,7 @@ class _Flattener:
 
 
 def _unrolled(operation: Operation) -> QuantumCircuit:
+    """The operation as a circuit of the gates in `_BASIS`."""
     alone = QuantumCircuit(operation.num_qubits)
     alone.append(operation, alone.qubits)
     return transpile(alone, basis_gates=_BASIS, optimization_level=0, qubits_initially_zero=False)

@@ -1,27 +1,32 @@
-"""A circuit, ready to run on states in the kernel's layout."""
+"""A circuit that is ready to run on states, and to give gradients."""
 
 from functools import partial
 
 import numpy as np
 
-from burgersflow.simulator import kernel
 from burgersflow.simulator.flatten import FlatCircuit
-from burgersflow.simulator.schedule import Group, Schedule
+from burgersflow.simulator.fusion import fuse
+from burgersflow.simulator.kernel import coefficients, passes
+from burgersflow.simulator.kernel.packed import TileGroup
+from burgersflow.simulator.planner import Planner
+from burgersflow.simulator.schedule import aligned_zeros as aligned_zeros
+from burgersflow.simulator.schedule import pack_angles, pack_passes, tile_groups
 from burgersflow.simulator.threads import PIECES, THREADED_QUBITS, share
 from burgersflow.values.arrays import Amplitudes, Reals
 
 
-def aligned_zeros(size: int) -> Reals:
-    """An array that starts on a cache line."""
-    spare = np.zeros(size + 8)
-    start = -spare.ctypes.data % 64 // 8
-    return spare[start : start + size]
+def _split(group: TileGroup, pieces: int) -> list[TileGroup]:
+    """The same passes on each of `pieces` shares of the group's tiles."""
+    return [group._replace(origins=origins) for origins in np.array_split(group.origins, pieces)]
 
 
 class Program:
-    """A circuit with its angles bound, on states of `planes` times 2^n floats.
+    """A circuit with its angles bound, which acts on states of `size` floats.
 
-    One plane holds a real state, and needs a real circuit. With `from_zero`, the state must be |0>.
+    Args:
+        circuit: The circuit. Its parameters are 0 until `bind` is called.
+        planes: 2 for complex states. 1 for real states, which needs a real circuit.
+        from_zero: The state will always be |0...0> at the start, which saves work.
     """
 
     def __init__(self, circuit: FlatCircuit, planes: int, *, from_zero: bool = False) -> None:
@@ -29,52 +34,43 @@ class Program:
             raise ValueError("the kernel needs two qubits or more, and two planes for a phase")
         self.size = planes << circuit.num_qubits
         self._planes, self._phase = planes, np.exp(1j * circuit.phase)
-        self._count: int = circuit.weights.shape[1]
-        self._plan = plan = Schedule(circuit, planes, from_zero=from_zero)
-        self._shared = circuit.num_qubits >= THREADED_QUBITS
-        self._trig = aligned_zeros(plan.trig_size)
-        pieces = PIECES if self._shared else 1
-        self._slopes = aligned_zeros(pieces * plan.trig_size).reshape(pieces, -1)
-        self.slopes = self._slopes[0]
-        self.arrays = (self._trig, plan.passes, plan.patterns, plan.tables, plan.lookups)
-        self.angles = (*plan.linear, plan.offsets, plan.terms)
-        self.bind(np.zeros(self._count))
+        planner = Planner(circuit.num_qubits, planes, from_zero)
+        for step in fuse(circuit.steps):
+            planner.add(step)
+        planner.flush()
+        self.instructions, self.angles = pack_passes(planner), pack_angles(planner, circuit)
+        pieces = PIECES if circuit.num_qubits >= THREADED_QUBITS else 1
+        self._groups = [_split(group, pieces) for group in tile_groups(planner)]
+        self.slopes = aligned_zeros(pieces * len(self.instructions.trig)).reshape(pieces, -1)
+        """Room for `passes.run_back`: a row for each piece, so that no two threads share one."""
+        self.bind(np.zeros(self.angles.num_parameters))
 
     def bind(self, theta: Reals) -> None:
-        if len(theta) != self._count:
-            raise ValueError(f"expected {self._count} angles, got {len(theta)}")
-        plan = self._plan
-        kernel.coefficients(theta, *plan.linear, plan.offsets, plan.tables, plan.terms, self._trig)
+        """Set the circuit's parameters."""
+        if len(theta) != self.angles.num_parameters:
+            raise ValueError(f"expected {self.angles.num_parameters} angles, got {len(theta)}")
+        coefficients.bind(self.instructions, self.angles, theta)
 
     def apply(self, state: Reals) -> None:
         """Run the circuit on `state`, in place."""
         if len(state) != self.size:
             raise ValueError(f"expected a state of {self.size} floats, got {len(state)}")
-        for group in self._plan.groups:
-            if self._shared:
-                share(partial(self._forward, state, group))
-            else:
-                kernel.run(state, *self.arrays, *group)
-
-    def _forward(self, state: Reals, group: Group, piece: int) -> None:
-        kernel.run(state, *self.arrays, *group.piece(piece))
-
-    def _back(self, state: Reals, cotangent: Reals, group: Group, piece: int) -> None:
-        kernel.run_back(state, cotangent, self._slopes[piece], *self.arrays, *group.piece(piece))
+        for pieces in self._groups:
+            share([partial(passes.run, self.instructions, state, piece) for piece in pieces])
 
     def gradient(self, state: Reals, cotangent: Reals) -> Reals:
-        """The gradient of 2 Re <cotangent|state>, by the adjoint method. Both are used up."""
+        """The gradient of 2 Re <cotangent|state> by theta, with the cotangent held fixed.
+
+        `state` is what `apply` left. The adjoint method uses up both vectors.
+        """
         if not len(state) == len(cotangent) == self.size:
             raise ValueError(f"expected two states of {self.size} floats")
-        plan = self._plan
-        self._slopes.fill(0.0)
-        for group in reversed(plan.groups):
-            if self._shared:
-                share(partial(self._back, state, cotangent, group))
-            else:
-                kernel.run_back(state, cotangent, self.slopes, *self.arrays, *group)
-        slopes = self._slopes.sum(axis=0) if self._shared else self.slopes
-        return kernel.pull_back(slopes, self._count, *plan.linear, plan.tables, plan.terms)
+        self.slopes.fill(0.0)
+        for pieces in reversed(self._groups):
+            shares = zip(pieces, self.slopes, strict=True)
+            undo = partial(passes.run_back, self.instructions, state, cotangent)
+            share([partial(undo, piece, slopes) for piece, slopes in shares])
+        return coefficients.pull_back(self.instructions, self.angles, self.slopes.sum(axis=0))
 
     def amplitudes(self, state: Reals) -> Amplitudes:
         """A state that this program made, as complex numbers with the circuit's global phase."""

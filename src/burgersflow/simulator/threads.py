@@ -1,16 +1,18 @@
 """Share the work on a large state among threads, in pieces that do not depend on their number."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 
 THREADED_QUBITS = 16
+"""A state of fewer qubits is left to one thread."""
 PIECES = 8
+"""Always this many, so that sums are taken in the same order on any number of threads."""
 
 
 def allowance() -> int:
-    """NUMBA_NUM_THREADS, else OMP_NUM_THREADS, else the cores that this process may use."""
+    """How many threads to use: NUMBA_NUM_THREADS, else OMP_NUM_THREADS, else the usable cores."""
     for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
         if (given := os.environ.get(name, "")).isdecimal():
             return max(int(given), 1)
@@ -20,6 +22,7 @@ def allowance() -> int:
 
 @cache
 def _helpers(count: int) -> ThreadPoolExecutor:
+    """A pool of `count` threads, which is kept for the next call."""
     return ThreadPoolExecutor(count)
 
 
@@ -27,17 +30,17 @@ def _helpers(count: int) -> ThreadPoolExecutor:
 os.register_at_fork(after_in_child=_helpers.cache_clear)
 
 
-def share(work: Callable[[int], None]) -> None:
-    """Call `work` on each of the `PIECES`; the calling thread takes its part.
+def share(pieces: Sequence[Callable[[], None]]) -> None:
+    """Call each of the pieces once, on as many threads as are allowed, this one included.
 
     Several threads may call this at once. No helper is still at work when it returns or raises.
     """
-    count = min(allowance(), PIECES)
-    pieces = iter(range(PIECES))
+    count = min(allowance(), len(pieces)) if len(pieces) > 1 else 1
+    waiting = iter(pieces)  # shared: each thread takes the next piece that is left
 
     def take() -> None:
-        for piece in pieces:
-            work(piece)
+        for piece in waiting:
+            piece()
 
     others = [_helpers(count - 1).submit(take) for _ in range(count - 1)]
     try:

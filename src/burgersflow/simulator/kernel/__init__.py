@@ -1,0 +1,1 @@
+"""The loops that numba compiles, the arrays that they read, and the tools to write them."""
