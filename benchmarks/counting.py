@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from benchmarks.timing import interleaved, report
+from benchmarks.timing import interleaved, listed, report
 from burgersflow import Problem, count_resources
 
 if __name__ == "__main__":
@@ -14,5 +14,4 @@ if __name__ == "__main__":
         for call in work.values():
             call()
         seconds = interleaved(work, 5)
-        details = ", ".join(f"{name} {each:.3g} s" for name, each in seconds.items())
-        report(method, seconds["2^20"] / seconds["2^10"], (None, 8), details)
+        report(method, seconds["2^20"] / seconds["2^10"], listed(seconds), most=8)

@@ -10,9 +10,11 @@ from benchmarks.timing import interleaved, report
 from burgersflow import Objective, Problem
 
 SIZES = {(4, 4): 10, (16, 16): 10, (64, 32): 4}
+"""For each (n_x, n_t), how many times faster than the peers `sim18` should be."""
 
 
 def measure(problem: Problem, ansatz: str, target: float | None) -> None:
+    """Check that all three agree on this problem, then time them and print the ratio."""
     objective = Objective(problem, ansatz, 3)
     middle = peers.quickest_middle(objective)
     contenders = {
@@ -27,7 +29,7 @@ def measure(problem: Problem, ansatz: str, target: float | None) -> None:
     seconds = interleaved({name: partial(f, theta) for name, f in contenders.items()}, 11)
     details = ", ".join(f"{name} {1000 * each:.3g} ms" for name, each in seconds.items())
     ratio = min(seconds["Qulacs"], seconds["Lightning"]) / seconds["burgersflow"]
-    report(f"{ansatz} x 3, {problem.num_qubits} qubits", ratio, (target, None), details)
+    report(f"{ansatz} x 3, {problem.num_qubits} qubits", ratio, details, least=target)
 
 
 if __name__ == "__main__":

@@ -10,4 +10,4 @@ if __name__ == "__main__":
     note = f"{result.evaluations} evaluations in {result.seconds:.2g} s"
     note += f", condition number {result.condition_number:.2g}"
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
-    report("22 qubits", peak / 2, (None, 1), f"{peak:.2f} GB; {note}")
+    report("22 qubits", peak / 2, f"{peak:.2f} GB; {note}", most=1)

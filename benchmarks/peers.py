@@ -19,17 +19,22 @@ from burgersflow import Objective
 from burgersflow.values.arrays import Amplitudes, Reals
 
 Contender = Callable[[Reals], tuple[float, Reals]]
+"""From theta to the cost and its gradient."""
 _AXES = {"x": 1, "y": 2, "z": 3}
+"""Qulacs's numbers for the Pauli matrices."""
+_DENSE_QUBITS = 9
+"""U_b is also tried as a dense matrix if it acts on at most this many qubits."""
 
 
 def _gates(circuit: QuantumCircuit) -> list[tuple[str, list[int], Any]]:
-    """Name, qubits, and the angle or the number of the parameter."""
+    """Each gate's name, its qubits, and its angle or the number of its parameter (or None)."""
     numbers = {parameter: k for k, parameter in enumerate(circuit.parameters)}
-    return [
-        (g.name, [circuit.find_bit(q).index for q in g.qubits], numbers.get(a, a))
-        for g in circuit.data
-        for a in g.params or [None]
-    ]
+    gates = []
+    for gate in circuit.data:
+        (angle,) = gate.params or [None]
+        qubits = [circuit.find_bit(qubit).index for qubit in gate.qubits]
+        gates.append((gate.name, qubits, numbers.get(angle, angle)))
+    return gates
 
 
 class _Middle:
@@ -45,7 +50,8 @@ class _Middle:
         self.do, self.undo = (self._fused(c) for c in (preparation, preparation.inverse()))
         # U_b is the identity on the time register, so it is also a small matrix on the rest.
         self.dense = None
-        if (low := objective.problem.layout.time.start) <= 9:
+        low = objective.problem.layout.time.start
+        if low <= _DENSE_QUBITS:
             columns = [
                 self._through(self.do, np.eye(1, 1 << n, k, complex)[0]) for k in range(1 << low)
             ]
@@ -53,6 +59,7 @@ class _Middle:
         self.use_dense = False
 
     def _fused(self, circuit: QuantumCircuit) -> Any:
+        """The circuit in Qulacs: plain, or fused to 2, 3 or 4 qubits, whichever is quickest."""
         plain = qulacs.QuantumCircuit(circuit.num_qubits)
         for name, qubits, angle in _gates(circuit):
             if name == "ry":
@@ -68,6 +75,7 @@ class _Middle:
         return forms[int(min(seconds, key=seconds.__getitem__))]
 
     def _through(self, circuit: Any, vector: Amplitudes) -> Amplitudes:
+        """The vector after a Qulacs circuit."""
         self.state.load(vector)
         circuit.update_quantum_state(self.state)
         return self.state.get_vector()
@@ -89,6 +97,7 @@ class _Middle:
 
 
 def quickest_middle(objective: Objective) -> _Middle:
+    """The middle part, with U_b as gates or as a dense matrix, whichever is quicker."""
     middle, x = _Middle(objective), objective.state(np.ones(objective.num_parameters))
     if middle.dense is not None:
 
@@ -102,14 +111,19 @@ def quickest_middle(objective: Objective) -> _Middle:
 
 
 def with_qulacs(objective: Objective, middle: _Middle) -> Contender:
-    """A controlled rotation is two Pauli rotations, as Qulacs has no parametric controlled gate."""
+    """The cost and gradient by Qulacs's backpropagation.
+
+    A controlled rotation is two Pauli rotations, as Qulacs has no parametric controlled gate.
+    """
     n = objective.problem.num_qubits
     circuit, owners, factors = qulacs.ParametricQuantumCircuit(n), [], []
     for name, qubits, number in _gates(objective.ansatz):
         getattr(circuit, f"add_parametric_R{name[-1].upper()}_gate")(qubits[-1], 0)
         if len(qubits) == 2:
-            circuit.add_parametric_multi_Pauli_rotation_gate(qubits, [3, _AXES[name[-1]]], 0)
+            paulis = [_AXES["z"], _AXES[name[-1]]]
+            circuit.add_parametric_multi_Pauli_rotation_gate(qubits, paulis, 0)
         owners += [number] * len(qubits)
+        # Qulacs rotates by exp(+i angle P / 2), and the control is (1 - Z) / 2.
         factors += [-1.0] if len(qubits) == 1 else [-0.5, 0.5]
     owner, factor = np.array(owners), np.array(factors)
     state, cotangent = qulacs.QuantumState(n), qulacs.QuantumState(n)
@@ -127,6 +141,7 @@ def with_qulacs(objective: Objective, middle: _Middle) -> Contender:
 
 
 def with_lightning(objective: Objective, middle: _Middle) -> Contender:
+    """The cost and gradient by Lightning's adjoint method. Its wire 0 is the highest qubit."""
     n, gates = objective.problem.num_qubits, _gates(objective.ansatz)
     names = [name.upper() for name, _, _ in gates]
     wires = [[n - 1 - qubit for qubit in qubits] for _, qubits, _ in gates]
@@ -134,6 +149,7 @@ def with_lightning(objective: Objective, middle: _Middle) -> Contender:
     state, x = lightning.StateVectorC128(n), np.empty(1 << n, complex)
     calls = [getattr(state, name) for name in names]
     count, algorithms = len(gates), lightning.algorithms
+    # No gate is inverted, given as a matrix, or has further controls or control values.
     rest = ([False] * count, [np.zeros(0, complex)] * count, [[]] * count, [[]] * count)
     product, trainable = algorithms.VectorJacobianProductC128(), list(range(count))
 

@@ -3,13 +3,14 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from statistics import median
 
 import psutil
 
 _SLICE_SECONDS = 0.15
+"""In each round, a contender is called again and again for at least this long."""
 
 
 def interleaved(work: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
@@ -46,10 +47,18 @@ def whole_process(*words: str) -> tuple[float, float]:
     return time.perf_counter() - began, peak / 1e6
 
 
-def report(what: str, ratio: float, target: Sequence[float | None], details: str) -> None:
-    """`target` is the least and the most that the ratio should be."""
-    least, most = target
-    met = (least is None or ratio >= least) and (most is None or ratio <= most)
-    goal = f"at least {least:g}" if least else f"at most {most:g}" if most else ""
-    verdict = f" [{goal}: {'met' if met else 'MISSED'}]" if goal else ""
+def listed(seconds: Mapping[str, float]) -> str:
+    """The contenders' times, as one line."""
+    return ", ".join(f"{name} {each:.3g} s" for name, each in seconds.items())
+
+
+def report(
+    what: str, ratio: float, details: str, *, least: float | None = None, most: float | None = None
+) -> None:
+    """Print a ratio and, given the `least` or the `most` that it should be, whether it is."""
+    verdict = ""
+    if least is not None:
+        verdict = f" [at least {least:g}: {'met' if ratio >= least else 'MISSED'}]"
+    elif most is not None:
+        verdict = f" [at most {most:g}: {'met' if ratio <= most else 'MISSED'}]"
     print(f"{what}: {ratio:.2f}x{verdict}  ({details})", flush=True)
