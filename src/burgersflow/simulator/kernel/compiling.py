@@ -5,7 +5,7 @@ import os
 import tempfile
 from collections.abc import Callable, Iterable
 from functools import cache
-from pathlib import Path
+from importlib.resources import files
 from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
 
 import numba
@@ -51,8 +51,10 @@ def _source_hash() -> str:
 
     Numba notices edits to a function's own file only, and the loops call into other files.
     """
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()[:8]
+    package = files("burgersflow.simulator")
+    sources = sorted([*package.iterdir(), *(package / "kernel").iterdir()], key=str)
+    content = b"".join(file.read_bytes() for file in sources if file.name.endswith(".py"))
+    return hashlib.sha256(content).hexdigest()[:8]
 
 
 def _cached(function: Callable[..., Any]) -> Any:
@@ -64,11 +66,11 @@ def _cached(function: Callable[..., Any]) -> Any:
     try:
         return numba.njit(cache=True, nogil=True)(function)
     except RuntimeError:
-        folder = Path(tempfile.gettempdir(), f"burgersflow-{os.getuid()}")
-        folder.mkdir(0o700, parents=True, exist_ok=True)
-        if folder.lstat().st_uid != os.getuid():  # a cache is code, so it must be our own
+        folder = os.path.join(tempfile.gettempdir(), f"burgersflow-{os.getuid()}")  # noqa: PTH118
+        os.makedirs(folder, 0o700, exist_ok=True)  # noqa: PTH103
+        if os.lstat(folder).st_uid != os.getuid():  # a cache is code, so it must be our own
             raise RuntimeError("no folder can hold the kernels; set NUMBA_CACHE_DIR") from None
-        vars(numba.config)["CACHE_DIR"] = os.environ["NUMBA_CACHE_DIR"] = str(folder)
+        vars(numba.config)["CACHE_DIR"] = os.environ["NUMBA_CACHE_DIR"] = folder
         return numba.njit(cache=True, nogil=True)(function)
 
 
