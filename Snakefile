@@ -12,7 +12,7 @@ include: "workflow/rules/diagnosis.smk"
 include: "workflow/rules/decomposition.smk"
 include: "workflow/rules/circuits.smk"
 include: "workflow/rules/resources.smk"
-include: "workflow/rules/vqls.smk"
+include: "workflow/rules/runs.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/tracking.smk"
 
@@ -20,5 +20,5 @@ include: "workflow/rules/tracking.smk"
 rule all:
     default_target: True
     input:
-        files(PLAN.built, "terms.qpy", "qasm", "summary.json"),
+        TARGETS,
         rules.tracking.input,

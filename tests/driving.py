@@ -13,8 +13,9 @@ from urllib.request import ProxyHandler, build_opener
 
 import psutil
 
-from burgersflow.pipeline.__main__ import run_rule
 from burgersflow.pipeline.plan import Plan
+from burgersflow.pipeline.specs import Spec, run_rule
+from burgersflow.pipeline.stages.decompose import TermsJob
 
 CHECKOUT = Path(__file__).parents[1]
 TINY = "problem: {n_x: 2, n_t: 2, alpha: 1, initial: {values: [0.3, -0.1]}}\nrun_figures: false\n"
@@ -57,17 +58,17 @@ def held_study(folder):
     (folder / "hold").touch()
 
 
-def run_in_process(study, *more_rules):
+def run_in_process(study, *more_rules, kept=None):
     """A study's jobs up to its tables, in the current directory and without Snakemake."""
-    plan = Plan(study)
-    stages = {"decompose": plan.terms, "count": plan.resources, "diagnose": plan.diagnoses}
+    plan = Plan(study, kept or {})
+    stages = {"decompose": plan.jobs(TermsJob), "count": plan.resources, "diagnose": plan.diagnoses}
     if plan.runs:
-        stages |= {"build_matrix": plan.matrices, "encode": plan.circuits, "solve": plan.batches}
+        stages |= {"build_matrix": plan.built_matrices, "encode": plan.built, "solve": plan.batches}
     for rule, jobs in stages.items():
         for job in jobs.values():
             run_rule(rule, job.model_dump_json())
     for rule in ("collect_resources", "collect_runs", "write_tables", *more_rules):
-        run_rule(rule, study.model_dump_json())
+        run_rule(rule, Spec(plan).text)
     return study
 
 

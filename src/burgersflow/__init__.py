@@ -5,33 +5,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from burgersflow.circuits.encoding import block_encode
-    from burgersflow.circuits.whole import block_encode_matrix
-    from burgersflow.decomposition.methods import decompose
-    from burgersflow.diagnosis.examination import diagnose
-    from burgersflow.model.problem import Problem
-    from burgersflow.model.system import build_system
-    from burgersflow.resources.assessment import count_resources
-    from burgersflow.solvers.vqls.api import solve
-    from burgersflow.solvers.vqls.objective import Objective
+    from burgersflow.circuits.encoding import block_encode as block_encode
+    from burgersflow.circuits.whole import BlockEncoding as BlockEncoding
+    from burgersflow.circuits.whole import block_encode_matrix as block_encode_matrix
+    from burgersflow.decomposition.methods import decompose as decompose
+    from burgersflow.decomposition.terms import PauliTerm as PauliTerm
+    from burgersflow.decomposition.terms import PermutationTerm as PermutationTerm
+    from burgersflow.diagnosis.examination import Diagnosis as Diagnosis
+    from burgersflow.diagnosis.examination import diagnose as diagnose
+    from burgersflow.model.problem import Problem as Problem
+    from burgersflow.model.system import System as System
+    from burgersflow.model.system import build_system as build_system
+    from burgersflow.resources.assessment import Resources as Resources
+    from burgersflow.resources.assessment import count_resources as count_resources
+    from burgersflow.solvers.vqls.api import solve as solve
+    from burgersflow.solvers.vqls.engines.base import Estimate as Estimate
+    from burgersflow.solvers.vqls.ledger import Ledger as Ledger
+    from burgersflow.solvers.vqls.objective import Objective as Objective
+    from burgersflow.solvers.vqls.solver import Restart as Restart
+    from burgersflow.solvers.vqls.solver import Result as Result
 
 __version__ = "0.1.0"
-__all__ = [
-    "Objective",
-    "Problem",
-    "block_encode",
-    "block_encode_matrix",
-    "build_system",
-    "count_resources",
-    "decompose",
-    "diagnose",
-    "solve",
-]
 
-# Imported on first use, so that the CLI and each job load only the libraries they need.
+# Each export is imported on first use, so that a command or a job loads only what it needs.
 HOMES = {
+    "BlockEncoding": "circuits.whole",
+    "Diagnosis": "diagnosis.examination",
+    "Estimate": "solvers.vqls.engines.base",
+    "Ledger": "solvers.vqls.ledger",
     "Objective": "solvers.vqls.objective",
+    "PauliTerm": "decomposition.terms",
+    "PermutationTerm": "decomposition.terms",
     "Problem": "model.problem",
+    "Resources": "resources.assessment",
+    "Restart": "solvers.vqls.solver",
+    "Result": "solvers.vqls.solver",
+    "System": "model.system",
     "block_encode": "circuits.encoding",
     "block_encode_matrix": "circuits.whole",
     "build_system": "model.system",
@@ -40,6 +49,7 @@ HOMES = {
     "diagnose": "diagnosis.examination",
     "solve": "solvers.vqls.api",
 }
+__all__ = list(HOMES)
 
 # A forked child would wait for ever on the threads of Qiskit's transpiler, which it does not
 # inherit. This switches them off there, as Qiskit does in the processes that it forks itself.

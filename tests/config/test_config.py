@@ -34,7 +34,7 @@ def test_lists_are_axes_at_any_depth(load):
     """)
     plan = Plan(study)
     assert study.name == "sweep"
-    assert (len(plan.matrices), len(plan.resources), len(plan.runs)) == (6, 12, 24)
+    assert (len(plan.built_matrices), len(plan.resources), len(plan.runs)) == (6, 12, 24)
     assert {job.vqls.optimizer.gtol for job in plan.runs.values()} == {1e-3, 1e-5}
     assert {job.decomposition for job in plan.runs.values()} == {"paper"}
 
@@ -90,7 +90,7 @@ def test_ids_follow_the_settings_and_not_their_spelling(load):
     first = Plan(load("problem: {dt: 0.25, nu: 1}\nvqls: {seed: 0}"))
     second = Plan(load("name: b\nvqls: {seed: [0, 1]}\nproblem: {nu: 1.0, dt: 25e-2}"))
     assert first.runs.keys() < second.runs.keys()
-    assert first.circuits.keys() == second.circuits.keys()
+    assert first.built.keys() == second.built.keys() != set()
     assert first.runs.keys().isdisjoint(Plan(load("problem: {dt: 0.26}\nvqls:")).runs)
 
 

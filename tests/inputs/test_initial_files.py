@@ -107,7 +107,7 @@ def test_ids_follow_the_numbers_in_a_file_beside_the_config(tmp_path):
     def ids(content):
         (tmp_path / "u0.csv").write_text(content)
         plan = Plan(load_study(tmp_path / "a.yaml"))
-        return {*plan.runs, *plan.matrices, *plan.diagnoses}
+        return {*plan.runs, *plan.built_matrices, *plan.diagnoses}
 
     (tmp_path / "a.yaml").write_text("problem: {length: 2, initial: {path: u0.csv}}\nvqls:")
     assert ids(CLEAN) == ids(f"# saved again\n{SEMICOLONS}")

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from burgersflow import Problem, build_system, diagnose
 from burgersflow.cli import app
 from burgersflow.config.parsing import load_study
-from burgersflow.pipeline.jobs import MatrixJob
+from burgersflow.pipeline.stages.build_matrix import MatrixJob
 
 
 def test_defaults_are_the_papers_case():

@@ -7,8 +7,8 @@ import shutil
 import pytest
 from mlflow import MlflowClient
 
-from burgersflow.pipeline.stages import vqls
-from burgersflow.pipeline.stages.batch import FORCE
+from burgersflow.pipeline.runs.single import RunJob
+from burgersflow.pipeline.stages.solve import FORCE
 
 from publishing import (
     NOTE,
@@ -118,7 +118,7 @@ def test_a_failure_is_discarded_after_a_retry_unless_touched(
     tmp_path, embedded, monkeypatch, touch
 ):
     with monkeypatch.context() as patch:
-        patch.setattr(vqls, "compute", lambda *_: 1 / 0)
+        patch.setattr(RunJob, "compute", lambda *_: 1 / 0)
         (failed,) = solved(publish(compute(tmp_path / "a")))
     assert embedded.get_run(failed).info.status == "FAILED"
     if touch:

@@ -11,7 +11,7 @@ from mlflow import MlflowClient
 from typer.testing import CliRunner
 
 from burgersflow.cli import app
-from burgersflow.pipeline.jobs import STORE
+from burgersflow.storage.folders import STORE
 from burgersflow.tracking import location, schema
 from burgersflow.tracking.embedded import is_published
 from burgersflow.tracking.store import PublishError

@@ -6,10 +6,10 @@ import pytest
 from mlflow import MlflowClient
 
 from burgersflow.config.parsing import parse_study
-from burgersflow.pipeline.jobs import STORE
+from burgersflow.storage.folders import STORE
 from burgersflow.tracking.embedded import is_published
 from burgersflow.tracking.location import store_uri
-from burgersflow.tracking.store import publish, publish_folder
+from burgersflow.tracking.store import publish_folder
 
 import driving
 
@@ -17,6 +17,10 @@ import driving
 def computed(n_t, **more):
     study = parse_study({"problem": {"n_x": 2, "n_t": n_t, "alpha": 1}, **more}, Path("small.yaml"))
     return driving.run_in_process(study)
+
+
+def publish(study):
+    publish_folder(Path("results", study.name))
 
 
 def children():

@@ -1,24 +1,21 @@
+from burgersflow.pipeline.stages.encode import CircuitsJob
+
+CIRCUITS = PLAN.jobs(CircuitsJob)
+TARGETS += files(PLAN.built, "terms.qpy", "qasm", "summary.json")
+
+
 rule encode:
     input:
-        upstream(PLAN.circuits, "terms", "terms.json"),
-        upstream(PLAN.circuits, "matrix", "matrix.npz", "rhs.npy"),
+        inputs_of(CIRCUITS),
     output:
-        multiext(
-            f"{STAGES}/circuits/{{id}}/",
-            "terms.qpy",
-            "ub.qpy",
-            "ub.qasm",
-            "operator.npz",
-            "summary.json",
-        ),
-        directory(STAGES / "circuits/{id}/qasm"),
+        outputs_of(CircuitsJob),
     log:
         STAGES / "circuits/{id}/job.log",
     resources:
-        mem_mb=memory(PLAN.circuits),
-        runtime=minutes(PLAN.circuits),
+        mem_mb=memory(CIRCUITS),
+        runtime=minutes(CIRCUITS),
     params:
-        spec=spec(PLAN.circuits),
+        spec=spec(CIRCUITS),
     shell:
         job("encode")
 
@@ -26,4 +23,4 @@ rule encode:
 rule circuits:
     """Block encodings and U_b, verified against the matrix."""
     input:
-        files_if_buildable(PLAN.circuits, "terms.qpy", "qasm", "summary.json"),
+        files_if_buildable(CIRCUITS, "terms.qpy", "qasm", "summary.json"),

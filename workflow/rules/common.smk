@@ -5,13 +5,13 @@ import sys
 
 from snakemake.settings.types import DeploymentMethod
 
-from burgersflow.pipeline import needs
-from burgersflow.pipeline.batches import BATCHES
 from burgersflow.config.parsing import ConfigError
-from burgersflow.pipeline.jobs import STAGES
+from burgersflow.pipeline import needs
 from burgersflow.pipeline.plan import plan_for_snakemake
-from burgersflow.storage.provenance import code_hash
-from burgersflow.pipeline.specs import Spec
+from burgersflow.pipeline.runs.batches import BATCHES
+from burgersflow.pipeline.specs import Spec, module_of
+from burgersflow.storage.folders import STAGES
+from burgersflow.storage.identity import code_hash
 
 try:
     PLAN = plan_for_snakemake(workflow.configfiles, workflow.config_settings.config)
@@ -24,7 +24,8 @@ workflow.configfiles.clear()
 if PLAN.study.tracking_uri:
     os.environ.update(MLFLOW_TRACKING_URI=PLAN.study.tracking_uri.get_secret_value())
 
-STUDY = Spec(PLAN.study)
+TARGETS = []  # a rule file adds what a full run is to make
+STUDY = Spec(PLAN)
 SPECS = {key: Spec(batch) for key, batch in PLAN.batches.items()}
 
 # Jobs run in the environment that runs Snakemake. The interpreter stays out of the command's text,
@@ -42,7 +43,9 @@ wildcard_constraints:
 
 def job(name, *, from_file=False):
     """The command that runs one stage on the rule's spec, or on the file that this names."""
-    program = f'NUMBA_NUM_THREADS={{threads}} "$BURGERSFLOW_PYTHON" -P -m burgersflow.pipeline {name}'
+    program = (
+        f'NUMBA_NUM_THREADS={{threads}} "$BURGERSFLOW_PYTHON" -P -m burgersflow.pipeline {name}'
+    )
     return f"{program} {'<' if from_file else '<<<'} {{params.spec:q}} > {{log:q}} 2>&1"
 
 
@@ -51,13 +54,23 @@ def spec(jobs):
     return lambda wildcards: jobs[wildcards.id].model_dump_json()
 
 
-def upstream(jobs, stage, *names):
-    """Files of the earlier job that this one reads. Their folder's name fixes their content."""
+def code_of(name):
+    """A hash of a stage's code, for a rule whose output's path does not hold one."""
+    return code_hash(module_of(name))
 
-    def paths(wildcards):
-        return [ancient(getattr(jobs[wildcards.id], stage).directory / name) for name in names]
 
-    return paths
+def inputs_of(jobs):
+    """The files of earlier jobs that a job reads. Their folders' names fix their content."""
+    return lambda wildcards: [ancient(path) for path in jobs[wildcards.id].inputs()]
+
+
+def outputs_of(stage):
+    """The files and folders that a stage's job writes."""
+    folder = f"{STAGES}/{stage.stage}/{{id}}"
+    return [
+        directory(f"{folder}/{name[:-1]}") if name.endswith("/") else f"{folder}/{name}"
+        for name in stage.outputs
+    ]
 
 
 def memory(jobs):

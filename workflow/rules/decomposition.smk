@@ -1,13 +1,18 @@
+from burgersflow.pipeline.stages.decompose import TermsJob
+
+TERMS = PLAN.jobs(TermsJob)
+
+
 rule decompose:
     output:
-        multiext(f"{STAGES}/terms/{{id}}/", "terms.json", "terms.csv"),
+        outputs_of(TermsJob),
     log:
         STAGES / "terms/{id}/job.log",
     resources:
-        mem_mb=memory(PLAN.terms),
-        runtime=minutes(PLAN.terms),
+        mem_mb=memory(TERMS),
+        runtime=minutes(TERMS),
     params:
-        spec=spec(PLAN.terms),
+        spec=spec(TERMS),
     shell:
         job("decompose")
 
@@ -15,4 +20,4 @@ rule decompose:
 rule decomposition:
     """The terms of every decomposition."""
     input:
-        files(PLAN.terms, "terms.json", "terms.csv"),
+        files(TERMS, "terms.json", "terms.csv"),

@@ -1,6 +1,9 @@
+from burgersflow.pipeline.stages.diagnose import DiagnosisJob
+
+
 rule diagnose:
     output:
-        multiext(f"{STAGES}/diagnosis/{{id}}/", "velocity.csv", "summary.json"),
+        outputs_of(DiagnosisJob),
     log:
         STAGES / "diagnosis/{id}/job.log",
     resources:
@@ -22,7 +25,7 @@ rule collect_problems:
     localrule: True
     params:
         spec=study_spec,
-        code=code_hash("pipeline", "reports"),
+        code=code_of("collect_problems"),
     shell:
         job("collect_problems", from_file=True)
 

@@ -18,7 +18,7 @@ rule draw_study:
     input:
         files(PLAN.batches, "solved.json"),
         files(PLAN.diagnoses, "summary.json", "velocity.csv"),
-        files(PLAN.variances, "variance.csv"),
+        files(VARIANCES, "variance.csv"),
         files(PLAN.resources, "summary.json"),
         files(PLAN.built_matrices, "unpadded.npz", "matrix.npz"),
     output:
@@ -37,7 +37,7 @@ rule draw_study:
         runtime=lambda wildcards, attempt: attempt * 2 * needs.BASE_MINUTES,
     params:
         spec=study_spec,
-        code=code_hash("."),
+        code=code_of("draw_study"),
     shell:
         job("draw_study", from_file=True)
 
@@ -46,9 +46,9 @@ rule write_tables:
     input:
         files(PLAN.batches, "solved.json"),
         files(PLAN.diagnoses, "summary.json", "velocity.csv"),
-        files(PLAN.variances, "variance.csv"),
+        files(VARIANCES, "variance.csv"),
         files(PLAN.resources, "summary.json", "families.csv"),
-        files(PLAN.terms, "terms.json"),
+        files(TERMS, "terms.json"),
         files(PLAN.built_matrices, "summary.json"),
     output:
         report(
@@ -65,7 +65,7 @@ rule write_tables:
         runtime=lambda wildcards, attempt: attempt * 2 * needs.BASE_MINUTES,
     params:
         spec=study_spec,
-        code=code_hash("pipeline", "reports"),
+        code=code_of("write_tables"),
     shell:
         job("write_tables", from_file=True)
 

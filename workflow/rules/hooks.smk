@@ -5,14 +5,14 @@
 
 from pathlib import Path
 
-from burgersflow.pipeline import messages as outcome
+from burgersflow.pipeline import messages
 from burgersflow.pipeline.workdir import slurm
 from burgersflow.pipeline.workdir import slurm_watch
-from burgersflow.pipeline.workdir import locks as folder
-from burgersflow.pipeline.jobs import STORE
-from burgersflow.pipeline.progress import show_progress
+from burgersflow.pipeline.workdir import locks
+from burgersflow.storage.folders import STORE
+from burgersflow.pipeline.runs.progress import show_progress
 from burgersflow.config.shipped import DEFAULT_PROFILE, profile_in_the_way
-from burgersflow.pipeline.stages.batch import FORCE
+from burgersflow.pipeline.stages.solve import FORCE
 from burgersflow.tracking.embedded import is_published
 from burgersflow.tracking.location import VARIABLE, chosen_uri, unusable_reason
 
@@ -23,12 +23,12 @@ LOCKS = []
 def take_folder():
     """Hold the working directory until Snakemake ends, and clear what a killed run has left."""
     try:
-        LOCKS.extend(folder.claim_for_snakemake(Path()))
-        folder.wait_for_leftover_jobs(Path(), logger.warning)
-    except (folder.BusyError, slurm.SlurmError) as error:
+        LOCKS.extend(locks.claim_for_snakemake(Path()))
+        locks.wait_for_leftover_jobs(Path(), logger.warning)
+    except (locks.BusyError, slurm.SlurmError) as error:
         logger.error(str(error))
         sys.exit(BUSY_STATUS)
-    folder.tidy(Path())
+    locks.tidy(Path())
 
 
 def stale_outputs():
@@ -58,7 +58,7 @@ def build_dag(snakemakes_own=workflow._build_dag):
             workflow.dag.forcefiles.add(str(path))
             if runs_jobs:
                 path.unlink()
-        for line in outcome.forecast(PLAN):
+        for line in messages.forecast(PLAN):
             logger.warning(line)
     snakemakes_own()
 
@@ -86,7 +86,7 @@ def warn_of_another_profile():
 if workflow.is_main_process:
     workflow._build_dag = build_dag
     workflow.delete_output = delete_output
-    config["findings"] = outcome.found(PLAN)
+    config["findings"] = messages.found(PLAN)
     warn_of_another_profile()
 
 
@@ -107,12 +107,12 @@ onstart:
 
 onsuccess:
     slurm.forget_run(Path())
-    for line in outcome.cautions(PLAN):
+    for line in messages.cautions(PLAN):
         logger.warning(line)
-    if message := outcome.failures(PLAN):
+    if message := messages.failures(PLAN):
         sys.exit(message)
 
 
 onerror:
-    if message := outcome.failures(PLAN):
+    if message := messages.failures(PLAN):
         logger.error(message)

@@ -1,24 +1,18 @@
+from burgersflow.pipeline.stages.build_matrix import MatrixJob
+
+MATRICES = PLAN.jobs(MatrixJob)
+
+
 rule build_matrix:
     output:
-        multiext(
-            f"{STAGES}/matrix/{{id}}/",
-            "f1.npz",
-            "f2.npz",
-            "carleman.npz",
-            "unpadded.npz",
-            "matrix.npz",
-            "rhs.npy",
-            "solution.npy",
-            "velocity.csv",
-            "summary.json",
-        ),
+        outputs_of(MatrixJob),
     log:
         STAGES / "matrix/{id}/job.log",
     resources:
-        mem_mb=memory(PLAN.matrices),
-        runtime=minutes(PLAN.matrices),
+        mem_mb=memory(MATRICES),
+        runtime=minutes(MATRICES),
     params:
-        spec=spec(PLAN.matrices),
+        spec=spec(MATRICES),
     shell:
         job("build_matrix")
 
@@ -26,4 +20,4 @@ rule build_matrix:
 rule matrix:
     """Matrices, right-hand side and classical solution of every problem."""
     input:
-        files_if_buildable(PLAN.matrices, "matrix.npz", "summary.json"),
+        files_if_buildable(MATRICES, "matrix.npz", "summary.json"),

@@ -1,15 +1,11 @@
+from burgersflow.pipeline.stages.count import ResourcesJob
+
+
 rule count:
     input:
-        upstream(PLAN.resources, "terms", "terms.json"),
+        inputs_of(PLAN.resources),
     output:
-        multiext(
-            f"{STAGES}/resources/{{id}}/",
-            "terms.csv",
-            "families.csv",
-            "config.json",
-            "provenance.json",
-            "summary.json",
-        ),
+        outputs_of(ResourcesJob),
     log:
         STAGES / "resources/{id}/job.log",
     resources:
@@ -32,7 +28,7 @@ rule collect_resources:
     localrule: True
     params:
         spec=study_spec,
-        code=code_hash("pipeline", "reports"),
+        code=code_of("collect_resources"),
     shell:
         job("collect_resources", from_file=True)
 

@@ -3,7 +3,7 @@ from burgersflow.tracking.location import chosen_uri
 
 rule open_store:
     input:
-        rules.vqls.input,
+        rules.runs.input,
     output:
         temp(touch(PLAN.directory / "logs/store_opened")),
     log:
@@ -19,7 +19,7 @@ rule publish:
     input:
         rules.resources.input,
         rules.diagnosis.input,
-        rules.vqls.input,
+        rules.runs.input,
         rules.figures.input,
         files(PLAN.batches, "solved.json"),
         files(PLAN.resources, "config.json", "provenance.json", "terms.csv"),
@@ -30,7 +30,7 @@ rule publish:
     localrule: True
     params:
         spec=study_spec,
-        code=code_hash("tracking"),
+        code=code_of("publish"),
     shell:
         job("publish", from_file=True)
 

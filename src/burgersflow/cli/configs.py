@@ -48,32 +48,31 @@ def init(
 def validate(config: Config) -> None:
     """Check a config, and print the size of its grid and the columns taken from each file."""
     from burgersflow.equations.initial_file import File
-    from burgersflow.pipeline.batches import seconds_of
+    from burgersflow.pipeline.messages import doubts
     from burgersflow.pipeline.plan import Plan
-    from burgersflow.solvers.vqls.obstacles import long_run_warning
+    from burgersflow.solvers.registry import SOLVERS
     from burgersflow.storage.axes import varying
 
     path, study = read_study(config, Path())
     plan = Plan(study)
     qubits = sorted({problem.num_qubits for problem in study.problems})
     span = str(qubits[0]) if len(qubits) == 1 else f"{qubits[0]} to {qubits[-1]}"
+    solvers = [job.solver.name for job in plan.runs.values()]
     axes = varying([*plan.runs.values()] or [*plan.resources.values()])
     typer.echo(f"{path}: the study {study.name!r} is valid")
     for name, value in {
         "grid points": len(study.cases),
         "problems": f"{len(study.problems)}, on {span} qubits",
         "resource counts": len(plan.resources),
-        "VQLS runs": len(plan.runs),
+        **{f"{name.upper()} runs": solvers.count(name) for name in SOLVERS},
         "axes": ", ".join(axes) or "none",
     }.items():
         typer.echo(f"  {name}: {value}")
     files = (problem.initial for problem in study.problems if isinstance(problem.initial, File))
     for name, count, taken in dict.fromkeys((file.path, len(file.u), file.taken) for file in files):
         typer.echo(f"  {name}: {count:,} samples; {taken or 'listed in the config'}")
-    for caution in dict.fromkeys(text for problem in study.problems for text in problem.cautions):
-        typer.echo(f"Warning: {caution}", err=True)
-    if warning := long_run_warning(sum(map(seconds_of, plan.runs.values())), "the study"):
-        typer.echo(f"Warning: {warning}", err=True)
+    for warning in doubts(plan, list(plan.runs.values()), "the study"):
+        typer.echo(warning, err=True)
 
 
 def list_names() -> None:

@@ -15,7 +15,7 @@ def ui(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 5000,
 ) -> None:
     """Serve the MLflow store on loopback, until interrupted."""
-    from burgersflow.pipeline.jobs import STORE
+    from burgersflow.storage.folders import STORE
     from burgersflow.tracking.location import LOOPBACK, serve
 
     store = workdir / STORE
@@ -44,8 +44,8 @@ def sync(
     workdir: Workdir = Path(),
 ) -> None:
     """Rebuild the MLflow store from the result files. MLFLOW_TRACKING_URI selects another."""
-    from burgersflow.pipeline.jobs import RESULTS
     from burgersflow.pipeline.workdir.locks import BusyError, claim
+    from burgersflow.storage.folders import RESULTS
     from burgersflow.tracking.location import VARIABLE, chosen_uri, unusable_reason
 
     if reason := unusable_reason(chosen_uri() or ""):

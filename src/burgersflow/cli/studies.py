@@ -34,7 +34,7 @@ def _holding(workdir: Path) -> Iterator[None]:
 
 
 def _folder_of(study: "Study", workdir: Path) -> Path:
-    from burgersflow.pipeline.jobs import RESULTS
+    from burgersflow.storage.folders import RESULTS
 
     return workdir / RESULTS / study.name
 
@@ -108,14 +108,21 @@ def run(
     ] = False,
     slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to SLURM.")] = False,
     report: Annotated[bool, typer.Option(help="Write report.html after a full run.")] = True,
+    keep_results: Annotated[
+        bool,
+        typer.Option("--keep-results", help="Keep runs that other code or libraries finished."),
+    ] = False,
 ) -> None:
     """Run a study, or the part of it that is not yet up to date."""
     from burgersflow.cli import launch
+    from burgersflow.pipeline.runs.keeping import KEEP_RESULTS
     from burgersflow.pipeline.workdir.locks import disk_warning
 
     options = _executor_options(cores, slurm)
     path, study = read_study(config, workdir)
     _require_usable_store(study)
+    if keep_results:
+        os.environ[KEEP_RESULTS] = "1"
     given = snakemake_args or []
     if dry_run:
         raise typer.Exit(launch.look(path, workdir, ["--dry-run", *options, *given]))

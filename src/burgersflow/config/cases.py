@@ -9,7 +9,7 @@ from burgersflow.values.validation import same_name
 
 _NAMED_BY = {"optimizer": "name", "initial": "kind"}
 """These hold a name, or a mapping of that name and its options."""
-_STANDS_IN_FOR = {"dx": "length", "length": "dx", "dt": "t_final", "t_final": "dt"}
+STANDS_IN_FOR = {"dx": "length", "length": "dx", "dt": "t_final", "t_final": "dt"}
 _KINDS = get_args(get_args(Initial)[0])
 
 
@@ -54,7 +54,7 @@ def _merged(shared: Any, own: Any, key: str) -> Any:
     """One of a case's alternatives under `key`, filled in from one of the shared ones."""
     if not (_is_mapping(shared) and _is_mapping(own)) or _is_another(shared, own, key):
         return own
-    replaced = {_STANDS_IN_FOR.get(name) for name in own} if key == "problem" else set()
+    replaced = {STANDS_IN_FOR.get(name) for name in own} if key == "problem" else set()
     kept = {name: value for name, value in shared.items() if name not in replaced}
     return kept | {name: _filled_in(kept.get(name), value, name) for name, value in own.items()}
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from burgersflow.config.cases import case_grids
+from burgersflow.config.cases import STANDS_IN_FOR, case_grids
 from burgersflow.config.feasibility import obstacles
 from burgersflow.config.grid import GridError, expand
 from burgersflow.config.plugin_path import search_in
@@ -16,24 +16,25 @@ from burgersflow.config.study import Case, Header, Study
 from burgersflow.config.yaml_file import read_config
 from burgersflow.model.problem import Problem
 from burgersflow.resources.assumptions import ResourceSettings
-from burgersflow.solvers.vqls.settings import VqlsSettings
+from burgersflow.solvers.registry import SOLVERS
 from burgersflow.values.faults import validate_fully
 from burgersflow.values.validation import Value, unknown
 
 MAX_FILE_SAMPLES = 5_000_000
 _MOST_LINES_PER_KEY = 8
 _LONGEST_LINE = 700
-_SECTIONS: dict[str, type[Value]] = {
-    "problem": Problem,
-    "resources": ResourceSettings,
-    "vqls": VqlsSettings,
-}
-_STAND_INS = {"resources": ResourceSettings(verify="sampled"), "vqls": VqlsSettings()}
-"""These take the place of a faulty section. Neither can be an obstacle to a valid problem."""
-_KEY_ORDER = [
-    *("problem", "n_x", "n_t", "alpha", "dt", "t_final", "nu", "dx", "length", "initial"),
-    *("decomposition", "resources", "vqls", "name", *VqlsSettings.model_fields),
-]
+_SECTIONS: dict[str, type[Value]] = {"problem": Problem, "resources": ResourceSettings, **SOLVERS}
+_STAND_INS: dict[str, Value] = {"resources": ResourceSettings(verify="sampled")}
+_STAND_INS |= {name: solver() for name, solver in SOLVERS.items()}
+"""These take the place of a faulty section. None is an obstacle to a problem that can be built."""
+
+
+def _key_order() -> list[str]:
+    """The keys as the models declare them, which is the order of a grid's axes."""
+    order = [*Case.model_fields]
+    for key in Problem.model_fields:
+        order += [key, STANDS_IN_FOR[key]] if key in STANDS_IN_FOR else [key]
+    return [*order, "name", *(key for solver in SOLVERS.values() for key in solver.model_fields)]
 
 
 class ConfigError(ValueError):
@@ -81,7 +82,7 @@ class _Reader:
             if shared.get(section, {}) is None:  # YAML reads a key with nothing under it as null
                 shared[section] = {}
         try:
-            return expand(case_grids(shared, config.get("cases", [{}])), _KEY_ORDER)
+            return expand(case_grids(shared, config.get("cases", [{}])), _key_order())
         except GridError as error:
             self.faults.append(str(error))
             self.whole_grid = False
@@ -102,7 +103,7 @@ class _Reader:
         sections = {
             name: self._section(name, point[name]) or _STAND_INS.get(name)
             for name in _SECTIONS
-            if name in point and not (name == "vqls" and point[name] is None)
+            if name in point and not (name in SOLVERS and point[name] is None)
         }
         lacks_problem = "problem" in sections and sections["problem"] is None
         others = {key: value for key, value in point.items() if key not in _SECTIONS}
@@ -133,7 +134,7 @@ def _baselines(cases: list[Case], methods: Iterable[str]) -> Iterator[Case]:
     for method in methods:
         for case in cases:
             if not any(obstacles(case.problem, method, as_matrix=False)):
-                yield case.model_copy(update={"decomposition": method, "vqls": None})
+                yield case.model_copy(update={"decomposition": method} | dict.fromkeys(SOLVERS))
 
 
 def parse_study(config: Any, source: Path) -> Study:

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from burgersflow.storage.provenance import CHECKOUT, PACKAGE
+from burgersflow.storage.identity import PACKAGE
+from burgersflow.storage.provenance import CHECKOUT
 
 _HOME = PACKAGE / "_shipped" if (PACKAGE / "_shipped").is_dir() else CHECKOUT
 SNAKEFILE = _HOME / "Snakefile"

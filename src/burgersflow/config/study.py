@@ -12,13 +12,15 @@ from burgersflow.decomposition.methods import DEFAULT_METHOD, Method
 from burgersflow.diagnosis.refinement import series
 from burgersflow.model.problem import Problem
 from burgersflow.resources.assumptions import ResourceSettings
-from burgersflow.solvers.vqls.settings import VqlsSettings
+from burgersflow.solvers.interface import Solver
+from burgersflow.solvers.registry import solvers_of, with_solver_sections
 from burgersflow.values.faults import describe
 from burgersflow.values.validation import Count, Value
 
 MAX_DRAWN_QUBITS = 13
 
 
+@with_solver_sections
 class Case(Value):
     """One point of the grid."""
 
@@ -28,8 +30,11 @@ class Case(Value):
     """How the matrix is split into terms."""
     resources: ResourceSettings = ResourceSettings()
     """How circuits are lowered for counting."""
-    vqls: VqlsSettings | None = None
-    """The solver; leave it out for a study of resources only."""
+
+    @property
+    def solvers(self) -> list[Solver]:
+        """The runs to make on this point; none in a study of resources only."""
+        return solvers_of(self)
 
 
 class Header(Value):
@@ -101,12 +106,12 @@ class Study(Header):
 
     def gradient_problems(self) -> list[Problem]:
         """The first problem that is solved, at each of `comparison.gradient_sizes`."""
-        solved = [case.problem for case in self.cases if case.vqls][:1]
+        solved = [case.problem for case in self.cases if case.solvers][:1]
         return [resized(first, size) for first in solved for size in self.comparison.gradient_sizes]
 
     def is_built(self, case: Case) -> bool:
         """Whether a full run makes the case's matrix and circuit files, or only counts it."""
-        return bool(case.vqls or self.paper_figures or case.resources.uses_matrix(case.problem))
+        return bool(case.solvers or self.paper_figures or case.resources.uses_matrix(case.problem))
 
     def _case_obstacles(self) -> Iterator[str]:
         too_large = set()
@@ -117,9 +122,10 @@ class Study(Header):
                 too_large.add((problem, method))
                 yield cause
         for problem, method, run in dict.fromkeys(
-            (case.problem, case.decomposition, case.vqls.model_copy(update={"seed": 0}))
+            (case.problem, case.decomposition, solver.model_copy(update={"seed": 0}))
             for case in self.cases
-            if case.vqls and (case.problem, case.decomposition) not in too_large
+            if (case.problem, case.decomposition) not in too_large
+            for solver in case.solvers
         ):
             yield from solver_obstacles(problem, method, run)
 

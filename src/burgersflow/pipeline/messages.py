@@ -1,33 +1,52 @@
 """What a study tells its user before it starts, and when it has ended."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from burgersflow.pipeline.batches import seconds_of
-from burgersflow.pipeline.jobs import Job
+from burgersflow.pipeline.job import Job
 from burgersflow.pipeline.plan import Plan
+from burgersflow.pipeline.runs.keeping import differences
+from burgersflow.pipeline.runs.single import RunJob
 from burgersflow.resources.pricing import precision_warning
-from burgersflow.solvers.vqls.obstacles import long_run_warning
+from burgersflow.solvers.interface import long_run_warning
 from burgersflow.storage.axes import labels
 from burgersflow.storage.files import read_json
 
 _MOST_LISTED = 10
 
 
+def _other_code(plan: Plan) -> list[str]:
+    """A line on the finished runs that other code or libraries computed, if there are any."""
+    earlier = plan.kept or plan.replaceable()
+    if not earlier:
+        return []
+    runs = "1 finished run was" if len(earlier) == 1 else f"{len(earlier):,} finished runs were"
+    libraries = ", ".join(differences(earlier.values()))
+    line = f"{runs} computed by other " + (f"libraries ({libraries})" if libraries else "code")
+    if plan.kept:
+        return [f"{line}, and will be kept."]
+    return [f"{line}, and will be computed again. To keep them, add --keep-results."]
+
+
+def doubts(plan: Plan, runs: Sequence[RunJob], what: str) -> list[str]:
+    """The warnings that need no result: on the problems, and on the time that `runs` may take."""
+    texts = dict.fromkeys(text for problem in plan.study.problems for text in problem.cautions)
+    too_long = long_run_warning(sum(job.seconds for job in runs), what)
+    return [f"Warning: {text}" for text in (*list(texts)[:_MOST_LISTED], too_long) if text]
+
+
 def forecast(plan: Plan) -> list[str]:
-    """How many runs are still to be computed, and any warning that needs no result."""
-    lines = []
+    """How many runs are still to be computed, and why."""
+    lines = _other_code(plan)
     pending = [job for batch in plan.batches.values() for job in batch.pending]
-    if plan.runs:
-        due = f"{len(pending):,} of {len(plan.runs):,}"
-        lines.append(f"Study {plan.study.name}: {due} VQLS runs to compute.")
+    for solver, planned in Counter(job.solver.name for job in plan.runs.values()).items():
+        due = f"{sum(job.solver.name == solver for job in pending):,} of {planned:,}"
+        lines.append(f"Study {plan.study.name}: {due} {solver.upper()} runs to compute.")
     what = "the run" if len(pending) == 1 else f"the {len(pending):,} runs"
-    if warning := long_run_warning(sum(map(seconds_of, pending)), f"{what} still to compute"):
-        lines.append(f"Warning: {warning}")
-    doubts = dict.fromkeys(text for problem in plan.study.problems for text in problem.cautions)
-    return lines + [f"Warning: {text}" for text in doubts][:_MOST_LISTED]
+    return lines + doubts(plan, pending, f"{what} still to compute")
 
 
 def found(plan: Plan) -> list[str]:
@@ -75,4 +94,6 @@ def failures(plan: Plan) -> str | None:
     lines = [f"{len(failed)} of {len(plan.runs)} runs failed; run the study again to retry them."]
     for folder in (plan.runs[key].directory for key in failed[:_MOST_LISTED]):
         lines.append(f"  {folder}/error.txt: {read_json(folder / 'summary.json')['error']}")
-    return "\n".join(lines + ["  ..."] * (len(failed) > _MOST_LISTED))
+    if len(failed) > _MOST_LISTED:
+        lines.append("  ...")
+    return "\n".join(lines)

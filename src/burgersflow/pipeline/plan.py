@@ -1,6 +1,8 @@
 """The jobs of a study. The Snakefile builds its rules from a `Plan`."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,17 +12,19 @@ from burgersflow.config.feasibility import obstacles
 from burgersflow.config.parsing import ConfigError, load_study
 from burgersflow.config.shipped import find_config
 from burgersflow.config.study import Study
-from burgersflow.diagnosis.sizes import why_undiagnosable
-from burgersflow.pipeline.batches import Batch, batches
-from burgersflow.pipeline.jobs import (
-    RESULTS,
-    CircuitsJob,
-    DiagnosisJob,
-    Job,
-    ResourcesJob,
-    RunJob,
-    VarianceJob,
-)
+from burgersflow.pipeline.job import Job
+from burgersflow.pipeline.runs.batches import Batch, batches
+from burgersflow.pipeline.runs.keeping import KEEP_RESULTS, earlier_results
+from burgersflow.pipeline.runs.single import RunJob
+from burgersflow.pipeline.stages.build_matrix import MatrixJob
+from burgersflow.pipeline.stages.count import ResourcesJob
+from burgersflow.pipeline.stages.decompose import TermsJob
+from burgersflow.pipeline.stages.diagnose import DiagnosisJob
+from burgersflow.pipeline.stages.encode import CircuitsJob
+from burgersflow.pipeline.stages.measure_gradients import VarianceJob
+from burgersflow.reports.results import StudyResults
+from burgersflow.storage.folders import RESULTS
+from burgersflow.storage.stored import StoredJob
 
 J = TypeVar("J", bound=Job)
 
@@ -29,61 +33,87 @@ def _by_id(jobs: Iterable[J]) -> dict[str, J]:
     return {job.id: job for job in dict.fromkeys(jobs)}
 
 
+def stored(job: Job) -> StoredJob:
+    """A job as the reports read it."""
+    return StoredJob(job.directory, job.problem, job.settings)
+
+
+@dataclass(frozen=True)
 class Plan:
     """The distinct jobs of each stage, by id, in the order of the grid."""
 
-    def __init__(self, study: Study) -> None:
-        self.study = study
-        self.directory = RESULTS / study.name
-        self.runs = _by_id(
-            RunJob(problem=case.problem, decomposition=case.decomposition, vqls=case.vqls)
-            for case in study.cases
-            if case.vqls
-        )
-        self.resources = _by_id(
-            ResourcesJob(
-                problem=case.problem, decomposition=case.decomposition, resources=case.resources
-            )
-            for case in study.cases
-        )
-        self.circuits = _by_id(job.circuits for job in self.resources.values())
-        self.terms = _by_id(job.terms for job in self.resources.values())
-        self.matrices = _by_id(job.matrix for job in self.circuits.values())
-        # The circuits and matrices that a full run builds; their own targets build them all.
-        self.built = _by_id(
-            CircuitsJob(problem=case.problem, decomposition=case.decomposition)
-            for case in study.cases
-            if study.is_built(case)
-        )
-        self.built_matrices = _by_id(job.matrix for job in self.built.values())
+    study: Study
+    kept: Mapping[str, Path] = field(default_factory=dict)
+    """By a run's id, the folder of other code's result that stands in for it."""
+
+    @property
+    def directory(self) -> Path:
+        return RESULTS / self.study.name
+
+    def jobs(self, stage: type[J]) -> dict[str, J]:
+        """The jobs of any stage."""
+        return _by_id(stage.planned(self.study))
+
+    @cached_property
+    def runs(self) -> dict[str, RunJob]:
+        return self.jobs(RunJob)
+
+    @cached_property
+    def resources(self) -> dict[str, ResourcesJob]:
+        return self.jobs(ResourcesJob)
 
     @cached_property
     def diagnoses(self) -> dict[str, DiagnosisJob]:
-        problems = self.study.problems if self.study.error_budget else []
-        return _by_id(DiagnosisJob(problem=p) for p in problems if not why_undiagnosable(p))
+        return self.jobs(DiagnosisJob)
+
+    @cached_property
+    def built(self) -> dict[str, CircuitsJob]:
+        """The circuits that a full run builds. The target `circuits` builds them all."""
+        cases = tuple(filter(self.study.is_built, self.study.cases))
+        return _by_id(CircuitsJob.planned(self.study.model_copy(update={"cases": cases})))
+
+    @cached_property
+    def built_matrices(self) -> dict[str, MatrixJob]:
+        return _by_id(job.matrix for job in self.built.values())
 
     @cached_property
     def batches(self) -> dict[str, Batch]:
-        return {
-            batch.id: batch for batch in batches(self.runs.values(), self.study.runs_per_process)
-        }
+        own = [job for key, job in self.runs.items() if key not in self.kept]
+        return {batch.id: batch for batch in batches(own, self.study.runs_per_process)}
 
-    @cached_property
-    def variances(self) -> dict[str, VarianceJob]:
-        ansatze = tuple(sorted({(job.vqls.ansatz, job.vqls.layers) for job in self.runs.values()}))
-        samples = self.study.comparison.gradient_samples
-        return _by_id(
-            VarianceJob(problem=problem, ansatze=ansatze, samples=samples)
-            for problem in self.study.gradient_problems()
+    def replaceable(self) -> dict[str, Path]:
+        """By a run's id, the folder of a result that other code computed from its settings."""
+        found = earlier_results(self.runs.values(), self.directory)
+        return {key: found[job] for key, job in self.runs.items() if job in found}
+
+    def results(self) -> StudyResults:
+        """Where the reports find what the jobs have written."""
+        runs = [
+            replace(stored(job), directory=self.kept[key], kept=True)
+            if key in self.kept
+            else stored(job)
+            for key, job in self.runs.items()
+        ]
+        terms = self.jobs(TermsJob).values()
+        return StudyResults(
+            study=self.study,
+            runs=runs,
+            counts=[stored(job) for job in self.resources.values()],
+            variances=[stored(job) for job in self.jobs(VarianceJob).values()],
+            diagnoses={job.problem: stored(job) for job in self.diagnoses.values()},
+            matrices={job.problem: stored(job) for job in self.jobs(MatrixJob).values()},
+            terms={(job.problem, job.decomposition): stored(job) for job in terms},
+            circuits={(job.problem, job.decomposition): stored(job) for job in self.built.values()},
         )
 
     def require_buildable(self) -> None:
         """Refuse the targets `matrix` and `circuits` for a problem that can only be counted."""
-        if causes := [
+        causes = [
             cause
-            for job in self.circuits.values()
+            for job in self.jobs(CircuitsJob).values()
             for cause in obstacles(job.problem, job.decomposition, as_matrix=True)
-        ]:
+        ]
+        if causes:
             raise ConfigError(f"study {self.study.name}", causes)
 
 
@@ -97,4 +127,5 @@ def plan_for_snakemake(configfiles: Sequence[Path], overrides: Mapping[str, Any]
     given = [*map(str, configfiles), *(unquote(str(path)) for path in overrides.values())]
     if len(given) > 1:
         raise ConfigError("--configfile", [f"a study is one file, got {', '.join(given)}"])
-    return Plan(load_study(find_config(given[0] if given else "paper")))
+    plan = Plan(load_study(find_config(given[0] if given else "paper")))
+    return Plan(plan.study, plan.replaceable()) if os.environ.get(KEEP_RESULTS) else plan

@@ -1,21 +1,36 @@
-"""Settings too long for a command line, kept in files named by their content."""
+"""What a job is given as text: a `Job`, a `Batch` or the whole `Plan`, as JSON."""
 
 import hashlib
+from importlib import import_module
 from pathlib import Path
+from typing import get_type_hints
 
-from burgersflow.pipeline.jobs import STAGES
+from pydantic import TypeAdapter
+
 from burgersflow.storage.files import write_text
-from burgersflow.values.validation import Value
+from burgersflow.storage.folders import STAGES
+
+
+def module_of(rule: str) -> str:
+    """The name of the module that a rule runs."""
+    return f"burgersflow.pipeline.stages.{rule}"
+
+
+def run_rule(rule: str, spec: str | bytes) -> str:
+    """Run one job in the current directory, and return a line on what it did."""
+    run = import_module(module_of(rule)).run
+    takes = next(iter(get_type_hints(run).values()))
+    return str(run(TypeAdapter(takes).validate_json(spec)))
 
 
 class Spec:
-    """A study or a batch, as a job reads it."""
+    """A plan or a batch. These are too long for a command line, so each goes in a file."""
 
-    def __init__(self, value: Value) -> None:
-        self._text = value.model_dump_json()
-        digest = hashlib.sha256(self._text.encode()).hexdigest()[:16]
+    def __init__(self, value: object) -> None:
+        self.text = TypeAdapter(type(value)).dump_json(value).decode()
+        digest = hashlib.sha256(self.text.encode()).hexdigest()[:16]
         self.path: Path = STAGES / "specs" / f"{digest}.json"
 
     def write(self) -> None:
         if not self.path.exists():
-            write_text(self.path, self._text)
+            write_text(self.path, self.text)

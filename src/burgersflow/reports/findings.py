@@ -17,10 +17,13 @@ def by_certified_error(runs: pd.DataFrame) -> pd.DataFrame:
     whole vector would not do across problems, since the velocity may be a small part of it.
     """
     finished = runs[runs["status"] == "finished"]
-    return finished.sort_values(["velocity_error_bound", "exact_cost"]) if len(runs) else finished
+    return finished.sort_values(
+        list(finished.filter(["velocity_error_bound", "exact_cost"]).columns)
+    )
 
 
 def _leaders(board: pd.DataFrame, names: Mapping[str, str]) -> Iterator[str]:
+    """The first of the leaderboard, on each of the first few problems."""
     firsts = board.query("rank == 1")
     for row in firsts[:_MOST_PROBLEMS].to_dict("records"):
         where = f" at {name}" if (name := names.get(row["problem"])) else ""
@@ -32,30 +35,42 @@ def _leaders(board: pd.DataFrame, names: Mapping[str, str]) -> Iterator[str]:
         yield f"The leaderboard has all {len(firsts)} problems."
 
 
+def _runs(runs: pd.DataFrame) -> Iterator[str]:
+    """How each solver's runs ended, and which has the lowest certified error."""
+    for solver, statuses in runs.groupby("solver", sort=False)["status"]:
+        finished = int((statuses == "finished").sum())
+        yield f"{str(solver).upper()} runs: {finished} finished, {len(statuses) - finished} failed."
+    if kept := int(runs["kept"].sum()):
+        yield f"Kept from other code or libraries: {kept}; runs.csv names the code of each."
+    ranked = by_certified_error(runs).to_dict("records")
+    if ranked and pd.notna(ranked[0].get("velocity_error_bound")):
+        best = ranked[0]
+        size = (
+            f"{best['parameters']:.0f} parameters for " if pd.notna(best.get("parameters")) else ""
+        )
+        yield (
+            f"Lowest certified error: {best['run_id']}, with velocity error "
+            f"{best['velocity_error']:.2g}, fidelity {best['fidelity']:.4f}, and "
+            f"{size}dimension {best['dimension']:.0f}."
+        )
+
+
 def findings(
     runs: pd.DataFrame,
     resources: pd.DataFrame,
     tables: Mapping[str, pd.DataFrame],
-    names: Mapping[str, str] | None = None,
+    names: Mapping[str, str],
 ) -> Iterator[str]:
-    """`names` gives, for each problem's id, the settings that tell it from the others."""
+    """The lines of the summary. `names` tells each problem, by its id, from the others."""
     least, most = resources["t_total"].min(), resources["t_total"].max()
     span = f"{least:,}" if least == most else f"from {least:,} to {most:,}"
     yield f"Decompositions counted: {len(resources)}; T gates: {span}."
-    finished = by_certified_error(runs)
     if len(runs):
-        yield f"VQLS runs: {len(finished)} finished, {len(runs) - len(finished)} failed."
-    if len(finished):
-        best = finished.to_dict("records")[0]
-        yield (
-            f"Lowest certified error: {best['run_id']}, with velocity error "
-            f"{best['velocity_error']:.2g}, fidelity {best['fidelity']:.4f}, and "
-            f"{best['parameters']:.0f} parameters for dimension {best['dimension']:.0f}."
-        )
+        yield from _runs(runs)
     if "leaderboard" in tables:
-        yield from _leaders(tables["leaderboard"], names or {})
+        yield from _leaders(tables["leaderboard"], names)
     if "error_budget" in tables:
         named = Counter(tables["error_budget"]["largest_error"].dropna())
         for share, count in named.most_common():
-            where = f" in {count} of {named.total()} problems" * (named.total() > 1)
+            where = f" in {count} of {named.total()} problems" if named.total() > 1 else ""
             yield f"Largest discretisation error{where}: {share}; {LINKS[share].advice}."

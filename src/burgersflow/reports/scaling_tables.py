@@ -1,15 +1,14 @@
 """The tables of a study over n_x = n_t: fitted growth, and paper against compact."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from burgersflow.pipeline.plan import Plan
 from burgersflow.reports.paper.resource_table import PAPER_CELLS
 from burgersflow.resources.growth import FITTED_SIZES, fit_growth
-from burgersflow.storage.files import read_csv
+from burgersflow.storage.stored import StoredJob
 
 _FITTED = [
     *("terms", "t_total", "t_max", "clifford_total", "clifford_max", "depth_max", "qubits"),
@@ -19,6 +18,7 @@ _COMPARED = [*_FITTED, "one_norm", "encoding_t_estimate", "encoding_qubits"]
 
 
 def _fit(rows: pd.DataFrame, quantity: str) -> dict[str, Any]:
+    """The columns that describe a polynomial through one quantity of a series."""
     growth = fit_growth([int(n_x).bit_length() - 1 for n_x in rows["n_x"]], rows[quantity])
     if growth is None:
         return {"fit (s = log2 n_x)": "no polynomial"}
@@ -31,6 +31,7 @@ def _fit(rows: pd.DataFrame, quantity: str) -> dict[str, Any]:
 
 
 def _growth(resources: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """A fit for each count of each series, and the power of n_x at which its one-norm grows."""
     for (method, alpha), rows in resources.groupby(["decomposition", "alpha"], sort=False):
         if len(rows) >= FITTED_SIZES:
             series = {"decomposition": method, "alpha": alpha}
@@ -42,12 +43,11 @@ def _growth(resources: pd.DataFrame) -> Iterator[dict[str, Any]]:
             yield {**series, "quantity": "one_norm", **power}
 
 
-def _against_the_paper(plan: Plan) -> Iterator[dict[str, Any]]:
+def _against_the_paper(counts: Sequence[StoredJob]) -> Iterator[dict[str, Any]]:
+    """A fit beside each cell of the paper's resource table, for each alpha."""
     families = pd.concat(
-        read_csv(job.directory / "families.csv").assign(
-            n_x=job.problem.n_x, alpha=job.problem.alpha
-        )
-        for job in plan.resources.values()
+        job.table("families.csv").assign(n_x=job.problem.n_x, alpha=job.problem.alpha)
+        for job in counts
     )
     for family, cells in PAPER_CELLS.items():
         for quantity, cell in cells.items():
@@ -64,9 +64,11 @@ def _against_the_paper(plan: Plan) -> Iterator[dict[str, Any]]:
                     }
 
 
-def scaling_tables(plan: Plan, resources: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+def scaling_tables(
+    counts: Sequence[StoredJob], resources: pd.DataFrame
+) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each table that the study has the data for, with its name."""
-    fits = {"growth": _growth(resources), "paper_growth": _against_the_paper(plan)}
+    fits = {"growth": _growth(resources), "paper_growth": _against_the_paper(counts)}
     for name, rows in fits.items():
         if len(table := pd.DataFrame(rows)):
             yield name, table

@@ -46,3 +46,8 @@ def wanted(function: Callable[..., Any], **offered: Any) -> dict[str, Any]:
     """Those of the `offered` arguments that `function` names."""
     names = inspect.signature(function).parameters
     return {key: value for key, value in offered.items() if key in names}
+
+
+def modules_of(names: Iterable[str]) -> list[str]:
+    """The modules that the plug-ins among `names` are loaded from."""
+    return [name.partition(":")[0] for name in names if is_plugin(name)]

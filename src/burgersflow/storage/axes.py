@@ -1,13 +1,28 @@
 """A job's settings as flat columns, and short labels that tell jobs apart."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Protocol
 
-from burgersflow.pipeline.jobs import Job
-from burgersflow.solvers.vqls.settings import Noise
+from burgersflow.solvers.registry import SOLVERS
 
 Row = Mapping[str, Any]
 _FILE_CONTENT = ("initial.x", "initial.u")
+_LONGEST_VALUE = 40
+
+
+class HasSettings(Protocol):
+    """A job, whether planned or stored."""
+
+    @property
+    def settings(self) -> Mapping[str, Any]: ...
+
+
+def _spread(key: str, value: Any) -> dict[str, Any]:
+    """The columns of one key. A mapping's `kind` or `name` goes under the key itself."""
+    if not isinstance(value, dict):
+        return {key: value}
+    head = "kind" if key == "initial" else "name"
+    return {key if inner == head else f"{key}.{inner}": item for inner, item in value.items()}
 
 
 def flat(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -19,31 +34,29 @@ def flat(settings: Mapping[str, Any]) -> dict[str, Any]:
     }
     row: dict[str, Any] = {}
     for section, content in {**settings, "problem": problem | extents}.items():
-        for key, value in content.items() if isinstance(content, dict) else [(section, content)]:
-            if key == "noise":
-                value = value or Noise().model_dump()
-            if isinstance(value, dict):
-                head = "kind" if key == "initial" else "name"
-                row |= {key if k == head else f"{key}.{k}": v for k, v in value.items()}
-            else:
-                row[key] = value
+        if section in SOLVERS:
+            content = {"solver": section, **SOLVERS[section].spelled_out(content)}
+        elif not isinstance(content, dict):
+            content = {section: content}
+        for key, value in content.items():
+            row |= _spread(key, value)
     kept = ((key, value) for key, value in row.items() if key not in _FILE_CONTENT)
     return {key: str(value) if isinstance(value, list | dict) else value for key, value in kept}
 
 
-def axes(job: Job) -> dict[str, Any]:
-    return flat(job.model_dump(mode="json", exclude={"problem": {"initial": {"x", "u"}}}))
+def _distinct(rows: Sequence[Row], *keys: str) -> int:
+    """How many different combinations of values the rows have under these keys."""
+    return len({tuple(row.get(key) for key in keys) for row in rows})
 
 
 def varying_in(rows: Sequence[Row]) -> list[str]:
     """The axes that tell rows apart, less any that only follows another, as `dx` may `n_x`."""
     keys = dict.fromkeys(key for row in rows for key in row)
     for step, extent in (("dx", "length"), ("dt", "t_final")):  # the one with fewer values tells
-        fewer = len({row[extent] for row in rows}) < len({row[step] for row in rows})
-        keys.pop(step if fewer else extent, None)
+        keys.pop(step if _distinct(rows, extent) < _distinct(rows, step) else extent, None)
     leaders = {"dx": "n_x"} | {key: "optimizer" for key in keys if key.startswith("optimizer.")}
     for key, leader in leaders.items():
-        if len({(row[leader], row.get(key)) for row in rows}) == len({row[leader] for row in rows}):
+        if _distinct(rows, leader, key) == _distinct(rows, leader):
             keys.pop(key, None)
     return [key for key in keys if len({row[key] for row in rows if key in row}) > 1]
 
@@ -51,18 +64,22 @@ def varying_in(rows: Sequence[Row]) -> list[str]:
 def labels_of(rows: Sequence[Row]) -> list[str]:
     """For each row, its values on the varying axes, such as `layers=3 gtol=1e-05`."""
     keys = varying_in(rows)
-    return [
-        " ".join(f"{k.rpartition('.')[2]}={row[k]!s:.40}" for k in keys if row.get(k) is not None)
-        for row in rows
-    ]
+
+    def label(row: Row) -> str:
+        given = [(key.rpartition(".")[2], row[key]) for key in keys if row.get(key) is not None]
+        return " ".join(f"{name}={str(value)[:_LONGEST_VALUE]}" for name, value in given)
+
+    return [label(row) for row in rows]
 
 
-def varying(jobs: Sequence[Job]) -> list[str]:
-    return varying_in([axes(job) for job in jobs])
+def varying(jobs: Iterable[HasSettings]) -> list[str]:
+    """`varying_in` the settings of some jobs."""
+    return varying_in([flat(job.settings) for job in jobs])
 
 
-def labels(jobs: Sequence[Job]) -> list[str]:
-    return labels_of([axes(job) for job in jobs])
+def labels(jobs: Iterable[HasSettings]) -> list[str]:
+    """`labels_of` the settings of some jobs."""
+    return labels_of([flat(job.settings) for job in jobs])
 
 
 def as_cells(row: Row) -> dict[str, Any]:

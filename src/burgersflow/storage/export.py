@@ -8,10 +8,10 @@ from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.preparation import prepare_rhs
 from burgersflow.config.study import Case
 from burgersflow.decomposition.methods import decompose
-from burgersflow.pipeline.stages.terms import coefficient_table
 from burgersflow.resources.assessment import verified_circuits
 from burgersflow.storage.circuit_files import write_qasm, write_qpy, write_term_qasm
 from burgersflow.storage.files import write_csv, write_json
+from burgersflow.storage.job_files import coefficient_table
 from burgersflow.storage.provenance import provenance
 
 MAX_EXPORTED_GRID = 1 << 14

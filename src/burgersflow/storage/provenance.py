@@ -5,26 +5,20 @@ import platform
 import subprocess
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import burgersflow
+from burgersflow.storage.identity import NUMERICAL_LIBRARIES, PACKAGE
 
-PACKAGE = Path(burgersflow.__file__).parent
 CHECKOUT = PACKAGE.parents[1]
-_NUMERICAL = ("numpy", "scipy", "numba", "qiskit", "qiskit-aer", "qiskit-algorithms")
-_OTHERS = ("pandas", "matplotlib", "pydantic", "snakemake", "mlflow")
+_OTHER_LIBRARIES = ("pandas", "matplotlib", "pydantic", "snakemake", "mlflow")
 
 
-@cache
-def code_hash(*parts: str) -> str:
-    """A hash of some files and folders of the package, and of the numerical libraries' versions."""
-    digest = hashlib.sha256(" ".join(map(version, _NUMERICAL)).encode())
-    for part in parts:
-        path = PACKAGE / part
-        for file in sorted(path.rglob("*.py")) if path.is_dir() else [path]:
-            digest.update(file.relative_to(PACKAGE).as_posix().encode())
-            digest.update(file.read_text(encoding="utf-8").encode())
+def _package_hash() -> str:
+    """A hash of the package's source, which tells two states of it apart even outside git."""
+    digest = hashlib.sha256()
+    for file in sorted(PACKAGE.rglob("*.py")):
+        digest.update(file.relative_to(PACKAGE).as_posix().encode() + file.read_bytes())
     return digest.hexdigest()[:16]
 
 
@@ -44,9 +38,9 @@ def _commit() -> str | None:
 def provenance() -> dict[str, Any]:
     """The record stored beside each result."""
     return {
-        "code": {"version": burgersflow.__version__, "commit": _commit(), "hash": code_hash(".")},
+        "code": {"version": burgersflow.__version__, "commit": _commit(), "hash": _package_hash()},
         "packages": {
             "python": platform.python_version(),
-            **{name: version(name) for name in (*_NUMERICAL, *_OTHERS)},
+            **{name: version(name) for name in (*NUMERICAL_LIBRARIES, *_OTHER_LIBRARIES)},
         },
     }

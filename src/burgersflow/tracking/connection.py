@@ -13,7 +13,7 @@ from mlflow.store.db.utils import create_sqlalchemy_engine
 from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 from sqlalchemy import NullPool, create_engine, make_url
 
-from burgersflow.pipeline.jobs import RESULTS, STORE
+from burgersflow.storage.folders import RESULTS, STORE
 from burgersflow.tracking import embedded, location, schema
 from burgersflow.tracking.artifacts import ArtifactFolder
 from burgersflow.tracking.errors import UnusableStoreError

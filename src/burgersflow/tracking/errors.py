@@ -5,7 +5,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 
-from burgersflow.pipeline.jobs import STORE
+from burgersflow.storage.folders import STORE
 from burgersflow.tracking import location
 
 _LONGEST_CAUSE = 600

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from burgersflow.solvers.registry import SOLVERS
 from burgersflow.storage.axes import flat, labels_of
 from burgersflow.storage.files import FORMAT_VERSION, read_json, thinned
 from burgersflow.storage.provenance import provenance
@@ -118,30 +119,44 @@ def _as_doubles(numbers: Mapping[str, float]) -> tuple[dict[str, float], dict[st
     return metrics, exact
 
 
+def _trace(folder: Path, most: int | None) -> tuple[list[tuple[int, float]], dict[str, str]]:
+    """At most `most` points of a run's trace, and a tag if that leaves some out."""
+    costs = [float(point["cost"]) for point in _rows(folder / "trace.csv")]
+    trace = [(step, costs[step]) for step in thinned(len(costs), most or len(costs))]
+    return trace, {tag.TRACE_POINTS: str(len(trace))} if len(trace) < len(costs) else {}
+
+
+def _family_counts(folder: Path) -> dict[str, float]:
+    """The counts of each family of terms, if the job has any. The last row is their total."""
+    metrics: dict[str, float] = {}
+    for counts in _rows(folder / "families.csv")[:-1]:
+        family = counts.pop("family")
+        metrics |= {f"{family}/{key}": _parse_number(x) for key, x in counts.items() if x}
+    return metrics
+
+
 def _job_record(
-    kind: str, row: Mapping[str, str], params: Mapping[str, Any], label: str, most: int | None
+    row: Mapping[str, str], params: Mapping[str, Any], label: str, most: int | None
 ) -> Record:
+    """The record of one row of runs.csv or resources.csv."""
     folder = Path(row["run_dir"])
     summary = read_json(folder / "summary.json")
     metrics, tags = _diagnosis(row)
-    metrics |= summary["metrics"]
+    metrics, exact = _as_doubles(metrics | summary["metrics"] | _family_counts(folder))
     trace: list[tuple[int, float]] = []
     if "error" in summary:
         tags[tag.ERROR] = summary["error"][:_LONGEST_TAG]
-    elif kind == "vqls":
-        costs = [float(point["cost"]) for point in _rows(folder / "trace.csv")]
-        trace = [(step, costs[step]) for step in thinned(len(costs), most or len(costs))]
-        del metrics["cost"]  # the trace ends on it
-        tags |= {"burgersflow.stop_reason": summary["stop_reason"]}
-        tags |= {tag.TRACE_POINTS: str(len(trace))} if len(trace) < len(costs) else {}
     else:
-        for counts in _rows(folder / "families.csv")[:-1]:
-            family = counts.pop("family")
-            metrics |= {f"{family}/{key}": _parse_number(x) for key, x in counts.items() if x}
-    metrics, exact = _as_doubles(metrics)
-    keys = ("ansatz", "optimizer") if kind == "vqls" else ("decomposition",)
+        trace, thinning = _trace(folder, most)
+        tags |= thinning
+    if trace:
+        metrics.pop("cost", None)  # the trace ends on it
+    if "stop_reason" in summary:
+        tags["burgersflow.stop_reason"] = summary["stop_reason"]
+    kind = folder.parent.name
+    keys = SOLVERS[kind].named_by if kind in SOLVERS else ("decomposition",)
     return Record(
-        name=f"{kind} {label or ' '.join(params[key] for key in keys)}"[:_LONGEST_NAME],
+        name=f"{kind} {label or ' '.join(str(params[key]) for key in keys)}"[:_LONGEST_NAME],
         tags=tags | exact | _tags(kind, read_json(folder / "provenance.json")),
         artifacts=sorted(folder.glob("[!.]*")),
         params=params,
@@ -154,11 +169,11 @@ def _job_record(
 def job_records(study: Path) -> Iterator[tuple[str, Record]]:
     """The id and record of each row of resources.csv and runs.csv."""
     most = read_json(study / "config.json").get("trace_points")
-    for kind, name in (("resources", "resources.csv"), ("vqls", "runs.csv")):
+    for name in ("resources.csv", "runs.csv"):
         rows = _rows(study / name)
         settings = [flat(read_json(Path(row["run_dir"]) / "config.json")) for row in rows]
         for row, params, label in zip(rows, settings, labels_of(settings), strict=True):
-            yield row["run_id"], _job_record(kind, row, params, label, most)
+            yield row["run_id"], _job_record(row, params, label, most)
 
 
 def _standings(study: Path) -> dict[str, float]:

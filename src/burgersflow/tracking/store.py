@@ -3,16 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from burgersflow.config.study import Study
-from burgersflow.pipeline.jobs import RESULTS, STORE
 from burgersflow.storage.files import write_json
+from burgersflow.storage.folders import STORE
 from burgersflow.tracking import embedded, location
 from burgersflow.tracking.connection import connect
-from burgersflow.tracking.errors import PublishError, discreetly
+from burgersflow.tracking.errors import discreetly
 from burgersflow.tracking.experiment import Experiment
 from burgersflow.tracking.records import job_records, study_record
-
-__all__ = ["PublishError", "open_store", "publish", "publish_folder"]
 
 
 def publish_folder(folder: Path) -> str:
@@ -30,14 +27,3 @@ def publish_folder(folder: Path) -> str:
             receipt["schema"] = embedded.schema_stamp(STORE)
     write_json(folder / "mlflow.json", receipt)
     return f"{len(runs)} runs in {where}"
-
-
-def open_store(_: Study) -> str:
-    """Create the embedded store ahead of publishing, while a core is idle: it takes seconds."""
-    with discreetly(None), connect(None):
-        return str(STORE)
-
-
-def publish(study: Study) -> str:
-    """Publish a study that has been computed in the current directory."""
-    return publish_folder(RESULTS / study.name)

@@ -5,10 +5,10 @@ from qiskit import qasm2
 from qiskit.quantum_info import Statevector
 
 from burgersflow import Objective, Problem, solve
-from burgersflow.pipeline.stages.vqls import _qasm
 from burgersflow.solvers.vqls.ansatz.build import build_ansatz
 from burgersflow.solvers.vqls.ansatz.names import ANSATZE
 from burgersflow.solvers.vqls.ansatz.sim import layered
+from burgersflow.solvers.vqls.record import as_qasm
 
 import reference
 
@@ -58,7 +58,7 @@ def test_entangling_gates_from_control_to_target(name, gates):
 def test_the_engine_runs_the_circuit_that_is_saved(uneven, name, size):
     objective = Objective(uneven(*size), name, 2)
     theta = reference.angles(objective.num_parameters)
-    saved = Statevector(qasm2.loads(_qasm(objective.ansatz.assign_parameters(theta))))
+    saved = Statevector(qasm2.loads(as_qasm(objective.ansatz.assign_parameters(theta))))
     assert abs(np.vdot(saved.data, objective.state(theta))) == pytest.approx(1, abs=1e-12)
 
 

@@ -21,7 +21,7 @@ from qiskit.synthesis import QDrift
 from burgersflow import Objective, Problem, solve
 from burgersflow.circuits.preparation import prepare_rhs
 from burgersflow.circuits.rewriting.plain import plain_circuit
-from burgersflow.pipeline.stages.vqls import _qasm
+from burgersflow.solvers.vqls.record import as_qasm
 
 import reference
 
@@ -164,7 +164,7 @@ def cost_of(state):
 
 
 def assert_saved(circuit, state):
-    saved = Statevector(qasm2.loads(_qasm(circuit))).data
+    saved = Statevector(qasm2.loads(as_qasm(circuit))).data
     assert_allclose(saved * np.vdot(saved, state), state, atol=1e-10)
 
 

@@ -12,8 +12,8 @@ from burgersflow.config.feasibility import solver_obstacles
 from burgersflow.solvers.vqls.ansatz.build import build_ansatz
 from burgersflow.solvers.vqls.ansatz.growth import by_role, carry, layer_placements
 from burgersflow.solvers.vqls.ansatz.names import ANSATZE, WITHOUT_IDLE_LAYER
+from burgersflow.solvers.vqls.plug import Vqls
 from burgersflow.solvers.vqls.search import coarser
-from burgersflow.solvers.vqls.settings import VqlsSettings
 
 import reference
 
@@ -108,9 +108,9 @@ def test_an_ansatz_without_an_idle_layer_is_refused(name):
     settings = {"ansatz": name, "warm_start": "layers"}
     with pytest.raises(ValueError, match=cause):
         solve(SMALL, layers=2, **settings)
-    (obstacle,) = solver_obstacles(SMALL, "compact", VqlsSettings(layers=2, **settings))
+    (obstacle,) = solver_obstacles(SMALL, "compact", Vqls(layers=2, **settings))
     assert cause in obstacle
-    assert not list(solver_obstacles(SMALL, "compact", VqlsSettings(layers=1, **settings)))
+    assert not list(solver_obstacles(SMALL, "compact", Vqls(layers=1, **settings)))
 
 
 def test_a_coarser_problem_differs_only_in_its_grid(uneven):

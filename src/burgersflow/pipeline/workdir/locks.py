@@ -15,8 +15,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from burgersflow.pipeline.jobs import RESULTS
 from burgersflow.pipeline.workdir import slurm
+from burgersflow.storage.folders import RESULTS
 from burgersflow.storage.scratch import is_abandoned, is_scratch
 
 CLAIMED = "BURGERSFLOW_CLAIMED"

@@ -7,28 +7,29 @@ from functools import cached_property
 import pandas as pd
 
 from burgersflow.model.problem import Problem
-from burgersflow.pipeline.jobs import RunJob
-from burgersflow.pipeline.plan import Plan
 from burgersflow.reports.comparison.statistics import standing
-from burgersflow.storage.axes import as_cells, axes, varying
-from burgersflow.storage.files import read_csv
+from burgersflow.reports.results import StudyResults
+from burgersflow.storage.axes import as_cells, varying
+from burgersflow.storage.stored import StoredJob
 
-_RESULTS = [
+_METRICS = [
     *("velocity_error", "exact_cost", "evaluations", "device_evaluations", "circuits"),
     *("shots_spent", "seconds", "parameters", "dimension", "two_qubit_gates"),
 ]
 _UNSAID = (None, "auto", "none")
-_ALWAYS_NAMED = ("optimizer", "ansatz", "layers", "engine", "shots", "noise.two_qubit")
 
 
 @dataclass(frozen=True, eq=False)
 class Contender:
-    """`family` is its optimizer or ansatz, and `variant` whatever else sets it apart."""
+    """Runs that differ only in their seed, with their rows of runs.csv."""
 
-    jobs: Sequence[RunJob]
+    jobs: Sequence[StoredJob]
     runs: pd.DataFrame
+    problem_id: str
     family: str
+    """The solver's main choice, such as the optimizer or the ansatz."""
     variant: str
+    """Whatever else sets it apart."""
 
     @property
     def problem(self) -> Problem:
@@ -40,50 +41,49 @@ class Contender:
 
     @cached_property
     def histories(self) -> list[pd.DataFrame | None]:
+        """The progress of each run; None if it failed, or kept none."""
         return [
-            read_csv(job.directory / "progress.csv") if status == "finished" else None
-            for job, status in zip(self.jobs, self.runs["status"], strict=True)
+            job.table("progress.csv") if job.finished and job.has("progress.csv") else None
+            for job in self.jobs
         ]
 
 
-def _telling_keys(jobs: Sequence[RunJob]) -> list[str]:
-    """The varying axes, less those that only follow from the others."""
-    rows, keys = [axes(job) for job in jobs], [key for key in varying(jobs) if key != "seed"]
-    for key in reversed([key for key in keys if key not in _ALWAYS_NAMED]):
+def _telling_keys(rivals: Sequence[StoredJob]) -> list[str]:
+    """The axes on which one run of each contender differs, less those that follow from others."""
+    keys = [key for key in varying(rivals) if key != "seed"]
+    main = {"solver"}.union(*(job.solver.main_keys for job in rivals))
+    for key in reversed([key for key in keys if key not in main]):
         rest = [other for other in keys if other != key]
-        if len({tuple(map(row.get, rest)) for row in rows}) == len(rows):
+        if len({tuple(map(job.columns.get, rest)) for job in rivals}) == len(rivals):
             keys = rest
     return keys
 
 
-def contenders(plan: Plan, runs: pd.DataFrame) -> list[Contender]:
-    """None at all, unless some setting was run with more than one seed."""
-    groups: dict[object, list[RunJob]] = {}
-    for job in plan.runs.values():
-        key = job.problem, job.decomposition, job.vqls.model_copy(update={"seed": 0})
-        groups.setdefault(key, []).append(job)
-    if all(len(jobs) == 1 for jobs in groups.values()):
+def _family_and_variant(job: StoredJob, keys: Sequence[str]) -> tuple[str, str]:
+    """The two parts of a contender's label, from the `keys` that tell it from its rivals."""
+    row, choices = job.columns, job.solver.named_by
+    named = [key for key in ("solver", *choices) if key in keys] or [*choices, "solver"][:1]
+    shown = [key for key in keys if key not in named and row.get(key) not in _UNSAID]
+    variant = " ".join(f"{key.rpartition('.')[2]}={row[key]}" for key in shown)
+    return " + ".join(str(row[key]) for key in named), variant
+
+
+def contenders(results: StudyResults, runs: pd.DataFrame) -> list[Contender]:
+    """The contenders, problem by problem; none, unless some setting has more than one seed."""
+    by_problem: dict[Problem, dict[str, list[StoredJob]]] = {}
+    for job in results.runs:
+        setting = repr(job.columns | {"seed": None})
+        by_problem.setdefault(job.problem, {}).setdefault(setting, []).append(job)
+    if sum(map(len, by_problem.values())) == len(results.runs):
         return []
-    results = runs.set_index("run_id")[_RESULTS].astype(float)
-    results["status"] = runs["status"].to_numpy()
-    by_problem: dict[Problem, list[list[RunJob]]] = {}
-    for jobs in groups.values():
-        by_problem.setdefault(jobs[0].problem, []).append(jobs)
+    metrics = runs.set_index("run_id").reindex(columns=_METRICS).astype(float)
+    metrics["status"] = runs["status"].to_numpy()
     found = []
-    for rivals in by_problem.values():
-        keys = _telling_keys([jobs[0] for jobs in rivals])
-        named = [key for key in ("ansatz", "optimizer") if key in keys] or ["ansatz"]
-        for jobs in rivals:
-            row = axes(jobs[0])
-            shown = [key for key in keys if key not in named and row.get(key) not in _UNSAID]
-            found.append(
-                Contender(
-                    jobs,
-                    results.loc[[job.id for job in jobs]],
-                    family=" + ".join(row[key] for key in named),
-                    variant=" ".join(f"{key.rpartition('.')[2]}={row[key]}" for key in shown),
-                )
-            )
+    for problem, rivals in by_problem.items():
+        keys = _telling_keys([jobs[0] for jobs in rivals.values()])
+        for jobs in rivals.values():
+            rows, problem_id = metrics.loc[[job.id for job in jobs]], results.matrices[problem].id
+            found.append(Contender(jobs, rows, problem_id, *_family_and_variant(jobs[0], keys)))
     return found
 
 
@@ -92,8 +92,8 @@ def leaderboard(field: Sequence[Contender], target: float) -> pd.DataFrame:
     keys = [key for key in varying([c.jobs[0] for c in field]) if key != "seed"]
     problems = list(dict.fromkeys(c.problem for c in field))
     table = pd.DataFrame(
-        {"problem": c.jobs[0].matrix.id, "contender": c.label}
-        | as_cells({key: axes(c.jobs[0]).get(key) for key in keys})
+        {"problem": c.problem_id, "contender": c.label}
+        | as_cells({key: c.jobs[0].columns.get(key) for key in keys})
         | standing(c.runs, c.histories, target)
         for c in field
     ).assign(place=[problems.index(c.problem) for c in field])

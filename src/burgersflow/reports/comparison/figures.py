@@ -7,10 +7,10 @@ import pandas as pd
 from burgersflow.figures.ansatze import draw_error_against_size, draw_gradient_variance
 from burgersflow.figures.ranking import draw_bands, draw_leaderboard
 from burgersflow.figures.style import Drawing
-from burgersflow.pipeline.plan import Plan
-from burgersflow.pipeline.stages.collect import variance_table
+from burgersflow.reports.collected import variance_table
 from burgersflow.reports.comparison.contenders import Contender, leaderboard
 from burgersflow.reports.comparison.statistics import bands
+from burgersflow.reports.results import StudyResults
 
 MOST_DRAWN = 100
 """Of more contenders on one problem, the figures show the best; the table has all."""
@@ -34,6 +34,7 @@ def comparison_figures(field: Sequence[Contender], target: float) -> Iterator[tu
             bands(c.histories, unit).assign(family=c.family, variant=c.variant) for c in ranked
         ]
         table = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+        # Without gradients, device evaluations are evaluations, and would give the same figure.
         if len(table) and not any(table.equals(other) for other in drawn):
             drawn.append(table)
             yield f"error_against_{unit}", draw_bands(table, variants, "error", label, target)
@@ -43,8 +44,8 @@ def comparison_figures(field: Sequence[Contender], target: float) -> Iterator[tu
         yield "error_against_size", draw_error_against_size(board)
 
 
-def variance_figure(plan: Plan, field: Sequence[Contender]) -> Drawing:
-    """The ansätze that lead the leaderboard are the ones picked out in colour."""
-    board = leaderboard(field, plan.study.comparison.target) if field else pd.DataFrame()
-    leaders = [field[number].jobs[0].vqls.ansatz for number in board.index]
-    return draw_gradient_variance(variance_table(plan), leaders)
+def variance_figure(results: StudyResults, field: Sequence[Contender]) -> Drawing:
+    """The gradient variances, with the ansätze that lead the leaderboard in colour."""
+    board = leaderboard(field, results.study.comparison.target) if field else pd.DataFrame()
+    leaders = [field[number].jobs[0].columns.get("ansatz", "") for number in board.index]
+    return draw_gradient_variance(variance_table(results), leaders)

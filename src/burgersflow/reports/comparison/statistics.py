@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from burgersflow.values.arrays import Reals
 
 _HUGE = 1e300
+"""Stands in for infinity, between which and a number NumPy cannot interpolate."""
 _BAND_POINTS = 60
 SPENDING = ("evaluations", "device_evaluations", "circuits", "shots_spent")
 
@@ -27,14 +28,15 @@ def wilson(successes: int, trials: int) -> tuple[float, float]:
     z = NormalDist().inv_cdf(0.975)
     half = z * (successes * (trials - successes) / trials + z * z / 4) ** 0.5
     low, high = ((successes + z * z / 2 + side * half) / (trials + z * z) for side in (-1, 1))
-    return low * (successes > 0), high if successes < trials else 1.0
+    return low if successes else 0.0, high if successes < trials else 1.0
 
 
 def spent_to_target(progress: pd.DataFrame | None, target: float, unit: str) -> float:
     """What a run had spent when its error fell to `target` for good; infinite if it never did."""
     if progress is None:
         return np.inf
-    stays = np.maximum.accumulate(progress["velocity_error"].to_numpy()[::-1])[::-1] <= target
+    worst_from_here = np.maximum.accumulate(progress["velocity_error"].to_numpy()[::-1])[::-1]
+    stays = worst_from_here <= target
     return float(progress[unit].to_numpy()[stays][0]) if stays.any() else np.inf
 
 

@@ -9,14 +9,12 @@ from burgersflow.circuits.gates.flagging import patterns
 from burgersflow.decomposition.moves import Flip
 from burgersflow.decomposition.terms import PermutationTerm
 from burgersflow.model.problem import Problem
-from burgersflow.pipeline.batches import is_finished
-from burgersflow.pipeline.jobs import ResourcesJob, RunJob
-from burgersflow.pipeline.plan import Plan
-from burgersflow.pipeline.stages.terms import read_terms
 from burgersflow.reports.paper.examples import example_terms
 from burgersflow.reports.paper.resource_table import PAPER_CELLS
+from burgersflow.reports.results import StudyResults
 from burgersflow.solvers.vqls.ansatz.sim import layered
-from burgersflow.storage.files import read_csv, read_metrics
+from burgersflow.storage.job_files import read_terms
+from burgersflow.storage.stored import StoredJob
 
 PAPER_CASE = Problem()
 Row = tuple[str, str, str, str, str]
@@ -27,13 +25,17 @@ def _compare(quantity: str, paper: int, obtained: int, note: str = "") -> Row:
     return quantity, str(paper), str(obtained), "agrees" if paper == obtained else "differs", note
 
 
-def _paper_rows(job: ResourcesJob) -> Iterator[Row]:
-    families = read_csv(job.directory / "families.csv").set_index("family").to_dict("index")
-    summary = read_metrics(job.directory)
-    terms = [term for term in read_terms(job.terms) if isinstance(term, PermutationTerm)]
+def _paper_rows(count: StoredJob, results: StudyResults) -> Iterator[Row]:
+    """The claims on the matrix, its terms, their circuits and the ansatz."""
+    families, summary = (
+        count.table("families.csv").set_index("family").to_dict("index"),
+        count.metrics,
+    )
+    listed = read_terms(results.terms[PAPER_CASE, "paper"].directory)
+    terms = [term for term in listed if isinstance(term, PermutationTerm)]
     total, n = summary["terms"], summary["system_qubits"]
 
-    dimension = read_metrics(job.matrix.directory)["dimension"]
+    dimension = results.matrices[PAPER_CASE].metrics["dimension"]
     yield _compare("rows of the padded matrix", 128, dimension)
     yield _compare("terms, as the text has it", 73, total, "73 is the formula with n_x for log n_x")
     yield _compare("terms, by the formula", 49, total)
@@ -64,35 +66,35 @@ def _paper_rows(job: ResourcesJob) -> Iterator[Row]:
     )
 
 
-def _run_row(job: RunJob) -> Row:
-    """The paper shows its solution without a number; 0.99 and 1 % stand in for `accurate`."""
-    metrics, vqls = read_metrics(job.directory), job.vqls
-    options = ", ".join(f"{k} {v}" for k, v in vqls.optimizer.model_dump(exclude={"name"}).items())
+def _run_row(run: StoredJob) -> Row:
+    """The claim of an accurate solution, for which the paper gives no number."""
+    metrics, vqls = run.metrics, run.settings["vqls"]
+    options = ", ".join(f"{k} {value}" for k, value in vqls["optimizer"].items() if k != "name")
     fidelity, error = metrics["fidelity"], metrics["velocity_error"]
     accurate = fidelity >= 0.99 and error <= 0.01
     return (
-        f"VQLS, {vqls.ansatz} with {metrics['parameters']} parameters, "
-        f"{vqls.optimizer.name} ({options})",
+        f"VQLS, {vqls['ansatz']} with {metrics['parameters']} parameters, "
+        f"{vqls['optimizer']['name']} ({options})",
         "accurate",
         f"fidelity {fidelity:.4f}, velocity error {100 * error:.2f} %",
         "agrees" if accurate else "differs",
-        f"lowest cost of {vqls.restarts} starts, seed {vqls.seed}; "
+        f"lowest cost of {vqls['restarts']} starts, seed {vqls['seed']}; "
         "accurate taken as fidelity ≥ 0.99 and error ≤ 1 %",
     )
 
 
-def claims_table(plan: Plan) -> pd.DataFrame:
+def claims_table(results: StudyResults) -> pd.DataFrame:
     """The claims that the study's jobs on the paper's case bear on; empty if it has none."""
-    counted = {j.decomposition: j for j in plan.resources.values() if j.problem == PAPER_CASE}
+    counts = {
+        job.settings["decomposition"]: job for job in results.counts if job.problem == PAPER_CASE
+    }
     rows: list[Row] = []
-    if "paper" in counted:
-        rows += _paper_rows(counted["paper"])
-    if "pauli" in counted:
-        strings = read_metrics(counted["pauli"].directory)["terms"]
-        rows.append(_compare("Pauli terms", 1142, strings))
-    rows += [
-        _run_row(job)
-        for job in plan.runs.values()
-        if job.problem == PAPER_CASE and job.decomposition == "paper" and is_finished(job)
-    ]
+    if "paper" in counts:
+        rows += _paper_rows(counts["paper"], results)
+    if "pauli" in counts:
+        rows.append(_compare("Pauli terms", 1142, counts["pauli"].metrics["terms"]))
+    for run in results.runs:
+        as_in_the_paper = run.problem == PAPER_CASE and run.settings["decomposition"] == "paper"
+        if as_in_the_paper and "vqls" in run.settings and run.finished:
+            rows.append(_run_row(run))
     return pd.DataFrame(rows, columns=COLUMNS)

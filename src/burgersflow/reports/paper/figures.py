@@ -10,12 +10,13 @@ from burgersflow.figures.diagrams import draw_ansatz, draw_term
 from burgersflow.figures.matrices import draw_permutations, draw_sparsity
 from burgersflow.figures.style import Drawing
 from burgersflow.model.problem import Problem
-from burgersflow.pipeline.jobs import MatrixJob
 from burgersflow.reports.paper.examples import example_terms
 from burgersflow.solvers.vqls.ansatz.sim import layered
+from burgersflow.storage.stored import StoredJob
 
 
 def _permutations(problem: Problem) -> Drawing:
+    """The identity, P1 and P+ as matrices on two slots."""
     layout = problem.layout
     p2, p1 = neighbour_permutation(layout.slot(0), layout.slot(1), 1)
     identity, first, both = (
@@ -25,8 +26,9 @@ def _permutations(problem: Problem) -> Drawing:
     return draw_permutations(identity, first, both, problem.n_x)
 
 
-def paper_figures(problem: Problem) -> Iterator[tuple[str, Drawing]]:
-    """Each figure with its name."""
+def paper_figures(matrix: StoredJob) -> Iterator[tuple[str, Drawing]]:
+    """Each figure with its name, for the problem whose matrices these are."""
+    problem = matrix.problem
     for name, term in example_terms(problem).items():
         yield f"circuit_{name}", draw_term(term, problem.layout)
     if problem.alpha == 2:  # here K is the identity, so also show an order at which it acts
@@ -35,6 +37,6 @@ def paper_figures(problem: Problem) -> Iterator[tuple[str, Drawing]]:
     yield "ansatz_layer", draw_ansatz(layered("sim18", problem.num_qubits, 1), problem.layout)
     if problem.alpha > 1:
         yield "permutations", _permutations(problem)
-    source = MatrixJob(problem=problem).directory
+    source = matrix.directory
     unpadded, padded = (load_npz(source / f"{name}.npz") for name in ("unpadded", "matrix"))
     yield "sparsity", draw_sparsity(unpadded, padded, problem.n_t)

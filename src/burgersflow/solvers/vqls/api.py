@@ -17,8 +17,10 @@ from qiskit.primitives import BaseSamplerV2
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
 from burgersflow.diagnosis.odes import divergence_warning
 from burgersflow.model.problem import Problem
+from burgersflow.solvers.interface import long_run_warning
 from burgersflow.solvers.loading import load_system
 from burgersflow.solvers.vqls import obstacles
+from burgersflow.solvers.vqls.forecast import estimated_seconds
 from burgersflow.solvers.vqls.settings import Noise, VqlsSettings
 from burgersflow.solvers.vqls.solver import Result, run_vqls
 from burgersflow.values.faults import validated
@@ -45,8 +47,8 @@ def _suggesting_keywords(function: Callable[P, Result]) -> Callable[P, Result]:
 def _cautions(problem: Problem, decomposition: str, settings: VqlsSettings) -> Iterator[str]:
     """A sentence on each thing that a user should know before the run starts."""
     yield from settings.idle_keys().values()
-    seconds = obstacles.estimated_seconds(problem, decomposition, settings)
-    if warning := obstacles.long_run_warning(seconds, "this run"):
+    seconds = estimated_seconds(problem, decomposition, settings)
+    if warning := long_run_warning(seconds, "this run"):
         yield warning
     quick_to_check = problem.n_x * problem.n_t <= _MOST_POINTS_TO_CHECK
     if quick_to_check and (warning := divergence_warning(problem)):

@@ -1,4 +1,4 @@
-"""Which runs a problem is too large for, and how long a run may take. No circuit is built."""
+"""Which runs a problem is too large for. No shipped ansatz or circuit is built to find out."""
 
 import math
 from collections.abc import Iterator
@@ -14,23 +14,24 @@ MAX_DENSITY_QUBITS = 12
 MAX_PAULI_STRINGS = 1 << 14
 MAX_JACOBIAN_ENTRIES = 1 << 26
 MAX_ANSATZ_ANGLES = 100_000
-LONG_RUN_SECONDS = 3600
 DENSE_OPTIMIZERS = ("bfgs", "slsqp", "cobyla", "nelder-mead", "powell", "qnspsa", "gsls")
 """These hold a matrix with a row and a column for each parameter."""
 
 
 @lru_cache(maxsize=256)
 def count_terms(problem: Problem, decomposition: str) -> int:
+    """The number of terms whose coefficient is not zero."""
     return sum(1 for term in decompose(problem, decomposition) if term.coefficient)
 
 
 def circuit_qubits(problem: Problem, decomposition: str, engine: str) -> int:
-    """The system and the flag; then the test's ancilla, or the index and a work qubit."""
+    """An engine's qubits: the system, the flag, and an ancilla or the index and a work qubit."""
     index = (count_terms(problem, decomposition) - 1).bit_length()
     return problem.num_qubits + 2 + (index if engine == "postselect" else 0)
 
 
 def circuits_per_evaluation(problem: Problem, decomposition: str, engine: str) -> int:
+    """How many circuits an engine runs for one value of the cost."""
     if engine != "hadamard":
         return int(engine == "postselect")
     return math.comb(count_terms(problem, decomposition) + 1, 2)
@@ -53,9 +54,12 @@ def rough_parameters(problem: Problem, settings: EngineSettings) -> int:
     return problem.n_t + modes * problem.n_x * (1 + rank * (problem.alpha - 1))
 
 
-def _pauli_strings(problem: Problem, settings: EngineSettings, qubits: int) -> int:
+def pauli_strings(problem: Problem, settings: EngineSettings, qubits: int) -> int:
+    """How many strings of Z an estimator sums for the cost, on a circuit of `qubits`."""
     n = problem.num_qubits
-    return (n + 1 if settings.cost_function == "local" else 1 << n) << qubits - n - 1
+    on_the_system = n + 1 if settings.cost_function == "local" else 2**n
+    other_measured_qubits = qubits - n - 1
+    return on_the_system << other_measured_qubits
 
 
 def engine_obstacles(problem: Problem, decomposition: str, run: EngineSettings) -> Iterator[str]:
@@ -73,7 +77,7 @@ def engine_obstacles(problem: Problem, decomposition: str, run: EngineSettings) 
         yield f"{what}; the limit is {MAX_CIRCUIT_QUBITS}"
     elif run.shots is None and run.noise and run.noise.in_gates and qubits > MAX_DENSITY_QUBITS:
         yield f"{what}, and gate noise without shots takes at most {MAX_DENSITY_QUBITS}; set shots"
-    elif run.shots is None and (count := _pauli_strings(problem, run, qubits)) > MAX_PAULI_STRINGS:
+    elif run.shots is None and (count := pauli_strings(problem, run, qubits)) > MAX_PAULI_STRINGS:
         yield (
             f"without shots, the engine {run.engine!r} would sum {count:,} Pauli strings for the "
             f"{run.cost_function} cost; the limit is {MAX_PAULI_STRINGS:,}, so set shots"
@@ -93,7 +97,7 @@ def run_obstacles(problem: Problem, decomposition: str, run: VqlsSettings) -> It
         for cause in engine_obstacles(problem, decomposition, rechecking(run)):
             yield f"recheck: {cause.removesuffix(', so set shots')}"
     count = rough_parameters(problem, run)
-    rows = count * (run.optimizer.name in DENSE_OPTIMIZERS)
+    rows = count if run.optimizer.name in DENSE_OPTIMIZERS else 0
     if run.optimizer.needs == "state vector":
         rows = max(count, 1 << problem.num_qubits)
     if (entries := count * rows) > MAX_JACOBIAN_ENTRIES:
@@ -107,58 +111,20 @@ def run_obstacles(problem: Problem, decomposition: str, run: VqlsSettings) -> It
         yield cannot_grow(run.ansatz, 1)
 
 
-def _evaluation_seconds(problem: Problem, decomposition: str, run: EngineSettings) -> float:
-    n, angles = problem.num_qubits, rough_angles(problem, run)
-    if run.engine == "exact":
-        passes = 3 * n if run.ansatz == "carleman" else angles
-        return 1e-4 + 6e-10 * passes * 2.0**n
-    qubits = circuit_qubits(problem, decomposition, run.engine)
-    terms = count_terms(problem, decomposition) if run.engine == "postselect" else 2
-    gates = angles + 4 * problem.alpha * problem.n_x + 3 * n * terms
-    size, shots = 2.0**qubits, run.shots or 0
-    if run.noise and run.noise.in_gates:
-        gates += 40 * n * terms
-        size *= 20 * size if qubits <= MAX_DENSITY_QUBITS else shots
-    reading = 2e-6 * shots or 1e-4 * _pauli_strings(problem, run, qubits)
-    one = 2e-3 + gates * (4e-5 + 1e-9 * size) + reading
-    return one * circuits_per_evaluation(problem, decomposition, run.engine)
+def plugin_obstacles(problem: Problem, run: VqlsSettings) -> Iterator[str]:
+    """Why a user's ansatz cannot be built, or cannot be grown as the warm start asks."""
+    from burgersflow.solvers.vqls.ansatz.build import build_ansatz  # loads Qiskit
 
+    fewest = 1 if run.warm_start == "layers" else run.layers
+    try:
+        ansatze = [build_ansatz(run.ansatz, problem, n) for n in range(fewest, run.layers + 1)]
+    except ValueError as error:
+        yield str(error)
+        return
+    if len(ansatze) > 1:
+        from burgersflow.solvers.vqls.ansatz.growth import layer_placements  # loads the kernels
 
-def _iterations(optimizer: object) -> int:
-    given = getattr(optimizer, "maxiter", None)  # a plug-in's may be anything
-    return min(given, 10**15) if isinstance(given, int) else 2000
-
-
-def estimated_seconds(problem: Problem, decomposition: str, run: VqlsSettings) -> float:
-    """The order of a run's time on one core, if only `budget` or `maxiter` stops it."""
-    angles, optimizer = rough_angles(problem, run), run.optimizer
-    count = rough_parameters(problem, run)
-    per_iteration = {"powell": 10 * count, "gsls": count, "umda": 20}.get(optimizer.name, 2)
-    evaluations: float = _iterations(optimizer) * per_iteration * run.restarts * run.stages
-    shifts = 1 + 3 * angles * (optimizer.needs == "gradient")
-    if run.budget is not None:
-        allowed = min(run.budget, 10**18) / (
-            shifts if run.budget_unit == "device_evaluations" else 1
-        )
-        evaluations = min(evaluations, allowed)
-    each = _evaluation_seconds(problem, decomposition, run)
-    if run.engine != "exact":
-        each *= shifts
-    elif optimizer.needs == "state vector":
-        each += 2e-11 * count**2 * (2.0**problem.num_qubits + count)
-    elif optimizer.name == "cobyla":
-        each += 5e-3
-    seconds = float(evaluations * each)
-    if run.recheck != "none":
-        seconds += _evaluation_seconds(problem, decomposition, rechecking(run))
-    return seconds
-
-
-def long_run_warning(seconds: float, what: str) -> str | None:
-    if seconds < LONG_RUN_SECONDS:
-        return None
-    hours = float(f"{seconds / 3600:.2g}")
-    return (
-        f"{what} may take about {hours:,g} hours of one core, unless the optimizer stops early; "
-        "lower `budget` or `maxiter`, or use the engine 'exact'"
-    )
+        try:
+            layer_placements(ansatze, run.ansatz)
+        except ValueError as error:
+            yield str(error)

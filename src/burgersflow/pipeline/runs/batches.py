@@ -10,38 +10,23 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 
-from burgersflow.pipeline.jobs import STAGES, CircuitsJob, RunJob
-from burgersflow.solvers.vqls.obstacles import estimated_seconds
+from burgersflow.pipeline.runs.single import RunJob
+from burgersflow.pipeline.specs import module_of
+from burgersflow.pipeline.stages.encode import CircuitsJob
 from burgersflow.storage.files import read_json
-from burgersflow.storage.provenance import code_hash
+from burgersflow.storage.folders import STAGES
+from burgersflow.storage.identity import code_hash
 from burgersflow.values.validation import Value
 
 BATCHES = STAGES / "batches"
-RUN_FILES = (
-    *("config.json", "provenance.json", "trace.csv", "restarts.csv", "progress.csv"),
-    *("velocity.csv", "ansatz.qasm", "summary.json"),
-)
 _BATCH_SECONDS = 90
 _FILING_SECONDS = 0.5  # per run; at most 180 of them make a batch
 _SPLIT_SECONDS = 5  # from here on, a second process saves more than its start costs
 
 
-def is_finished(job: RunJob) -> bool:
-    if not all((job.directory / name).is_file() for name in RUN_FILES):
-        return False
-    try:
-        return bool(read_json(job.directory / "summary.json")["status"] == "finished")
-    except (ValueError, KeyError):  # damaged, so it is computed again
-        return False
-
-
 def drawing_stamp(job: RunJob) -> Path:
-    """Exists once the run's figures are drawn by the present code."""
-    return job.directory / "figures" / f".{code_hash('figures', 'pipeline/stages/run_figures.py')}"
-
-
-def seconds_of(job: RunJob) -> float:
-    return estimated_seconds(job.problem, job.decomposition, job.vqls)
+    """A file that exists once the run's figures are drawn by the present code."""
+    return job.directory / "figures" / f".{code_hash(module_of('draw_runs'))}"
 
 
 class Batch(Value):
@@ -52,11 +37,10 @@ class Batch(Value):
     @cached_property
     def id(self) -> str:
         digest = hashlib.sha256(" ".join(sorted(job.id for job in self.runs)).encode())
-        return f"{self.circuits.id.rpartition('-')[0]}-{digest.hexdigest()[:12]}"
+        return f"{self.runs[0].circuits.id.rpartition('-')[0]}-{digest.hexdigest()[:12]}"
 
-    @property
-    def circuits(self) -> CircuitsJob:
-        return self.runs[0].circuits
+    def inputs(self) -> list[Path]:
+        return self.runs[0].inputs()
 
     @property
     def directory(self) -> Path:
@@ -65,7 +49,7 @@ class Batch(Value):
     @cached_property
     def pending(self) -> list[RunJob]:
         """The runs that were not finished when this was first asked."""
-        return [job for job in self.runs if not is_finished(job)]
+        return [job for job in self.runs if not job.is_finished()]
 
     def failed(self) -> list[str]:
         """The ids of the runs that had failed when the batch last ended."""
@@ -85,10 +69,14 @@ class Batch(Value):
             markers.append(self.directory / "drawn.json")
         return [marker for marker in markers if marker.exists()]
 
-    def drop_stale_markers(self) -> None:
-        """Delete the files that `stale_markers` names."""
-        for marker in self.stale_markers():
-            marker.unlink(missing_ok=True)
+
+def _batch_count(seconds: list[float], most: int | None) -> int:
+    """How many batches runs of these lengths need, with at most `most` runs in each."""
+    total = sum(min(each, _BATCH_SECONDS) for each in seconds)
+    count = max(math.ceil(total / _BATCH_SECONDS), 2 if total > _SPLIT_SECONDS else 1)
+    if most:
+        count = max(count, math.ceil(len(seconds) / most))
+    return min(count, len(seconds))
 
 
 def batches(runs: Iterable[RunJob], most: int | None) -> Iterator[Batch]:
@@ -97,11 +85,7 @@ def batches(runs: Iterable[RunJob], most: int | None) -> Iterator[Batch]:
     for job in runs:
         groups.setdefault(job.circuits, []).append(job)
     for group in groups.values():
-        seconds = {job: seconds_of(job) + _FILING_SECONDS for job in group}
-        total = sum(min(each, _BATCH_SECONDS) for each in seconds.values())
-        count = min(
-            max(math.ceil(total / _BATCH_SECONDS), 1 + (total > _SPLIT_SECONDS)), len(group)
-        )
-        count = max(count, math.ceil(len(group) / (most or len(group))))
+        seconds = {job: job.seconds + _FILING_SECONDS for job in group}
+        count = _batch_count(list(seconds.values()), most)
         group.sort(key=lambda job: (-seconds[job], job.id))
         yield from (Batch(runs=tuple(group[first::count])) for first in range(count))

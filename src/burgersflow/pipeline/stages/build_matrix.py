@@ -1,28 +1,30 @@
-"""Stage 1: the matrices, the right-hand side and the classical solution."""
+"""The matrices, the right-hand side and the classical solution of one problem."""
 
 import numpy as np
-import pandas as pd
-from scipy.sparse import save_npz
 
-from burgersflow.equations.stencils import f1, f2
-from burgersflow.model.carleman import carleman_matrix
-from burgersflow.model.classical import classical_solution
-from burgersflow.model.problem import Problem
-from burgersflow.model.system import build_system, unpadded_matrix, velocity_of
-from burgersflow.pipeline.jobs import MatrixJob
+from burgersflow.pipeline.job import Job
 from burgersflow.storage.files import atomic, write_csv, write_json
-from burgersflow.values.arrays import Reals
 
 MAX_BACKWARD_ERROR = 1e-12
 
 
-def velocity_table(problem: Problem, **velocities: Reals) -> pd.DataFrame:
-    """A row per time step and grid point, with a column for each velocity."""
-    grid = {"t": np.repeat(problem.t, problem.n_x), "x": np.tile(problem.x, problem.n_t)}
-    return pd.DataFrame(grid | {name: u.ravel() for name, u in velocities.items()})
+class MatrixJob(Job):
+    stage = "matrix"
+    outputs = (
+        *("f1.npz", "f2.npz", "carleman.npz", "unpadded.npz", "matrix.npz"),
+        *("rhs.npy", "solution.npy", "velocity.csv", "summary.json"),
+    )
 
 
 def run(job: MatrixJob) -> str:
+    from scipy.sparse import save_npz
+
+    from burgersflow.equations.stencils import f1, f2
+    from burgersflow.model.carleman import carleman_matrix
+    from burgersflow.model.classical import classical_solution
+    from burgersflow.model.system import build_system, unpadded_matrix, velocity_of
+    from burgersflow.storage.job_files import velocity_table
+
     problem, out = job.problem, job.directory
     system, solution = build_system(problem), classical_solution(problem)
     scale = (abs(system.matrix) @ np.abs(solution)).max()
@@ -47,12 +49,12 @@ def run(job: MatrixJob) -> str:
         with atomic(out / f"{name}.npy") as scratch:
             np.save(scratch, vector)
     velocity = velocity_of(problem, solution)
-    write_csv(out / "velocity.csv", velocity_table(problem, u_classical=velocity))
+    write_csv(out / "velocity.csv", velocity_table(problem, {"classical": velocity}))
     metrics = {
         "dimension": system.matrix.shape[0],
         "nonzeros": system.matrix.nnz,
         "unpadded_dimension": unpadded.shape[0],
         "backward_error": backward_error,
     }
-    write_json(out / "summary.json", {**job.model_dump(), "metrics": metrics})
+    write_json(out / "summary.json", job.settings | {"metrics": metrics})
     return str(metrics)

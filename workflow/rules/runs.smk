@@ -1,6 +1,11 @@
+from burgersflow.pipeline.stages.measure_gradients import VarianceJob
+
+VARIANCES = PLAN.jobs(VarianceJob)
+
+
 rule solve:
     input:
-        upstream(PLAN.batches, "circuits", "operator.npz", "ub.qpy", "summary.json"),
+        inputs_of(PLAN.batches),
     output:
         BATCHES / "{id}/solved.json",
     log:
@@ -17,14 +22,14 @@ rule solve:
 
 rule measure_gradients:
     output:
-        STAGES / "variance/{id}/variance.csv",
+        outputs_of(VarianceJob),
     log:
         STAGES / "variance/{id}/job.log",
     resources:
-        mem_mb=memory(PLAN.variances),
-        runtime=minutes(PLAN.variances),
+        mem_mb=memory(VARIANCES),
+        runtime=minutes(VARIANCES),
     params:
-        spec=spec(PLAN.variances),
+        spec=spec(VARIANCES),
     shell:
         job("measure_gradients")
 
@@ -40,13 +45,19 @@ rule collect_runs:
     localrule: True
     params:
         spec=study_spec,
-        code=code_hash("pipeline", "reports"),
+        code=code_of("collect_runs"),
     shell:
         job("collect_runs", from_file=True)
 
 
-rule vqls:
-    """Every VQLS run, in runs.csv."""
+rule runs:
+    """Every run of every solver, in runs.csv."""
     input:
         files(PLAN.batches, "solved.json"),  # named here, or a missing one is not made again
         rules.collect_runs.output,
+
+
+rule vqls:
+    """Another name for the target `runs`."""
+    input:
+        rules.runs.input,

@@ -1,0 +1,18 @@
+"""Write a study's tables for reading, and its summary."""
+
+from burgersflow.pipeline.plan import Plan
+from burgersflow.reports.collected import resources_table, runs_table
+from burgersflow.reports.findings import findings
+from burgersflow.reports.formats import save_tables
+from burgersflow.reports.tables import study_tables
+from burgersflow.storage.files import write_text
+
+
+def run(plan: Plan) -> str:
+    results, folder = plan.results(), plan.directory / "tables"
+    runs, resources = runs_table(results), resources_table(results)
+    tables = dict(study_tables(results, runs, resources))
+    save_tables(tables, folder)
+    lines = findings(runs, resources, tables, results.problem_names())
+    write_text(folder / "summary.txt", "".join(f"{line}\n" for line in lines))
+    return f"wrote {', '.join(tables)}"

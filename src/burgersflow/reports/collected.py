@@ -1,0 +1,101 @@
+"""The tables that are a study's record: runs.csv, resources.csv and problems.csv."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from burgersflow.reports.error_shares import run_shares
+from burgersflow.reports.results import StudyResults
+from burgersflow.resources.pricing import precision_warning
+from burgersflow.storage.axes import as_cells
+from burgersflow.storage.files import read_json
+from burgersflow.storage.stored import StoredJob
+
+_WITHOUT_RUNS = [
+    *("run_id", "status", "cost", "fidelity", "velocity_error"),
+    *("parameters", "evaluations", "seconds", "run_dir"),
+]
+
+
+def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """A table in which whole numbers stay whole, even in a column with gaps."""
+    table = pd.DataFrame(rows)
+    for name in table.columns[table.isna().any()]:
+        values = [row.get(name) for row in rows]
+        if {type(value) for value in values} == {int, type(None)}:
+            table[name] = pd.array(values, "Int64")
+    return table
+
+
+def _table(jobs: Iterable[StoredJob], outcomes: list[dict[str, Any]]) -> pd.DataFrame:
+    """A row per job: its settings first, then its outcome."""
+    return pd.concat([_frame([as_cells(job.columns) for job in jobs]), _frame(outcomes)], axis=1)
+
+
+def _folder(job: StoredJob | None) -> str:
+    return job.directory.as_posix() if job else ""
+
+
+def _run_row(run: StoredJob, diagnosis: StoredJob | None) -> dict[str, Any]:
+    code = read_json(run.directory / "provenance.json")["code"]
+    return {
+        "run_id": run.id,
+        "status": run.summary["status"],
+        **dict.fromkeys([*run.solver.columns, "fidelity", "velocity_error"]),
+        **run.metrics,
+        "stop_reason": run.summary.get("stop_reason"),
+        "run_dir": _folder(run),
+        "error": run.summary.get("error"),
+        **run_shares(run, diagnosis),
+        "diagnosis_dir": _folder(diagnosis),
+        "kept": run.kept,
+        "code_commit": code["commit"],
+        "code_hash": code["hash"],
+    }
+
+
+def runs_table(results: StudyResults) -> pd.DataFrame:
+    """A row per run of a solver."""
+    if not results.runs:
+        return pd.DataFrame(columns=_WITHOUT_RUNS)
+    rows = [_run_row(run, results.diagnoses.get(run.problem)) for run in results.runs]
+    return _table(results.runs, rows)
+
+
+def resources_table(results: StudyResults) -> pd.DataFrame:
+    """A row per problem, decomposition and setting of `resources`."""
+    with_matrix, rows = {problem for problem, _ in results.circuits}, []
+    for job in results.counts:
+        problem, decomposed = job.problem, (job.problem, job.settings["decomposition"])
+        rows.append(
+            {
+                "run_id": job.id,
+                **job.metrics,
+                "run_dir": _folder(job),
+                "circuits_dir": _folder(results.circuits.get(decomposed)),
+                "terms_dir": _folder(results.terms[decomposed]),
+                "matrix_dir": _folder(
+                    results.matrices[problem] if problem in with_matrix else None
+                ),
+                "diagnosis_dir": _folder(results.diagnoses.get(problem)),
+                "warning": precision_warning(job.metrics),
+            }
+        )
+    return _table(results.counts, rows)
+
+
+def problems_table(results: StudyResults) -> pd.DataFrame:
+    """A row per problem that was diagnosed."""
+    jobs = results.diagnoses.values()
+    rows = [
+        {"problem_id": job.id, **job.metrics, "largest_error": job.summary["largest_error"]}
+        | {"warning": " ".join(job.summary["warnings"]), "diagnosis_dir": _folder(job)}
+        for job in jobs
+    ]
+    return _table(jobs, rows) if rows else pd.DataFrame(columns=["problem_id"])
+
+
+def variance_table(results: StudyResults) -> pd.DataFrame:
+    """A row per ansatz, cost and size whose gradient variance was measured."""
+    return pd.concat([job.table("variance.csv") for job in results.variances], ignore_index=True)

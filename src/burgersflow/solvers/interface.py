@@ -1,0 +1,95 @@
+"""What the workflow asks of a solver.
+
+A solver is a folder under `solvers/`. Its `plug.py` defines a subclass of `Solver`, and names it
+`SOLVER`. The class's fields are the keys of the solver's section in a config. That file is imported
+whenever a config is read, so it imports slow libraries only inside its methods.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from burgersflow.model.problem import Problem
+from burgersflow.values.arrays import Amplitudes
+from burgersflow.values.validation import Value
+
+if TYPE_CHECKING:
+    from burgersflow.solvers.loading import LoadedSystem
+
+LONG_RUN_SECONDS = 3600
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What a solver found. The workflow scores the state, and writes the rest as it is."""
+
+    state: Amplitudes
+    """The normalised solution of the padded system, up to a phase."""
+    metrics: Mapping[str, float | None] = field(default_factory=dict)
+    """Columns of runs.csv, and metrics in MLflow."""
+    tables: Mapping[str, Any] = field(default_factory=dict)
+    """By file name, rows or columns for pandas. A `trace.csv` and a `progress.csv` are drawn."""
+    texts: Mapping[str, str] = field(default_factory=dict)
+    """By file name, any other content."""
+    notes: Mapping[str, Any] = field(default_factory=dict)
+    """Further keys of summary.json. A `stop_reason` also goes into runs.csv."""
+
+
+class Needs(NamedTuple):
+    """Roughly what a run takes on one core, beside the matrix itself."""
+
+    seconds: float = 1.0
+    bytes: int = 0
+
+
+class Solver(Value):
+    """The settings of one run of a solver. Only `name` and `solve` must be defined."""
+
+    name: ClassVar[str]
+    """The folder's name. It also names the config's section, and in capitals labels the figures."""
+    columns: ClassVar[tuple[str, ...]] = ()
+    """The metrics that runs.csv has columns for even if no run gives them, in order."""
+    files: ClassVar[tuple[str, ...]] = ()
+    """The tables and texts without which a run does not count as finished."""
+    named_by: ClassVar[tuple[str, ...]] = ()
+    """The keys whose values name a run in MLflow, and a family of runs in a comparison."""
+    main_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys that a comparison's labels show whenever they vary."""
+
+    def solve(
+        self, problem: Problem, decomposition: str, system: "LoadedSystem", trace: list[float]
+    ) -> Solution:
+        """Solve the system. Costs that are appended to `trace` are saved even if this raises."""
+        raise NotImplementedError
+
+    def obstacles(self, problem: Problem, decomposition: str) -> Iterator[str]:
+        """Why this run cannot be made on a problem whose matrix can be built."""
+        return iter(())
+
+    def needs(self, problem: Problem, decomposition: str) -> Needs:
+        """The time and memory to plan for."""
+        return Needs()
+
+    def name_parts(self) -> list[str]:
+        """A few words for the name of the run's folder."""
+        return []
+
+    def plugin_modules(self) -> list[str]:
+        """The user's own modules that the run calls."""
+        return []
+
+    @classmethod
+    def spelled_out(cls, section: Mapping[str, Any]) -> Mapping[str, Any]:
+        """A saved section, as the tables are to show it."""
+        return section
+
+
+def long_run_warning(seconds: float, what: str) -> str | None:
+    """A warning, if `what` may take an hour or more."""
+    if seconds < LONG_RUN_SECONDS:
+        return None
+    hours = float(f"{seconds / 3600:.2g}")
+    return (
+        f"{what} may take about {hours:,g} hours of one core, unless the optimizer stops early; "
+        "lower `budget` or `maxiter`, or use the engine 'exact'"
+    )

@@ -1,0 +1,108 @@
+"""Roughly how much time and memory a run takes, from its settings alone.
+
+The times are for one core of an AMD EPYC. They are good to a factor of two for the shipped studies,
+and of ten for one run.
+"""
+
+from burgersflow.model.problem import Problem
+from burgersflow.solvers.vqls import obstacles
+from burgersflow.solvers.vqls.settings import EngineSettings, VqlsSettings
+
+# Seconds on the engine `exact`.
+_PER_CALL = 1e-4
+_PER_PASS_AND_AMPLITUDE = 6e-10
+_PER_MULTIPLICATION = 2e-11
+_PER_COBYLA_STEP = 5e-3
+# Seconds on Aer.
+_PER_CIRCUIT = 2e-3
+_PER_GATE = 4e-5
+_PER_GATE_AND_AMPLITUDE = 1e-9
+_PER_SHOT = 2e-6
+_PER_PAULI_STRING = 1e-4
+_DENSITY_MATRIX_SLOWDOWN = 20
+# Bytes.
+_PER_JACOBIAN_ENTRY = 64
+_PER_HESSIAN_ENTRY = 80
+_PER_AER_AMPLITUDE = 96
+_PER_KEPT_SHOT = 300
+_PER_KEPT_CIRCUIT = 200_000
+
+_SHIFTS_PER_ANGLE = 3  # two for a rotation, and four for a controlled one
+_USUAL_MAXITER = 2000
+_FOR_EVER = 10**15  # a larger count could overflow a float
+
+
+def _holds_density_matrix(run: EngineSettings, qubits: int) -> bool:
+    return bool(run.noise and run.noise.in_gates and qubits <= obstacles.MAX_DENSITY_QUBITS)
+
+
+def _evaluation_seconds(problem: Problem, decomposition: str, run: EngineSettings) -> float:
+    """The time for one value of the cost."""
+    n, angles = problem.num_qubits, obstacles.rough_angles(problem, run)
+    if run.engine == "exact":
+        passes = 3 * n if run.ansatz == "carleman" else angles  # its rotations are multiplexed
+        return _PER_CALL + _PER_PASS_AND_AMPLITUDE * passes * 2.0**n
+
+    qubits = obstacles.circuit_qubits(problem, decomposition, run.engine)
+    terms = obstacles.count_terms(problem, decomposition) if run.engine == "postselect" else 2
+    gates_of_ub = 4 * problem.alpha * problem.n_x
+    gates = angles + gates_of_ub + 3 * n * terms
+    amplitudes, shots = 2.0**qubits, run.shots or 0
+    if run.noise and run.noise.in_gates:
+        gates += 40 * n * terms  # the multi-controlled gates are lowered
+        if _holds_density_matrix(run, qubits):
+            amplitudes *= _DENSITY_MATRIX_SLOWDOWN * amplitudes
+        else:
+            amplitudes *= shots  # each shot is simulated apart
+    reading = _PER_SHOT * shots or _PER_PAULI_STRING * obstacles.pauli_strings(problem, run, qubits)
+    one_circuit = (
+        _PER_CIRCUIT + gates * (_PER_GATE + _PER_GATE_AND_AMPLITUDE * amplitudes) + reading
+    )
+    return one_circuit * obstacles.circuits_per_evaluation(problem, decomposition, run.engine)
+
+
+def _most_evaluations(run: VqlsSettings, parameters: int, settings_each: int) -> float:
+    """The evaluations that `maxiter` and `budget` allow, at `settings_each` on a device."""
+    maxiter = getattr(run.optimizer, "maxiter", None)  # a plug-in's may be anything
+    iterations = min(maxiter, _FOR_EVER) if isinstance(maxiter, int) else _USUAL_MAXITER
+    per_iteration = {"powell": 10 * parameters, "gsls": parameters, "umda": 20}
+    evaluations = iterations * per_iteration.get(run.optimizer.name, 2) * run.restarts * run.stages
+    if run.budget is None:
+        return evaluations
+    price = settings_each if run.budget_unit == "device_evaluations" else 1
+    return min(evaluations, min(run.budget, _FOR_EVER) / price)
+
+
+def estimated_seconds(problem: Problem, decomposition: str, run: VqlsSettings) -> float:
+    """The order of a run's time on one core, if only `budget` or `maxiter` stops it."""
+    parameters, settings_each = obstacles.rough_parameters(problem, run), 1
+    if run.optimizer.needs == "gradient":
+        settings_each += _SHIFTS_PER_ANGLE * obstacles.rough_angles(problem, run)
+
+    each = _evaluation_seconds(problem, decomposition, run)
+    if run.engine != "exact":
+        each *= settings_each
+    elif run.optimizer.needs == "state vector":  # it forms and solves the normal equations
+        each += _PER_MULTIPLICATION * parameters**2 * (2.0**problem.num_qubits + parameters)
+    elif run.optimizer.name == "cobyla":
+        each += _PER_COBYLA_STEP
+    seconds = _most_evaluations(run, parameters, settings_each) * each
+    if run.recheck != "none":
+        seconds += _evaluation_seconds(problem, decomposition, obstacles.rechecking(run))
+    return seconds
+
+
+def estimated_bytes(problem: Problem, decomposition: str, run: VqlsSettings) -> int:
+    """The memory that the optimizer and the circuit engines take."""
+    parameters, total = obstacles.rough_parameters(problem, run), 0
+    if run.optimizer.needs == "state vector":
+        total += _PER_JACOBIAN_ENTRY * parameters << problem.num_qubits
+    if run.optimizer.needs == "state vector" or run.optimizer.name in obstacles.DENSE_OPTIMIZERS:
+        total += _PER_HESSIAN_ENTRY * parameters**2
+    for engine in {run.engine, run.recheck} - {"exact", "none"}:
+        qubits = obstacles.circuit_qubits(problem, decomposition, engine)
+        amplitudes = 4**qubits if _holds_density_matrix(run, qubits) else 2**qubits
+        total += _PER_AER_AMPLITUDE * amplitudes + _PER_KEPT_SHOT * (run.shots or 0)
+        circuits = obstacles.circuits_per_evaluation(problem, decomposition, engine)
+        total += _PER_KEPT_CIRCUIT * circuits
+    return total
