@@ -1,1 +1,1 @@
-"""Data in, Matplotlib figure out."""
+"""Functions that turn tables into Matplotlib figures. They know nothing of studies or solvers."""

@@ -19,16 +19,19 @@ _STYLE = {"name": "bw", "fontsize": 15, "subfontsize": 12}
 
 
 def _wires(layout: Layout, *extra: QuantumRegister) -> QuantumCircuit:
+    """Return an empty circuit on the named registers of the layout, and any extra ones."""
     registers = (QuantumRegister(register.width, register.name) for register in layout.registers)
     return QuantumCircuit(*registers, *extra)
 
 
 def _draw(circuit: QuantumCircuit, *, top_first: bool) -> Figure:
+    """Draw a circuit in one row; `top_first` puts the most significant qubit on top."""
     figure: Figure = circuit.draw("mpl", style=_STYLE, fold=-1, reverse_bits=top_first, scale=0.7)
     return figure
 
 
 def _gate_table(circuit: QuantumCircuit) -> pd.DataFrame:
+    """Return a row for each gate, with its name, qubits and parameters."""
     return pd.DataFrame(
         {
             "gate": instruction.name,
@@ -41,15 +44,19 @@ def _gate_table(circuit: QuantumCircuit) -> pd.DataFrame:
 
 @styled
 def draw_term(term: PermutationTerm, layout: Layout) -> Drawing:
-    """U2, a divider and U1, over the term's equations. The most significant qubit is on top."""
+    """Draw a term's block encoding over its equations, with the most significant qubit on top.
+
+    Left of the divider stands U2, which applies the term's unitary completion. Right of it
+    stands U1, which flips the flag on the rows where the term is non-zero.
+    """
     completion = Netlist(term.num_qubits + 1)
     append_completion(completion, term)
     circuit = _wires(layout, QuantumRegister(1, "flag")).compose(completion.to_qiskit())
     circuit.barrier()
     # Open circles stand for the X pairs around the controls on 0.
     (pattern,) = patterns(term.projector)
-    state = sum(bit << place for place, bit in enumerate(pattern.values()))
-    gate = XGate().control(len(pattern), ctrl_state=state, annotated=False)
+    control_state = sum(bit << place for place, bit in enumerate(pattern.values()))
+    gate = XGate().control(len(pattern), ctrl_state=control_state, annotated=False)
     circuit.append(gate, [*pattern, term.num_qubits])
 
     figure = _draw(circuit, top_first=True)
@@ -65,7 +72,7 @@ def draw_term(term: PermutationTerm, layout: Layout) -> Drawing:
 
 @styled
 def draw_ansatz(layer: QuantumCircuit, layout: Layout) -> Drawing:
-    """One ansatz layer, with qubit 0 on top as in Sim et al."""
+    """Draw one ansatz layer, with qubit 0 on top as in Sim et al."""
     names = [Parameter(rf"$\theta_{{{index}}}$") for index in range(layer.num_parameters)]
     circuit = _wires(layout).compose(layer.assign_parameters(names))
     return Drawing(_draw(circuit, top_first=False), _gate_table(layer))

@@ -10,8 +10,11 @@ from scipy.sparse import csr_array
 
 from burgersflow.figures.style import COLOURS, Drawing, page, styled
 
+_MOST_ROWS_WITHOUT_OUTLINE = 256
+
 
 def _entries(matrices: Mapping[str, csr_array]) -> pd.DataFrame:
+    """Return the stored entries of the matrices, with the columns matrix, row, column, value."""
     tables = []
     for name, matrix in matrices.items():
         found = matrix.tocoo()
@@ -21,7 +24,7 @@ def _entries(matrices: Mapping[str, csr_array]) -> pd.DataFrame:
 
 
 def _spy(axes: Axes, matrix: csr_array, blocks: int) -> None:
-    """A square per entry, over a grid of `blocks` by `blocks`."""
+    """Draw a square per entry, over a grid of `blocks` by `blocks`."""
     size = matrix.shape[0]
     corners = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
     squares = [
@@ -29,11 +32,12 @@ def _spy(axes: Axes, matrix: csr_array, blocks: int) -> None:
         for row, column in zip(*matrix.nonzero(), strict=True)
     ]
     # The outline keeps an entry visible once it is smaller than a pixel.
-    axes.add_collection(PolyCollection(squares, color="black", linewidth=0.3 * (size > 256)))
+    outline = 0.3 if size > _MOST_ROWS_WITHOUT_OUTLINE else 0.0
+    axes.add_collection(PolyCollection(squares, color="black", linewidth=outline))
     starts = range(0, size, size // blocks)
     for start in starts[1:]:
-        for line in (axes.axhline, axes.axvline):
-            line(start - 0.5, color="0.8", linewidth=0.5, zorder=0)
+        axes.axhline(start - 0.5, color="0.8", linewidth=0.5, zorder=0)
+        axes.axvline(start - 0.5, color="0.8", linewidth=0.5, zorder=0)
     ticks = starts[:: max(1, blocks // 4)]
     axes.set(xlim=(-0.5, size - 0.5), ylim=(size - 0.5, -0.5), xticks=ticks, yticks=ticks)
     axes.set(xlabel="column", ylabel="row", aspect="equal")
@@ -42,7 +46,7 @@ def _spy(axes: Axes, matrix: csr_array, blocks: int) -> None:
 
 @styled
 def draw_sparsity(unpadded: csr_array, padded: csr_array, n_t: int) -> Drawing:
-    """L before and after zero padding; the grid separates the time steps."""
+    """Draw L before and after zero padding; the grid separates the time steps."""
     figure = page(3.6)
     panels = {"(a) $L$": unpadded, r"(b) $L^{\mathrm{(e)}}$, zero-padded": padded}
     for axes, (title, matrix) in zip(figure.subplots(1, 2), panels.items(), strict=True):
@@ -54,7 +58,7 @@ def draw_sparsity(unpadded: csr_array, padded: csr_array, n_t: int) -> Drawing:
 
 @styled
 def draw_permutations(identity: csr_array, p1: csr_array, p_plus: csr_array, n_x: int) -> Drawing:
-    """How P1 and then P2+ move the columns of the identity, to leave F2+ in the top n_x rows."""
+    """Draw how P1 and then P2+ move the identity's columns, to leave F2+ in the top n_x rows."""
     figure = page(2.8)
     panels = {"(a) identity": identity, "(b) $P_1$": p1, r"(c) $P^+ = P_1 \cdot P_2^+$": p_plus}
     for axes, (title, matrix) in zip(figure.subplots(1, 3), panels.items(), strict=True):

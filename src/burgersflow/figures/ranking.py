@@ -2,21 +2,39 @@
 
 import math
 from collections.abc import Sequence
-from itertools import cycle, product
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from burgersflow.figures.style import COLOURS, DASHES, FLOOR, Drawing, page, plain, styled
+from burgersflow.figures.parts import (
+    finite_quartiles,
+    legend_columns,
+    plain,
+    span,
+    tick_within_decades,
+)
+from burgersflow.figures.style import (
+    COLOURS,
+    FLOOR,
+    LEGEND_ROW,
+    TARGET_LINE,
+    Drawing,
+    line_styles,
+    page,
+    styled,
+)
 
-_ROW = 0.155  # inches
+# Heights in inches. A margin holds the titles and the axis labels.
+_BOARD_MARGIN, _BOARD_ROW = 1.1, 0.155
+_PANELS_MARGIN, _PANELS_ROW, _LONE_ROW = 0.6, 1.4, 2.7
 _MOST_COLUMNS = 5
-_TARGET = {"color": "black", "linewidth": 0.6, "linestyle": ":"}
 
 
 def _intervals(axes: Axes, low: pd.Series, middle: pd.Series, high: pd.Series) -> None:
+    """Draw a row for each entry: a bar from `low` to `high`, with a dot at `middle`."""
     rows = np.arange(len(middle))
     axes.hlines(rows, low, high, color=COLOURS[0], linewidth=1.0)
     axes.plot(middle, rows, "o", color=COLOURS[0], clip_on=False)
@@ -24,94 +42,116 @@ def _intervals(axes: Axes, low: pd.Series, middle: pd.Series, high: pd.Series) -
     axes.set_axisbelow(True)
 
 
+def _error_panel(axes: Axes, board: pd.DataFrame, target: float) -> None:
+    """Draw each contender's quartiles. A bar to an infinite error ends past all finite ones."""
+    low, median, high = finite_quartiles(board)
+    finite = pd.concat([low, median, high]).dropna()
+    edge = 3 * max(finite.max(), target) if len(finite) else 1.0
+    ends = board[["error_q1", "error_q3"]].clip(lower=FLOOR).clip(upper=edge)
+    _intervals(axes, ends["error_q1"], median, ends["error_q3"])
+    axes.axvline(target, **TARGET_LINE)
+    axes.set(xscale="log", xlabel="velocity error", title="(b) Median and quartiles")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.tick_params(axis="y", length=0)
+
+
 @styled
 def draw_leaderboard(board: pd.DataFrame) -> Drawing:
-    """A row per contender of one problem, from the leaderboard's columns."""
-    figure = page(1.1 + _ROW * len(board))
+    """Draw the success rate and the error of each contender, from one problem's leaderboard."""
+    figure = page(_BOARD_MARGIN + _BOARD_ROW * len(board))
     rate, error = figure.subplots(1, 2, sharey=True)
     target = board["target"].iloc[0]
     _intervals(rate, *(100 * board[f"success_{part}"] for part in ("low", "rate", "high")))
-    errors = board[["error_q1", "error_median", "error_q3"]].clip(lower=FLOOR)
-    finite = errors.where(np.isfinite(errors))
-    edge = 3 * max(finite.max().max(), target) if finite.notna().any().any() else 1.0
-    _intervals(
-        error,
-        errors["error_q1"].clip(upper=edge),
-        finite["error_median"],
-        errors["error_q3"].clip(upper=edge),
-    )
-    error.axvline(target, **_TARGET)
-    several = board["parameters"].nunique() > 1
-    names = [
-        row["contender"]
-        + (f" [{row['parameters']:.0f}]" if several and row["failed"] < row["runs"] else "")
-        + (f" ({row['failed']} failed)" if row["failed"] else "")
-        for row in board.to_dict("records")
-    ]
+    _error_panel(error, board, target)
+
+    sizes_differ = board["parameters"].nunique() > 1
+    names = []
+    for row in board.to_dict("records"):
+        name = row["contender"]
+        if sizes_differ and row["failed"] < row["runs"]:
+            name += f" [{row['parameters']:.0f}]"
+        if row["failed"]:
+            name += f" ({row['failed']} failed)"
+        names.append(name)
     rate.set_yticks(range(len(board)), names, fontsize=8, parse_math=False)
     rate.set(ylim=(len(board) - 0.4, -0.6), xlim=(-3, 103), xlabel="runs that succeed (%)")
     rate.set_title(f"(a) Error ≤ {target:g}, with 95 % interval")
-    error.set(xscale="log", xlabel="velocity error", title="(b) Median and quartiles")
-    error.xaxis.set_minor_formatter(NullFormatter())
-    error.tick_params(axis="y", length=0)
-    seeds = " to ".join(map(str, sorted({board["runs"].min(), board["runs"].max()})))
-    size = ""
+
+    note = f"{span(board['runs'])} seeds each"
     if board["dimension"].notna().any():
-        count = "[parameters]" if several else f"{board['parameters'].max():.0f} parameters"
-        size = f"; {count} for dimension {board['dimension'].max():.0f}"
-    figure.supxlabel(f"{seeds} seeds each{size}. The dotted line is the target.", fontsize=9)
+        size = "[parameters]" if sizes_differ else f"{board['parameters'].max():.0f} parameters"
+        note += f"; {size} for dimension {board['dimension'].max():.0f}"
+    figure.supxlabel(f"{note}. The dotted line is the target.", fontsize=9)
     return Drawing(figure, board)
+
+
+def _panel_grid(count: int, legend_rows: int) -> tuple[Figure, list[Axes]]:
+    """Return a page with `count` panels that share their axes, in rows of near equal length."""
+    rows = math.ceil(count / _MOST_COLUMNS)
+    columns = math.ceil(count / rows)
+    height = _LONE_ROW if rows == 1 else _PANELS_MARGIN + _PANELS_ROW * rows
+    figure = page(height + LEGEND_ROW * legend_rows)
+    panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+    for spare in range(count, len(panels)):
+        panels[spare].set_visible(False)
+        panels[spare - columns].tick_params(labelbottom=True)  # now the lowest of its column
+    return figure, list(panels[:count])
+
+
+def _sparse_ticks(axes: Axes) -> None:
+    """Label few enough values for a small logarithmic panel."""
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(LogLocator(numticks=5))
+        axis.set_minor_formatter(NullFormatter())
+    bottom, top = axes.get_ylim()
+    if top < 100 * bottom:
+        tick_within_decades(axes.yaxis)
 
 
 @styled
 def draw_bands(
     bands: pd.DataFrame, variants: Sequence[str], quantity: str, unit: str, target: float = 0.0
 ) -> Drawing:
-    """A panel per family and a band per variant, over the medians of all others in grey."""
+    """Draw a panel per family and a band per variant, over the medians of all others in grey.
+
+    Args:
+        bands: The columns family, variant, spent, and <quantity>_q1, _median and _q3.
+        variants: Their names, in the order of the legend.
+        quantity: "error" or "cost".
+        unit: What `spent` counts, for the axis label.
+        target: Where to draw a dotted line; 0 for none.
+    """
     families = bands["family"].unique()
-    rows = math.ceil(len(families) / _MOST_COLUMNS)
-    columns = math.ceil(len(families) / rows)
-    legend_columns = max(1, min(len(variants), 100 // (max(map(len, variants)) + 10)))
-    legend_rows = math.ceil(len(variants) / legend_columns) * (len(variants) > 1)
-    figure = page((2.7 if rows == 1 else 0.6 + 1.4 * rows) + 0.2 * legend_rows)
-    panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
-    styles = dict(zip(variants, cycle(product(DASHES, COLOURS))))
+    columns = legend_columns(variants, handle=10)
+    legend_rows = math.ceil(len(variants) / columns) if len(variants) > 1 else 0
+    figure, panels = _panel_grid(len(families), legend_rows)
+    styles = dict(zip(variants, line_styles(), strict=False))
     low, middle, high = (f"{quantity}_{part}" for part in ("q1", "median", "q3"))
     shown = bands.assign(**{name: bands[name].clip(lower=FLOOR) for name in (low, middle, high)})
     curves = list(shown.groupby(["family", "variant"], sort=False))
+    # An empty row after each curve lifts the pen, so that one line draws them all.
     background = pd.concat(curve.reindex([*curve.index, -1]) for _, curve in curves)
     entries = {}
-    for axes, family in zip(panels, families, strict=False):
+    for axes, family in zip(panels, families, strict=True):
         axes.plot(background["spent"], background[middle], color="0.86", linewidth=0.5)
         for (owner, variant), curve in curves:
             if owner == family:
-                dashes, colour = styles[str(variant)]
-                (entries[variant],) = axes.plot(
-                    curve["spent"], curve[middle], color=colour, ls=dashes
-                )
-                fill = {"color": colour, "alpha": 0.2, "linewidth": 0, "zorder": 2}
+                style = styles[str(variant)]
+                (entries[variant],) = axes.plot(curve["spent"], curve[middle], **style)
+                fill = {"color": style["color"], "alpha": 0.2, "linewidth": 0, "zorder": 2}
                 axes.fill_between(curve["spent"], curve[low], curve[high], **fill)
         if target:
-            axes.axhline(target, **_TARGET)
+            axes.axhline(target, **TARGET_LINE)
         axes.set(xscale="log", yscale="log")
         axes.set_title(family, fontsize=9, pad=2, parse_math=False)
         axes.tick_params(labelsize=8)
-    for axis in (panels[0].xaxis, panels[0].yaxis):
-        axis.set_major_locator(LogLocator(numticks=5))
-        axis.set_minor_formatter(NullFormatter())
-    bottom, top = panels[0].get_ylim()
-    if top < 100 * bottom:  # too short an axis for decades alone
-        panels[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        panels[0].yaxis.set_major_formatter("{x:g}")
-    for spare in range(len(families), len(panels)):
-        panels[spare].set_visible(False)
-        panels[spare - columns].tick_params(labelbottom=True)
+    _sparse_ticks(panels[0])
     figure.supxlabel(f"{unit} spent", fontsize=10)
     name = "velocity error" if quantity == "error" else "noise-free cost"
     figure.supylabel(f"{name} (median, quartiles)", fontsize=10)
     if legend_rows:
-        names = [variant for variant in variants if variant in entries]
-        labels = [plain(name) or "other" for name in names]
-        handles = [entries[name] for name in names]
-        figure.legend(handles, labels, loc="outside upper center", ncols=legend_columns)
+        drawn = [variant for variant in variants if variant in entries]
+        labels = [plain(variant) or "other" for variant in drawn]
+        handles = [entries[variant] for variant in drawn]
+        figure.legend(handles, labels, loc="outside upper center", ncols=columns)
     return Drawing(figure, bands)

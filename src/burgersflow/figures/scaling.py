@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
+from burgersflow.figures.parts import legend_below
 from burgersflow.figures.style import COLOURS, Drawing, page, styled
 
+_MARGIN, _ROW = 0.7, 2.0  # inches of height, for the labels and for a row of panels
 _LINES = {
     "paper": {"color": COLOURS[1], "marker": "s", "linestyle": "--"},
     "compact": {"color": COLOURS[0], "marker": "o", "linestyle": "-"},
     "pauli": {"color": COLOURS[2], "marker": "^", "linestyle": ":"},
 }
-_FIGURES = {
+_FIGURES = {  # figure: for each row of panels, the column that it shows and its label
     "terms": {"terms": "terms"},
     "one_norm": {"one_norm": r"$\Sigma_l\,|c_l|$"},
     "t_count": {"t_total": "T gates, all terms", "t_max": "T gates, costliest term"},
@@ -32,8 +34,9 @@ _FIGURES = {
 
 @styled
 def _draw(resources: pd.DataFrame, quantities: Mapping[str, str]) -> Drawing:
+    """Draw a row of panels for each quantity, and a column for each truncation order."""
     orders = sorted(resources["alpha"].unique())
-    figure = page(0.7 + 2.0 * len(quantities))
+    figure = page(_MARGIN + _ROW * len(quantities))
     grid = figure.subplots(len(quantities), len(orders), sharex=True, sharey="row", squeeze=False)
     entries = {}
     for row, (quantity, label) in zip(grid, quantities.items(), strict=True):
@@ -48,18 +51,18 @@ def _draw(resources: pd.DataFrame, quantities: Mapping[str, str]) -> Drawing:
                 if len(shown):
                     bits = np.log2(shown["n_x"].astype(float))
                     (entries[method],) = axes.plot(bits, shown[quantity], **line)
-                elif len(series):
+                elif len(series):  # a logarithmic axis cannot show 0, so say it in a corner
                     note = {"transform": axes.transAxes, "color": line["color"], "ha": "right"}
                     axes.text(0.97, 0.05, f"{method}: 0", size=9, **note)
     for top, bottom, alpha in zip(grid[0], grid[-1], orders, strict=True):
         top.set_title(rf"$\alpha = {alpha}$")
         bottom.set_xlabel(r"$\log_2 n_x = \log_2 n_t$")
         bottom.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 4, 5, 10]))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=len(entries))
+    legend_below(figure, entries, ncols=len(entries))
     return Drawing(figure, resources[["decomposition", "alpha", "n_x", "work", *quantities]])
 
 
 def draw_scaling(resources: pd.DataFrame) -> Iterator[tuple[str, Drawing]]:
-    """Each figure with its name, from the rows of resources.csv."""
+    """Yield each figure with its name, from the rows of resources.csv."""
     for name, quantities in _FIGURES.items():
         yield f"scaling_{name}", _draw(resources, quantities)

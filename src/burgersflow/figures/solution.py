@@ -44,5 +44,5 @@ def draw_solution(velocity: pd.DataFrame, note: str, solver: str) -> Drawing:
     difference.set_ylabel(rf"$u_\mathrm{{{solver}}} - u_\mathrm{{classical}}$ (m/s)")
     difference.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
     difference.axhline(0, color="0.8", linewidth=0.6, zorder=0)
-    figure.legend(loc="outside lower center", ncols=len(shown), title=note, title_fontsize=9)
+    figure.legend(loc="outside lower center", ncols=len(shown), title=note)
     return Drawing(figure, velocity)

@@ -1,8 +1,9 @@
 """The one style of all figures, and the value that every figure function returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, wraps
+from itertools import cycle, product
 from pathlib import Path
 from typing import Any, ParamSpec
 
@@ -14,11 +15,17 @@ from matplotlib.transforms import Bbox
 
 COLUMN, PAGE = 3.4, 7.0
 """The widths of a two-column journal, in inches."""
+LEGEND_ROW = 0.2
+"""The height that a row of a legend adds to a figure, in inches."""
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 """Okabe and Ito's colours, which colour-blind readers can tell apart."""
 FLOOR = 1e-34
 """Where a logarithmic axis shows 0."""
 DASHES: tuple[Any, ...] = ("-", "--", "-.", ":")
+MARKERS = "osD^vP"
+"""One for each colour, so that a figure still reads in black and white."""
+TARGET_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.6, "linestyle": ":"}
+"""Marks the error that a run must reach to count as a success."""
 
 _SETTINGS: dict[Any, Any] = {
     "font.family": "STIXGeneral",
@@ -29,10 +36,11 @@ _SETTINGS: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.fontsize": 9,
+    "legend.title_fontsize": 9,
     "legend.frameon": False,
     "lines.linewidth": 1.2,
     "lines.markersize": 3.5,
-    "pdf.fonttype": 42,
+    "pdf.fonttype": 42,  # TrueType, as journals refuse the default Type 3 fonts
     "savefig.dpi": 220,
     "figure.dpi": 220,
 }
@@ -48,7 +56,7 @@ class Drawing:
 
     @cached_property
     def _bounds(self) -> Bbox:
-        """The figure is laid out and measured once, for all formats."""
+        """The box to crop to. The figure is laid out and measured once, for all formats."""
         FigureCanvasAgg(self.figure)
         if engine := self.figure.get_layout_engine():
             engine.execute(self.figure)
@@ -73,10 +81,12 @@ def styled(draw: Callable[P, Drawing]) -> Callable[P, Drawing]:
     return wrapper
 
 
-def plain(text: str) -> str:
-    """A user's text, in which Matplotlib is not to look for formulas."""
-    return text.replace("$", r"\$")
+def line_styles() -> Iterator[dict[str, Any]]:
+    """Yield styles without end: each colour solid, then each colour dashed, and so on."""
+    for dashes, colour in cycle(product(DASHES, COLOURS)):
+        yield {"color": colour, "linestyle": dashes}
 
 
 def page(height: float, width: float = PAGE) -> Figure:
+    """Return an empty figure of this size in inches, which lays out its own panels."""
     return Figure(figsize=(width, height), layout="constrained")

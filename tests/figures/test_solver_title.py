@@ -1,0 +1,36 @@
+"""The figures take the solver's name from their caller."""
+
+import pandas as pd
+from matplotlib.text import Text
+
+from burgersflow.figures.error_budget import draw_error_budget
+from burgersflow.figures.solution import draw_solution
+
+VELOCITIES = pd.DataFrame({"t": 0.0, "x": [0, 1], "u_classical": [1, 2], "u_qsvt": [3, 5]})
+SUMMARY = {"warnings": [], "metrics": {"nonlinear_signal": 0.1, "pde_nonlinear_signal": None}}
+
+
+def words(figure):
+    return " ".join(text.get_text() for text in figure.findobj(Text))
+
+
+def curves(axes):
+    return {line.get_label(): list(line.get_ydata()) for line in axes.lines}
+
+
+def test_the_solution_figure_shows_another_solver():
+    figure = draw_solution(VELOCITIES, "", "QSVT").figure
+    _, solved, difference = figure.axes
+    assert solved.get_title() == "(b) QSVT"
+    assert list(solved.lines[0].get_ydata()) == [3, 5]
+    assert list(difference.lines[0].get_ydata()) == [2, 3]
+    assert "VQLS" not in words(figure)
+
+
+def test_the_error_budget_shows_another_solver_or_none():
+    figure = draw_error_budget({"time": 0.2, "solver": 0.1}, VELOCITIES, SUMMARY, "QSVT").figure
+    assert curves(figure.axes[1]) == {"backward Euler": [1, 2], "QSVT": [3, 5]}
+    assert "solver\nto QSVT" in words(figure)
+    assert "VQLS" not in words(figure)
+    figure = draw_error_budget({"time": 0.2}, VELOCITIES, SUMMARY, None).figure
+    assert curves(figure.axes[1]) == {"backward Euler": [1, 2]}
