@@ -1,14 +1,18 @@
 import json
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 import pytest
+import typer
 from qiskit import qasm3, qpy
 from qiskit.quantum_info import Statevector, random_statevector
 from typer.testing import CliRunner
 
 from burgersflow import Problem
 from burgersflow.cli import app
+from burgersflow.cli.problem_options import add_problem_command
+from burgersflow.values.validation import Positive
 
 import reference
 
@@ -89,3 +93,44 @@ def test_export_overwrites_nothing_and_says_what_it_leaves_out(tmp_path):
     assert result.exit_code == 2
     assert "is not empty" in result.stderr
     assert (tmp_path / "manifest.json").read_text() == before
+
+
+@pytest.mark.parametrize("command", ["resources", "export"])
+def test_help_shows_a_flag_for_each_single_value_of_a_problem(command):
+    words = invoke(command, "--help").stdout.split()
+    assert {"--n-x", "--n-t", "--alpha", "--dt", "--nu", "--dx", "--work"} <= set(words)
+    assert {"--length", "--t-final"} <= set(words)
+    assert "--initial" not in words
+
+
+def printed_problem(*words):
+    result = invoke("resources", "--alpha", 1, "--decomposition", "compact", "--json", *words)
+    return json.loads(result.stdout)["problem"]
+
+
+def test_the_extents_stand_in_for_the_steps():
+    problem = printed_problem("--length", 8, "--t-final", 1.5)
+    assert problem == {"n_x": 4, "n_t": 4, "alpha": 1, "dt": 0.5, "nu": 1.0, "dx": 2.0}
+    refused = invoke("resources", "--dt", 0.25, "--t-final", 1)
+    assert refused.exit_code == 2
+    assert "give either dt or t_final, not both" in refused.stderr
+
+
+def test_a_new_field_of_the_problem_becomes_a_flag(monkeypatch):
+    class Wider(Problem):
+        drag: Positive | None = None
+        boundary: Literal["periodic", "fixed"] = "periodic"
+        scale: float | Literal["auto"] = 1.0
+        forced: bool = False
+        probes: tuple[float, ...] = ()
+
+    def show(problem):
+        typer.echo(json.dumps(problem))
+
+    monkeypatch.setattr("burgersflow.model.problem.Problem", Wider)
+    wider = typer.Typer()
+    add_problem_command(wider, show)
+    words = ["--drag", "0.5", "--boundary", "fixed", "--scale", "auto", "--forced", "--nu", "0"]
+    given = json.loads(CliRunner().invoke(wider, words).stdout)
+    assert given == {"drag": 0.5, "boundary": "fixed", "scale": "auto", "forced": True, "nu": 0}
+    assert CliRunner().invoke(wider, ["--probes", "1"]).exit_code == 2

@@ -8,26 +8,23 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from burgersflow.cli.errors import refuse
+from burgersflow.cli.problem_options import flag_fields
 
 if TYPE_CHECKING:
     from burgersflow.config.study import Case
 
-Points = Annotated[int, typer.Option(help="Grid points; a power of two.")]
-Steps = Annotated[int, typer.Option(help="Time levels; a power of two.")]
-Alpha = Annotated[int, typer.Option(help="Carleman truncation order.")]
-TimeStep = Annotated[float, typer.Option(help="Time step.")]
-Viscosity = Annotated[float, typer.Option(help="Viscosity.")]
-Spacing = Annotated[float | None, typer.Option(help="Grid spacing; by default 2 pi / (n_x - 1).")]
 Work = Annotated[str, typer.Option(help="Work qubits: clean or dirty.")]
 
 
-class Format(StrEnum):
+class CircuitFormat(StrEnum):
+    """The kinds of file that `export` writes circuits as."""
+
     QASM3 = "qasm3"
     QPY = "qpy"
 
 
 def _cases(problem: dict[str, Any], methods: list[str], **settings: Any) -> tuple["Case", ...]:
-    """Validate the options as a config, so that both get the same checks and messages."""
+    """Return a case for each method. The options get the checks and messages of a config."""
     from burgersflow.config.parsing import ConfigError, parse_study
 
     config = {"problem": problem, "decomposition": methods, "resources": settings}
@@ -37,13 +34,24 @@ def _cases(problem: dict[str, Any], methods: list[str], **settings: Any) -> tupl
         refuse(error)
 
 
+def _cell(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:,}" if isinstance(value, int) else f"{value:.6g}"
+
+
+def _table(summaries: dict[str, dict[str, Any]]) -> str:
+    """Return a text table with a column for each decomposition and a row for each count."""
+    from tabulate import tabulate
+
+    keys = dict.fromkeys(key for summary in summaries.values() for key in summary)
+    rows = [[key, *(_cell(summary.get(key)) for summary in summaries.values())] for key in keys]
+    align = ["left"] + ["right"] * len(summaries)
+    return str(tabulate(rows, ["", *summaries], colalign=align, disable_numparse=True))
+
+
 def resources(
-    n_x: Points = 4,
-    n_t: Steps = 4,
-    alpha: Alpha = 2,
-    dt: TimeStep = 0.25,
-    nu: Viscosity = 1.0,
-    dx: Spacing = None,
+    problem: dict[str, Any],
     decomposition: Annotated[
         list[str] | None,
         typer.Option(help="compact, paper or pauli; may be repeated. By default the first two."),
@@ -59,11 +67,8 @@ def resources(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with families.")] = False,
 ) -> None:
     """Verify the circuits of one problem and print their Clifford+T counts."""
-    problem = {"n_x": n_x, "n_t": n_t, "alpha": alpha, "dt": dt, "nu": nu, "dx": dx}
     methods = decomposition or ["compact", "paper"]
     cases = _cases(problem, methods, work=work, precision=precision, device=device, seed=seed)
-
-    from tabulate import tabulate
 
     from burgersflow.decomposition.methods import decompose
     from burgersflow.resources.assessment import assess
@@ -71,54 +76,41 @@ def resources(
     from burgersflow.storage.files import FORMAT_VERSION
 
     settings = cases[0].resources.model_dump()
-    problem = cases[0].problem.model_dump(exclude={"initial"})
-    found = {
-        c.decomposition: assess(c.problem, decompose(c.problem, c.decomposition), c.resources)
-        for c in cases
-    }
-    for method, counted in found.items():
+    problem = cases[0].problem.model_dump(include=set(flag_fields()))
+    summaries, rows = {}, []
+    for case in cases:
+        method = case.decomposition
+        counted = assess(case.problem, decompose(case.problem, method), case.resources)
         if warning := precision_warning(counted.summary):
             typer.echo(f"Warning ({method}): {warning}", err=True)
+        summaries[method] = counted.summary
+        families = counted.families.to_dict("records")
+        rows.append({"decomposition": method, **counted.summary, "families": families})
     if as_json:
-        rows = [
-            {"decomposition": method, **r.summary, "families": r.families.to_dict("records")}
-            for method, r in found.items()
-        ]
         head = {"format_version": FORMAT_VERSION, "problem": problem, "resources": settings}
         typer.echo(json.dumps({**head, "decompositions": rows}, indent=2))
-        return
-
-    def cell(value: float | None) -> str:
-        return "" if value is None else format(value, "," if isinstance(value, int) else ".6g")
-
-    keys = dict.fromkeys(key for r in found.values() for key in r.summary)
-    table = [[key, *(cell(r.summary.get(key)) for r in found.values())] for key in keys]
-    for group in (problem, settings):
-        typer.echo(" ".join(f"{key}={value}" for key, value in group.items()))
-    align = ["left"] + ["right"] * len(found)
-    typer.echo("\n" + tabulate(table, ["", *found], colalign=align, disable_numparse=True))
+    else:
+        for group in (problem, settings):
+            typer.echo(" ".join(f"{key}={value}" for key, value in group.items()))
+        typer.echo("\n" + _table(summaries))
 
 
 def export(
+    problem: dict[str, Any],
     folder: Annotated[Path, typer.Argument(help="A new or empty folder.", file_okay=False)],
-    n_x: Points = 4,
-    n_t: Steps = 4,
-    alpha: Alpha = 2,
-    dt: TimeStep = 0.25,
-    nu: Viscosity = 1.0,
-    dx: Spacing = None,
     decomposition: Annotated[str, typer.Option(help="compact, paper or pauli.")] = "compact",
     work: Work = "clean",
-    file_format: Annotated[Format, typer.Option("--format", case_sensitive=False)] = Format.QASM3,
+    file_format: Annotated[
+        CircuitFormat, typer.Option("--format", case_sensitive=False)
+    ] = CircuitFormat.QASM3,
 ) -> None:
     """Write the verified circuits and the coefficients of one problem."""
-    problem = {"n_x": n_x, "n_t": n_t, "alpha": alpha, "dt": dt, "nu": nu, "dx": dx}
     (case,) = _cases(problem, [decomposition], work=work)
 
     from burgersflow.storage.export import export as write
 
     try:
-        notes = write(case, folder, file_format.value)
+        notes = write(case.problem, case.decomposition, case.resources, folder, file_format.value)
     except (OSError, ValueError) as error:
         refuse(error)
     typer.echo("\n".join(notes))

@@ -3,6 +3,7 @@
 import typer
 
 from burgersflow.cli import circuits, configs, stores, studies
+from burgersflow.cli.problem_options import add_problem_command
 
 app = typer.Typer(
     help="The Carleman-linearized Burgers' equation on a quantum computer (arXiv:2505.00285).",
@@ -10,8 +11,12 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (configs.init, configs.validate, studies.run, studies.report):
-    app.command()(command)
+app.command()(configs.init)
+app.command()(configs.validate)
+app.command()(studies.run)
+app.command()(studies.report)
 app.command("list")(configs.list_names)
-for other in (stores.ui, stores.sync, circuits.resources, circuits.export):
-    app.command()(other)
+app.command()(stores.ui)
+app.command()(stores.sync)
+add_problem_command(app, circuits.resources)
+add_problem_command(app, circuits.export)

@@ -6,9 +6,10 @@ from typing import Literal
 
 from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.preparation import prepare_rhs
-from burgersflow.config.study import Case
-from burgersflow.decomposition.methods import decompose
+from burgersflow.decomposition.methods import Method, decompose
+from burgersflow.model.problem import Problem
 from burgersflow.resources.assessment import verified_circuits
+from burgersflow.resources.assumptions import ResourceSettings
 from burgersflow.storage.circuit_files import write_qasm, write_qpy, write_term_qasm
 from burgersflow.storage.files import write_csv, write_json
 from burgersflow.storage.job_files import coefficient_table
@@ -18,12 +19,31 @@ MAX_EXPORTED_GRID = 1 << 14
 """U_b takes O(alpha n_x) gates, so it is left out past this n_x."""
 
 
-def export(case: Case, folder: Path, file_format: Literal["qasm3", "qpy"]) -> Sequence[str]:
-    """Fill a new or empty folder, and return what a user should be told. The manifest goes last."""
+def export(
+    problem: Problem,
+    decomposition: Method,
+    settings: ResourceSettings,
+    folder: Path,
+    file_format: Literal["qasm3", "qpy"],
+) -> Sequence[str]:
+    """Write each term's circuit, the whole-matrix encoding, U_b and the coefficients.
+
+    The manifest is written last, so a folder that has one is complete.
+
+    Args:
+        problem: The equation and its grid.
+        decomposition: How the matrix is split into terms.
+        settings: How the circuits are built and verified.
+        folder: A new or empty folder.
+        file_format: OpenQASM 3, with a file for each term, or Qiskit's QPY.
+
+    Returns:
+        The lines that a user should be told.
+    """
     if folder.exists() and any(folder.iterdir()):
         raise FileExistsError(f"{folder}: is not empty; give a new folder")
-    problem, terms = case.problem, decompose(case.problem, case.decomposition)
-    circuits = verified_circuits(problem, terms, case.resources)
+    terms = decompose(problem, decomposition)
+    circuits = verified_circuits(problem, terms, settings)
     others = {"encoding": circuits.whole.netlist()}
     notes = [f"Wrote {len(terms)} terms and the whole-matrix encoding to {folder}"]
     if problem.n_x <= MAX_EXPORTED_GRID:
@@ -44,8 +64,8 @@ def export(case: Case, folder: Path, file_format: Literal["qasm3", "qpy"]) -> Se
     write_csv(folder / "coefficients.csv", table)
     manifest = {
         "problem": problem.model_dump(),
-        "decomposition": case.decomposition,
-        "work": case.resources.work,
+        "decomposition": decomposition,
+        "work": settings.work,
         "system_qubits": problem.num_qubits,
         "flag_qubit": problem.num_qubits,
         "index_qubits": list(circuits.whole.index),

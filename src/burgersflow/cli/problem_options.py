@@ -1,0 +1,76 @@
+"""Command-line options made from the fields of `Problem`, so that a new field is a new flag.
+
+Reading the fields loads pydantic and NumPy, which `burgersflow --help` is not to wait for. So a
+command gets these options only once the command line names it.
+"""
+
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
+from types import UnionType
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, get_args, get_origin
+
+import typer
+from typer.core import TyperCommand
+
+if TYPE_CHECKING:
+    from pydantic.fields import FieldInfo
+
+Command = Callable[..., None]
+
+
+def _option_type(annotation: Any) -> type | None:
+    """Return the type to read a field's flag as, or None if the field is no single value."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return type(arguments[0])
+    if origin is Annotated:
+        return _option_type(arguments[0])
+    if origin in (Union, UnionType):
+        types = {_option_type(member) for member in arguments} - {None}
+        return str if len(types) > 1 else next(iter(types), None)  # the model parses the text
+    return annotation if annotation in (bool, int, float, str) else None
+
+
+def flag_fields() -> dict[str, "FieldInfo"]:
+    """Return the keys of a problem that hold a single value, each with its pydantic field."""
+    from burgersflow.model.problem import Extents, Problem
+
+    fields = Problem.model_fields | {key: Extents.model_fields[key] for key in Problem.other_keys}
+    return {key: field for key, field in fields.items() if _option_type(field.annotation)}
+
+
+def _option(key: str, field: "FieldInfo") -> Parameter:
+    """Return the Typer parameter for a key. It is None unless the user gives the flag."""
+    has_default = isinstance(field.default, int | float | str)
+    option = typer.Option(help=field.description, show_default=has_default and str(field.default))
+    annotation = Annotated[_option_type(field.annotation), option]  # type: ignore[valid-type]
+    return Parameter(key, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _with_options(command: Command) -> Command:
+    """Return `command` with an option for each key in place of its first argument."""
+    fields = flag_fields()
+
+    def run(**values: Any) -> None:
+        problem = {key: values.pop(key) for key in fields}
+        command({key: value for key, value in problem.items() if value is not None}, **values)
+
+    _, *own = signature(command).parameters.values()
+    parameters = [_option(key, field) for key, field in fields.items()]
+    parameters += [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in own]
+    run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    return run
+
+
+def add_problem_command(app: typer.Typer, command: Command) -> None:
+    """Register a command whose first argument is a dict of the problem's keys that were given."""
+
+    class Placeholder(TyperCommand):
+        """Stands in the list of commands, and hands its command line to the real one."""
+
+        def make_context(self, *args: Any, **kwargs: Any) -> Any:
+            real = typer.Typer(add_completion=False)
+            real.command(self.name, help=self.help)(_with_options(command))
+            return typer.main.get_command(real).make_context(*args, **kwargs)
+
+    app.command(command.__name__, cls=Placeholder, help=command.__doc__)(lambda: None)
