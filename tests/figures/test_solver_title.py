@@ -30,7 +30,7 @@ def test_the_solution_figure_shows_another_solver():
 def test_the_error_budget_shows_another_solver_or_none():
     figure = draw_error_budget({"time": 0.2, "solver": 0.1}, VELOCITIES, SUMMARY, "QSVT").figure
     assert curves(figure.axes[1]) == {"backward Euler": [1, 2], "QSVT": [3, 5]}
-    assert "solver\nto QSVT" in words(figure)
+    assert figure.axes[0].get_yticklabels()[-1].get_text() == "solver\nto QSVT"
     assert "VQLS" not in words(figure)
     figure = draw_error_budget({"time": 0.2}, VELOCITIES, SUMMARY, None).figure
     assert curves(figure.axes[1]) == {"backward Euler": [1, 2]}

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from burgersflow.diagnosis.shares import LINKS, largest
-from burgersflow.figures.parts import legend_below, legend_columns, plain, tick_within_decades
+from burgersflow.figures import parts
 from burgersflow.figures.solution import velocity_column
 from burgersflow.figures.style import COLOURS, MARKERS, Drawing, page, styled
 
@@ -52,9 +52,8 @@ def _bars(
     worst = largest(shares)
     sizes = np.maximum(list(shares.values()), _ROUNDING)
     colours = [COLOURS[1] if name == worst else "0.65" for name in shares]
-    axes.barh(
-        [_BAR_LABELS[name].format(solver=solver) for name in shares], sizes, 0.6, color=colours
-    )
+    labels = [_BAR_LABELS[name].format(solver=solver) for name in shares]
+    axes.barh(labels, sizes, height=0.6, color=colours)
     beside = axes.get_yaxis_transform()  # outside the axes, clear of the signals' lines
     for row, share in enumerate(shares.values()):
         axes.text(1.01, row, f"{share:.2g}", size=9, va="center", transform=beside)
@@ -125,7 +124,7 @@ def _order_guide(axes: Axes, points: pd.DataFrame, order: int) -> None:
     axes.annotate(f"order {order}", middle, (3, -9), textcoords="offset points", size=9)
     axes.xaxis.set_minor_formatter(NullFormatter())
     if steps[1] < 50 * steps[0]:
-        tick_within_decades(axes.xaxis)
+        parts.tick_within_decades(axes.xaxis)
 
 
 @styled
@@ -150,6 +149,6 @@ def draw_refinement(points: pd.DataFrame) -> Drawing:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     panels[0].set_ylabel(_RELATIVE_TO_PDE)
     if names := [name for name in lines if name]:
-        entries = {plain(name): lines[name] for name in names}
-        legend_below(figure, entries, ncols=legend_columns(names))
+        entries = {parts.plain(name): lines[name] for name in names}
+        parts.legend_below(figure, entries, ncols=parts.legend_columns(names))
     return Drawing(figure, points)

@@ -1,6 +1,7 @@
-"""Pieces that several figures share: legends, ticks, ranges and error quartiles."""
+"""Pieces that several figures share: line styles, legends, ticks, ranges and error quartiles."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from itertools import cycle, product
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,18 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from burgersflow.figures.style import FLOOR
+from burgersflow.figures.style import COLOURS, DASHES, FLOOR
+
+LEGEND_ROW = 0.2
+"""The height that a row of a legend adds to a figure, in inches."""
+TARGET_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.6, "linestyle": ":"}
+"""Marks the error that a run must reach to count as a success."""
+
+
+def line_styles() -> Iterator[dict[str, Any]]:
+    """Yield styles without end: each colour solid, then each colour dashed, and so on."""
+    for dashes, colour in cycle(product(DASHES, COLOURS)):
+        yield {"color": colour, "linestyle": dashes}
 
 
 def plain(text: str) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from burgersflow.figures.parts import legend_below
+from burgersflow.figures import parts
 from burgersflow.figures.style import COLOURS, Drawing, page, styled
 
 _MARGIN, _ROW = 0.7, 2.0  # inches of height, for the labels and for a row of panels
@@ -58,7 +58,7 @@ def _draw(resources: pd.DataFrame, quantities: Mapping[str, str]) -> Drawing:
         top.set_title(rf"$\alpha = {alpha}$")
         bottom.set_xlabel(r"$\log_2 n_x = \log_2 n_t$")
         bottom.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 4, 5, 10]))
-    legend_below(figure, entries, ncols=len(entries))
+    parts.legend_below(figure, entries, ncols=len(entries))
     return Drawing(figure, resources[["decomposition", "alpha", "n_x", "work", *quantities]])
 
 

@@ -1,9 +1,8 @@
 """The one style of all figures, and the value that every figure function returns."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, wraps
-from itertools import cycle, product
 from pathlib import Path
 from typing import Any, ParamSpec
 
@@ -15,8 +14,6 @@ from matplotlib.transforms import Bbox
 
 COLUMN, PAGE = 3.4, 7.0
 """The widths of a two-column journal, in inches."""
-LEGEND_ROW = 0.2
-"""The height that a row of a legend adds to a figure, in inches."""
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 """Okabe and Ito's colours, which colour-blind readers can tell apart."""
 FLOOR = 1e-34
@@ -24,8 +21,6 @@ FLOOR = 1e-34
 DASHES: tuple[Any, ...] = ("-", "--", "-.", ":")
 MARKERS = "osD^vP"
 """One for each colour, so that a figure still reads in black and white."""
-TARGET_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.6, "linestyle": ":"}
-"""Marks the error that a run must reach to count as a success."""
 
 _SETTINGS: dict[Any, Any] = {
     "font.family": "STIXGeneral",
@@ -79,12 +74,6 @@ def styled(draw: Callable[P, Drawing]) -> Callable[P, Drawing]:
             return draw(*args, **kwargs)
 
     return wrapper
-
-
-def line_styles() -> Iterator[dict[str, Any]]:
-    """Yield styles without end: each colour solid, then each colour dashed, and so on."""
-    for dashes, colour in cycle(product(DASHES, COLOURS)):
-        yield {"color": colour, "linestyle": dashes}
 
 
 def page(height: float, width: float = PAGE) -> Figure:
