@@ -129,8 +129,9 @@ def test_a_new_field_of_the_problem_becomes_a_flag(monkeypatch):
 
     monkeypatch.setattr("burgersflow.model.problem.Problem", Wider)
     wider = typer.Typer()
+    wider.callback()(lambda: None)  # makes it a group of commands, as `burgersflow` is
     add_problem_command(wider, show)
     words = ["--drag", "0.5", "--boundary", "fixed", "--scale", "auto", "--forced", "--nu", "0"]
-    given = json.loads(CliRunner().invoke(wider, words).stdout)
+    given = json.loads(CliRunner().invoke(wider, ["show", *words]).stdout)
     assert given == {"drag": 0.5, "boundary": "fixed", "scale": "auto", "forced": True, "nu": 0}
-    assert CliRunner().invoke(wider, ["--probes", "1"]).exit_code == 2
+    assert CliRunner().invoke(wider, ["show", "--probes", "1"]).exit_code == 2
