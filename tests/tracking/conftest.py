@@ -53,6 +53,6 @@ def server(server_address, monkeypatch):
     return client
 
 
-@pytest.fixture(params=["database", "server"])
+@pytest.fixture(params=["database", pytest.param("server", marks=pytest.mark.slow)])
 def shared(request):
     return request.getfixturevalue(request.param)

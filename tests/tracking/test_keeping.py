@@ -149,7 +149,14 @@ def test_a_run_that_was_cut_short_is_kept_for_its_note(tmp_path, database, monke
     assert (run.data.tags[NOTE], run.data.tags["burgersflow.current"]) == ("hangs?", "false")
 
 
-@pytest.mark.parametrize("store", ["embedded", "database", "server"])
+@pytest.mark.parametrize(
+    "store",
+    [
+        "embedded",
+        pytest.param("database", marks=pytest.mark.slow),
+        pytest.param("server", marks=pytest.mark.slow),
+    ],
+)
 def test_runs_as_the_first_release_tagged_them_are_adopted(tmp_path, store, request):
     client = request.getfixturevalue(store)
     a = compute(tmp_path / "a")

@@ -44,7 +44,7 @@ def old_store(tmp_path_factory):
     return store
 
 
-@pytest.mark.parametrize("how", ["embedded", "chosen", "ui"])
+@pytest.mark.parametrize("how", ["embedded", pytest.param("chosen", marks=pytest.mark.slow), "ui"])
 def test_an_older_store_is_backed_up_and_upgraded(tmp_path, old_store, monkeypatch, how):
     a = compute(tmp_path / "a")
     store = Path(shutil.copy(old_store, tmp_path if how == "chosen" else a / STORE))

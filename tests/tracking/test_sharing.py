@@ -2,6 +2,7 @@
 
 import shutil
 
+import pytest
 from mlflow import MlflowClient
 
 from publishing import (
@@ -51,6 +52,7 @@ def test_a_copy_uses_the_originals_runs_and_leaves_them_as_they_are(tmp_path, sh
     assert_settled(shared, a, b)
 
 
+@pytest.mark.slow
 def test_copies_that_cannot_see_each_other_come_to_rest(tmp_path, server):
     a = compute(tmp_path / "a")
     publish(a)
@@ -75,6 +77,7 @@ def test_a_moved_folder_keeps_its_runs_and_does_not_come_back(tmp_path, shared):
     assert f"{tmp_path}/a/" not in shared.get_experiment_by_name("small").artifact_location
 
 
+@pytest.mark.slow
 def test_another_folder_does_not_bring_a_moved_one_back(tmp_path, database):
     first = publish(compute(tmp_path / "a"))
     for run_id in run_ids(first):
@@ -97,6 +100,7 @@ def test_a_folder_that_moved_without_its_artifacts(tmp_path, database):
     assert not (tmp_path / "a").exists()
 
 
+@pytest.mark.slow
 def test_a_database_within_the_folder_is_copied_with_it(tmp_path, empty_store, monkeypatch):
     monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///elsewhere.db")
     a = compute(tmp_path / "a")

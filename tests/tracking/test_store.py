@@ -35,6 +35,7 @@ def workdir(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path / "mes études")
 
 
+@pytest.mark.slow
 def test_a_folder_name_that_no_uri_can_hold(tmp_path, monkeypatch):
     (tmp_path / "50% done?").mkdir()
     monkeypatch.chdir(tmp_path / "50% done?")
@@ -75,6 +76,7 @@ def test_a_run_that_was_cut_short_is_replaced(monkeypatch):
     assert (run.info.status, run.data.metrics["terms"]) == ("FINISHED", 5)
 
 
+@pytest.mark.slow
 def test_runs_written_in_bulk_read_as_those_written_by_the_client(monkeypatch):
     study = computed(2, vqls={"budget": 20})
 
