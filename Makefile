@@ -4,17 +4,22 @@ CORES ?= all
 
 BIN := .venv/bin
 READY := .venv/.ready
+# A worker takes whole files, which share their fixtures, and keeps to one core.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 LOWEST := .venv/lowest
 COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate
 BEYOND := --constraint requirements.lock | grep -vxFf requirements.lock
 
-.PHONY: run test test-cluster test-lowest bench lint format ui setup schema lock
+.PHONY: run test test-slow test-cluster test-lowest bench lint format ui setup schema lock
 
 run: $(READY)
 	$(BIN)/burgersflow run "$(STUDY)" --cores $(CORES)
 
 test: $(READY)
-	$(BIN)/pytest
+	$(PYTEST) -m "not slow"
+
+test-slow: $(READY)
+	$(PYTEST) -m slow
 
 # These install into folders of their own: SLURM's executor would slow every start of Snakemake.
 test-cluster: .venv/extras/cluster
@@ -26,7 +31,7 @@ test-lowest: $(READY)
 	uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	uv pip compile pyproject.toml --quiet --python $(LOWEST) --resolution lowest-direct > $(LOWEST)/pins.txt
 	uv pip install --quiet --python $(LOWEST) --requirement $(LOWEST)/pins.txt --editable ".[dev]" pip
-	$(LOWEST)/bin/pytest $(TESTS)
+	$(LOWEST)/bin/pytest -m "not slow" $(TESTS)
 
 bench: .venv/extras/bench
 	PYTHONPATH="$(CURDIR)/$<" $(BIN)/python -m benchmarks $(BENCH)

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+pytestmark = pytest.mark.slow
+
 CONFIG = """
 convergence_figures: true
 resources: {verify: sampled}

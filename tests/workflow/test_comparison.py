@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+pytestmark = pytest.mark.slow
+
 CONFIG = """
 problem: {n_x: 2, n_t: 2, alpha: 1, initial: {values: [0.3, -0.1]}}
 comparison: {target: 1e-3}

@@ -12,6 +12,8 @@ from mlflow import MlflowClient
 import driving
 from driving import TINY, command, stamps
 
+pytestmark = pytest.mark.slow
+
 PLUGIN = """
 import resource, time
 from pathlib import Path

@@ -12,6 +12,7 @@ vqls: {{layers: 1, optimizer: {{name: cg, maxiter: 3}}, seed: {seeds}}}
 """
 
 
+@pytest.mark.slow
 def test_stage_targets_then_a_grown_grid(tmp_path, command, tracked):
     def snakemake(*targets):
         options = ["--snakefile", SNAKEFILE, "--configfile", "sweep.yaml", "--cores", "all"]
@@ -43,6 +44,7 @@ def test_stage_targets_then_a_grown_grid(tmp_path, command, tracked):
     assert len(after) == 1 + 2 + 4
 
 
+@pytest.mark.slow
 def test_a_scaling_study_makes_no_matrix_and_survives_a_lost_store(tmp_path, command):
     sizes = ", ".join(f"{{n_x: {2**s}, n_t: {2**s}}}" for s in (4, 6, 8, 10, 20))
     settings = "scaling_figures: true\ndecomposition: paper\nresources: {verify: sampled}"
@@ -74,6 +76,7 @@ def test_a_scaling_study_makes_no_matrix_and_survives_a_lost_store(tmp_path, com
     assert (tmp_path / "results" / "mlflow.db").exists()
 
 
+@pytest.mark.slow
 def test_every_study_is_published_again_after_the_store_is_lost(tmp_path, command, tracked):
     def run_both():
         for name in ("first", "second"):
@@ -86,6 +89,7 @@ def test_every_study_is_published_again_after_the_store_is_lost(tmp_path, comman
     assert [len(tracked(tmp_path, name)[1]) for name in ("first", "second")] == [2, 2]
 
 
+@pytest.mark.slow
 def test_a_failed_job_is_shown_and_the_others_finish(tmp_path, command):
     config = tmp_path / "my #1: 50%25.yaml"
     config.write_text("problem: {n_x: 2, n_t: [2, 4]}\nvqls: {layers: 1}")

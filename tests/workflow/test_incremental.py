@@ -1,8 +1,11 @@
 """What is computed again, and what is not."""
 
 import pandas as pd
+import pytest
 
 from driving import command, copy_project, stamps
+
+pytestmark = pytest.mark.slow
 
 FIRST = """
 problem: {n_x: 2, n_t: 2, alpha: 1, nu: [1, 2], dt: 0.25}
@@ -29,9 +32,9 @@ def test_spelling_studies_and_code(tmp_path):
         changed = [path for path in after if after[path] != before.get(path)]
         return log, sorted("drawn" if p.suffix == ".png" else p.parts[2] for p in changed)
 
-    def edit(name):
+    def edit(name, line="EDITED = True\n"):
         with (source / "burgersflow" / name).open("a") as file:
-            file.write("EDITED = True\n")
+            file.write(line)
 
     assert run(FIRST, "--", "vqls", "figures")[1].count("vqls") == 2
     log, done = run(RESPELLED, "--", "vqls", "figures")
@@ -42,10 +45,15 @@ def test_spelling_studies_and_code(tmp_path):
     assert ("2 of 4 VQLS runs to compute" in log, done) == (True, [])
     assert run(grown, "--", "vqls")[1] == ["vqls"] * 2
 
+    edit("model/problem.py", '# A comment.\n"""A docstring."""\n')
+    assert run(FIRST, "--", "vqls", "figures")[1] == []
     edit("figures/solution.py")
     assert run(FIRST, "--", "figures")[1] == ["drawn"] * 4
     edit("solvers/scoring.py")
-    assert run(FIRST, "--", "vqls")[1] == ["vqls"] * 2
+    assert run(FIRST, "--keep-results", "--", "vqls")[1] == []
+    log, done = run(FIRST, "--", "vqls")
+    assert done == ["vqls"] * 2
+    assert log.index("To keep them, add --keep-results") < log.index("rule solve")
     next(tmp_path / path for path in pd.read_csv(tmp_path / "results/a/runs.csv").run_dir).joinpath(
         "trace.csv"
     ).unlink()

@@ -18,6 +18,7 @@ def package_files(program):
     return {path.relative_to(package): path.read_bytes() for path in files}
 
 
+@pytest.mark.slow
 def test_a_git_url_installs_what_the_wheel_does(tmp_path, from_wheel):
     repository = driving.copy_project(tmp_path / "repository")
     author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
@@ -30,6 +31,7 @@ def test_a_git_url_installs_what_the_wheel_does(tmp_path, from_wheel):
     assert len(list(tmp_path.glob("results/_stages/terms/*/terms.csv"))) == 2
 
 
+@pytest.mark.slow
 def test_init_validate_and_list(tmp_path, from_wheel):
     command(from_wheel, "init", cwd=tmp_path)
     assert "VQLS runs: 6" in command(from_wheel, "validate", "study.yaml", cwd=tmp_path).stdout

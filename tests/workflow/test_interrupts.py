@@ -74,6 +74,7 @@ def test_ctrl_c_during_an_import(tmp_path, library, words):
         assert press_ctrl_c(process) == "Interrupted.\n"
 
 
+@pytest.mark.slow
 def test_ctrl_c_while_planning_solving_reporting_and_serving(tmp_path):
     driving.held_study(tmp_path)
     with started(*RUN, cwd=tmp_path) as process:
@@ -105,6 +106,7 @@ def test_ctrl_c_while_planning_solving_reporting_and_serving(tmp_path):
         assert "Shutting down" not in press_ctrl_c(process)
 
 
+@pytest.mark.slow
 def test_what_outlives_a_killed_command_is_not_raced(tmp_path):
     driving.held_study(tmp_path)
     log = tmp_path / "resumed.log"

@@ -22,6 +22,7 @@ def job_counts(log):
     return {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", table, re.MULTILINE)}
 
 
+@pytest.mark.slow
 def test_looking_changes_nothing_and_tells_what_a_run_then_does(tmp_path):
     config = TINY.replace("run_figures: false", "error_budget: false") + "vqls: {budget: 4}"
     (tmp_path / "a.yaml").write_text(config)
@@ -76,6 +77,7 @@ def test_arguments_that_work(words):
     assert not only_looks(words.split())
 
 
+@pytest.mark.slow
 def test_folders_named_like_a_profile_and_a_request_for_conda(tmp_path):
     (tmp_path / "a.yaml").write_text(TINY)
     (tmp_path / "profiles/default").mkdir(parents=True)

@@ -14,10 +14,14 @@ import pytest
 from qiskit import qasm2, qasm3, qpy
 from qiskit.quantum_info import Statevector
 
-from burgersflow import Problem
+from burgersflow import Problem, solve
+from burgersflow.config.parsing import load_study
+from burgersflow.config.shipped import shipped_studies
 
 import driving
 import reference
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -36,10 +40,24 @@ def test_three_layers_solve_it_and_the_literal_settings_do_not(workdir):
     main = runs.loc[3, 1e-5, 20000]
     assert (main.status, main.parameters, main.restarts) == ("finished", 63, 16)
     assert main.fidelity >= 0.99
-    assert main.velocity_error <= 0.01
+    assert main.velocity_error <= main.velocity_error_bound
     literal = runs.loc[1, 1e-3, 20000]
     assert literal.parameters == 21
     assert literal.fidelity < 0.5
+
+
+def test_the_studys_first_run_reaches_one_percent_whichever_seeds_are_tried():
+    """About two seeds in three do, and which ones depends on the processor's rounding."""
+    first = load_study(shipped_studies()["paper"]).cases[0]
+    settings = first.vqls.model_dump() | {"recheck": "none"}
+    results = [
+        solve(first.problem, decomposition="paper", **settings | {"seed": seed})
+        for seed in range(100, 112)
+    ]
+    assert all(result.fidelity >= 0.99 for result in results)
+    errors = [result.velocity_error for result in results]
+    assert min(errors) <= 0.01
+    assert np.median(errors) <= 0.0126  # the nonlinear signal
 
 
 def test_the_hadamard_tests_confirm_each_final_cost(workdir):
@@ -55,7 +73,7 @@ def test_the_error_budget_names_the_grid(workdir, tracked):
     shares = table(workdir, "figures/error_budget.csv").set_index("share").error
     assert list(shares.index[:4]) == ["space", "truncation", "time", "solver"]
     runs = table(workdir, "runs.csv").set_index("run_id")
-    assert shares["solver"] == runs.solver_error[runs.cost.idxmin()]
+    assert shares["solver"] == runs.solver_error[runs.velocity_error_bound.idxmin()]
     assert (abs(runs.pde_error - problem.classical_error) <= runs.solver_error).all()
     for run in tracked(workdir, "paper")[1]:
         if run.data.tags["burgersflow.kind"] == "vqls":

@@ -24,6 +24,7 @@ def spy(fun, x0):
 """
 
 
+@pytest.mark.slow
 def test_parallel_processes_compile_once_where_nothing_can_be_written(tmp_path):
     source = driving.copy_project(tmp_path / "project") / "src"
     # A file in a folder's place stops even root from writing there.
@@ -46,6 +47,7 @@ def test_parallel_processes_compile_once_where_nothing_can_be_written(tmp_path):
 
 
 @pytest.mark.parametrize("cores", sorted({1, min(os.cpu_count(), 2)}))
+@pytest.mark.slow
 def test_a_job_keeps_to_its_threads(tmp_path, cores):
     (tmp_path / "watch.py").write_text(SPY)
     config = "error_budget: false\nproblem: {n_x: 32, n_t: 32}\nvqls: {optimizer: 'watch:spy'}"

@@ -9,7 +9,7 @@ from burgersflow.decomposition.compact import compact_terms
 from burgersflow.decomposition.paper import paper_terms
 from burgersflow.decomposition.pauli import pauli_terms
 from burgersflow.decomposition.terms import Term
-from burgersflow.model.problem import Problem
+from burgersflow.model.problem import Problem, require_problem
 from burgersflow.values.validation import choose, one_of
 
 METHODS: dict[str, Callable[[Problem], Sequence[Term]]] = {
@@ -46,4 +46,5 @@ def decompose(problem: Problem, method: str = DEFAULT_METHOD) -> Sequence[Term]:
         >>> bool(abs(total - build_system(Problem()).matrix).max() < 1e-12)
         True
     """
+    require_problem(problem)
     return METHODS[choose("decomposition", method, METHODS)](problem)

@@ -16,7 +16,7 @@ from burgersflow.circuits.verification.whole_check import check_encoding
 from burgersflow.circuits.whole import BlockEncoding, encode_terms
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS, decompose
 from burgersflow.decomposition.terms import PermutationTerm, Term
-from burgersflow.model.problem import Problem
+from burgersflow.model.problem import Problem, require_problem
 from burgersflow.model.system import build_system
 from burgersflow.resources.assumptions import (
     CheckKind,
@@ -218,6 +218,7 @@ def count_resources(
         >>> count_resources(Problem(), "compact", work="clean").summary["t_total"]
         207
     """
+    require_problem(problem)
     method = choose("decomposition", decomposition, METHODS)
     keys = {"work": work, "precision": precision, "device": device, "verify": verify, "seed": seed}
     settings = validated(ResourceSettings, keys)

@@ -3,7 +3,6 @@
 MLflow's client commits ten times for each run, which takes longer than a short run does.
 """
 
-import os
 import shutil
 import time
 import uuid
@@ -15,6 +14,7 @@ from typing import Any
 from mlflow.store.tracking.dbmodels import models
 from sqlalchemy import Engine, insert
 
+from burgersflow.storage.scratch import scratch_for
 from burgersflow.tracking.records import Record
 
 _LONGEST_PARAM = 6000
@@ -32,7 +32,7 @@ class BulkWriter:
         self._rows: dict[Any, list[dict[str, Any]]] = defaultdict(list)
 
     def _staging(self, run_id: str) -> Path:
-        return self._root / f".{os.getpid()}.{run_id}"
+        return scratch_for(self._root / run_id)
 
     def add(self, record: Record, tags: Mapping[str, str]) -> str:
         """The id that the run has once it is flushed."""

@@ -3,7 +3,6 @@
 This comes before MLflow's client, which migrates a database that lacks a table with no backup.
 """
 
-import os
 import shutil
 import sqlite3
 from functools import cache
@@ -16,6 +15,7 @@ from mlflow.store.db.utils import _get_alembic_config, _upgrade_db, create_sqlal
 from sqlalchemy import Engine
 
 from burgersflow.storage.files import atomic
+from burgersflow.storage.scratch import scratch_for
 from burgersflow.tracking import embedded, location
 from burgersflow.tracking.errors import UnusableStoreError, explain
 
@@ -68,7 +68,7 @@ def _upgrade(store: Path) -> Path:
     short leaves a useless store.
     """
     backup = embedded.unused_name(store, "backup")
-    scratch = store.with_name(f".{os.getpid()}.{store.name}")
+    scratch = scratch_for(store)
     try:
         with embedded.connect(store) as original:
             edits = original.execute("PRAGMA data_version").fetchone()
