@@ -56,3 +56,15 @@ def test_a_failure_that_another_study_has_mended_is_collected_again(tmp_path, mo
     assert batch.stale_markers() == []
     write_json(marker, {"failed": [batch.runs[0].id]})
     assert batch.stale_markers() == [marker]
+
+
+def test_a_contender_whose_median_run_failed_is_still_drawn(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    plugin = "turns = [1]\ndef once(fun, x0):\n    return x0 * turns.pop()"
+    (tmp_path / "tiring.py").write_text(plugin)
+    solver = {"optimizer": "tiring:once", "seed": [0, 1, 2], "layers": 1}
+    config = {"problem": {"n_x": 2, "n_t": 2}, "vqls": solver, "error_budget": False}
+    driving.run_in_process(parse_study(config, tmp_path / "a.yaml"), "draw_study")
+    assert "1 finished, 2 failed" in (tmp_path / "results/a/tables/summary.txt").read_text()
+    assert (tmp_path / "results/a/figures/leaderboard.png").exists()

@@ -14,7 +14,7 @@ from burgersflow.cli import app
 from burgersflow.storage.folders import STORE
 from burgersflow.tracking import location, schema
 from burgersflow.tracking.embedded import is_published
-from burgersflow.tracking.store import PublishError
+from burgersflow.tracking.errors import PublishError
 
 import driving
 from publishing import NOTE, OLD_REVISION, STUDY, assert_shows, compute, make_old_store, publish

@@ -57,4 +57,4 @@ def test_a_stage_a_solver_an_ansatz_and_a_column(tmp_path, tracked):
     shown = {r.data.tags.get("burgersflow.run_id"): r.data for r in tracked(tmp_path, "a")[1]}
     assert shown[rough.run_id].metrics["residual"] == rough.residual
     assert shown[rough.run_id].tags["burgersflow.kind"] == "jacobi"
-    assert shown[runs.run_id[0]].metrics["depth"] == 4
+    assert {data.metrics.get("depth") for data in shown.values()} == {4, None}

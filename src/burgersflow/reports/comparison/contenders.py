@@ -41,11 +41,9 @@ class Contender:
 
     @cached_property
     def histories(self) -> list[pd.DataFrame | None]:
-        """The progress of each run; None if it failed, or kept none."""
-        return [
-            job.table("progress.csv") if job.finished and job.has("progress.csv") else None
-            for job in self.jobs
-        ]
+        """The progress of each run that has recorded it, and None for each that failed."""
+        known = [job for job in self.jobs if not job.finished or job.has("progress.csv")]
+        return [job.table("progress.csv") if job.finished else None for job in known]
 
 
 def _telling_keys(rivals: Sequence[StoredJob]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
 from burgersflow.figures.ansatze import draw_error_against_size, draw_gradient_variance
@@ -34,8 +35,10 @@ def comparison_figures(field: Sequence[Contender], target: float) -> Iterator[tu
             bands(c.histories, unit).assign(family=c.family, variant=c.variant) for c in ranked
         ]
         table = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+        if not len(table) or np.isinf(table["error_median"]).all():  # most runs have failed
+            continue
         # Without gradients, device evaluations are evaluations, and would give the same figure.
-        if len(table) and not any(table.equals(other) for other in drawn):
+        if not any(table.equals(other) for other in drawn):
             drawn.append(table)
             yield f"error_against_{unit}", draw_bands(table, variants, "error", label, target)
             if unit == "evaluations":
