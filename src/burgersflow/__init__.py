@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from burgersflow.resources.assessment import count_resources as count_resources
     from burgersflow.solvers.vqls.api import solve as solve
     from burgersflow.solvers.vqls.engines.base import Estimate as Estimate
-    from burgersflow.solvers.vqls.ledger import Ledger as Ledger
+    from burgersflow.solvers.vqls.engines.ledger import Ledger as Ledger
     from burgersflow.solvers.vqls.objective import Objective as Objective
     from burgersflow.solvers.vqls.solver import Restart as Restart
     from burgersflow.solvers.vqls.solver import Result as Result
@@ -32,7 +32,7 @@ HOMES = {
     "BlockEncoding": "circuits.whole",
     "Diagnosis": "diagnosis.examination",
     "Estimate": "solvers.vqls.engines.base",
-    "Ledger": "solvers.vqls.ledger",
+    "Ledger": "solvers.vqls.engines.ledger",
     "Objective": "solvers.vqls.objective",
     "PauliTerm": "decomposition.terms",
     "PermutationTerm": "decomposition.terms",

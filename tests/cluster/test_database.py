@@ -6,7 +6,7 @@ import pytest
 from mlflow import MlflowClient
 from sqlalchemy import NullPool, create_engine, make_url
 
-from burgersflow.tracking.errors import PublishError
+from burgersflow.tracking.failures import PublishError
 
 import driving
 from publishing import (

@@ -5,8 +5,8 @@ import pytest
 
 from burgersflow import Problem, count_resources, decompose
 from burgersflow.circuits.encoding import term_netlist
+from burgersflow.resources.fits import fit_growth
 from burgersflow.resources.gate_counts import count
-from burgersflow.resources.growth import fit_growth
 
 
 @cache

@@ -12,9 +12,10 @@ from typer.testing import CliRunner
 
 from burgersflow.cli import app
 from burgersflow.storage.folders import STORE
-from burgersflow.tracking import location, schema
-from burgersflow.tracking.embedded import is_published
-from burgersflow.tracking.errors import PublishError
+from burgersflow.tracking import location
+from burgersflow.tracking.database import schema
+from burgersflow.tracking.database.embedded import is_published
+from burgersflow.tracking.failures import PublishError
 
 import driving
 from publishing import NOTE, OLD_REVISION, STUDY, assert_shows, compute, make_old_store, publish

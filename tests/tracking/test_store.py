@@ -7,7 +7,7 @@ from mlflow import MlflowClient
 
 from burgersflow.config.parsing import parse_study
 from burgersflow.storage.folders import STORE
-from burgersflow.tracking.embedded import is_published
+from burgersflow.tracking.database.embedded import is_published
 from burgersflow.tracking.location import store_uri
 from burgersflow.tracking.store import publish_folder
 

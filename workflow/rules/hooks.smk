@@ -13,7 +13,7 @@ from burgersflow.storage.folders import STORE
 from burgersflow.pipeline.runs.progress import show_progress
 from burgersflow.config.shipped import DEFAULT_PROFILE, profile_in_the_way
 from burgersflow.pipeline.stages.solve import FORCE
-from burgersflow.tracking.embedded import is_published
+from burgersflow.tracking.database.embedded import is_published
 from burgersflow.tracking.location import VARIABLE, chosen_uri, unusable_reason
 
 BUSY_STATUS = 2

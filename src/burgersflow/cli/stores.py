@@ -22,8 +22,8 @@ def ui(
     if not store.is_file():
         refuse(f"{store}: no store here; run a study or `sync`, or give --workdir")
 
-    from burgersflow.tracking.connection import connect
-    from burgersflow.tracking.errors import UnusableStoreError, explain
+    from burgersflow.tracking.database.connection import connect
+    from burgersflow.tracking.failures import UnusableStoreError, explain
 
     os.chdir(workdir)
     try:

@@ -25,19 +25,21 @@ def _too_many(key: Key, size: int) -> GridError:
 
 
 def _whole_numbers(given: Any, key: Key) -> Sequence[int]:
+    """The values of `{range: ...}`, as Python's `range` gives them."""
     ends = given if isinstance(given, list) else [given]
     if not 1 <= len(ends) <= 3 or any(type(end) is not int for end in ends) or ends[2:] == [0]:
         raise GridError(key, f"expected N, [start, stop] or [start, stop, step], got {given!r}")
     numbers = range(*ends)
     if not numbers:
         raise GridError(key, f"{given!r} holds no value")
-    if (size := (numbers[-1] - numbers[0]) // numbers.step + 1) > MAX_GRID_POINTS:
+    size = (numbers[-1] - numbers[0]) // numbers.step + 1  # `len` overflows past 2^63
+    if size > MAX_GRID_POINTS:
         raise _too_many(key, size)
     return numbers
 
 
 def _spaced(given: Any, key: Key) -> Sequence[float]:
-    """Rounded to 12 digits, so that 0.01 in a range is the 0.01 that one would type."""
+    """The values of `linear` or `log`, to 12 digits, so that 0.01 is the 0.01 one would type."""
     numbers = isinstance(given, list) and all(type(x) in (int, float) for x in given)
     if not (numbers and len(given) == 3 and type(given[2]) is int and given[2] >= 2):
         raise GridError(key, f"expected [first, last, count] with a count from 2, got {given!r}")
@@ -75,6 +77,7 @@ def _axis(node: Any, key: Key) -> Sequence[Any] | None:
 
 
 def _size(node: Any, key: Key) -> int:
+    """How many `_points` a part of the config has, found without listing them."""
     if (items := _axis(node, key)) is not None:
         return sum(_size(item, key) if isinstance(item, dict) else 1 for item in items)
     if isinstance(node, dict):
@@ -83,6 +86,7 @@ def _size(node: Any, key: Key) -> int:
 
 
 def _points(node: Any, key: Key) -> Iterator[Any]:
+    """A part of the config with each combination of single values in place of its axes."""
     if (items := _axis(node, key)) is not None:
         for item in items:
             yield from _points(item, key) if isinstance(item, dict) else [item]
@@ -108,6 +112,7 @@ def _with_faults_marked(node: Any, key: Key) -> Any:
 
 
 def _ordered(node: Any, places: dict[str, int]) -> Any:
+    """A copy whose keys, at every depth, are in the order of their `places`."""
     if isinstance(node, dict):
         keys = sorted(node, key=lambda key: (places.get(key, -1), str(key)))
         return {key: _ordered(node[key], places) for key in keys}

@@ -14,11 +14,12 @@ _MAX_DEPTH = 20
 
 
 def _check_extent(config: Any) -> None:
-    """Aliases let a short file stand for a huge value, or for one that contains itself."""
+    """Refuse a value that is huge or contains itself, which aliases let a short file stand for."""
     level, count = [config], 0
     for _ in range(_MAX_DEPTH):
         nested = [node for node in level if isinstance(node, dict | list | tuple)]
-        if (count := count + sum(map(len, nested))) > MAX_VALUES:
+        count += sum(map(len, nested))
+        if count > MAX_VALUES:
             raise ValueError(f"holds more than {MAX_VALUES:,} values once its aliases are expanded")
         level = [x for node in nested for x in (node.values() if isinstance(node, dict) else node)]
         if not level:
@@ -27,14 +28,14 @@ def _check_extent(config: Any) -> None:
 
 
 def read_config(path: Path) -> Any:
-    """YAML 1.2, in any encoding that `decode` knows. A fault is a ValueError of one line."""
+    """Read YAML 1.2, in any encoding that `decode` knows. A fault is a ValueError of one line."""
     text = decode(read_bytes(str(path), MAX_BYTES))
     try:
         config = YAML(typ="safe", pure=True).load(text)
     except MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         cause = str(error.problem).partition(" with value ")[0]  # a value may be a password
-        hint = "; indent with spaces, not tabs" * ("'\\t'" in cause)
+        hint = "; indent with spaces, not tabs" if "'\\t'" in cause else ""
         raise ValueError(f"{line}{cause}{hint}") from None
     except RecursionError:
         raise ValueError(f"is nested more than {_MAX_DEPTH} levels deep") from None

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from burgersflow.reports.paper.resource_table import PAPER_CELLS
-from burgersflow.resources.growth import FITTED_SIZES, fit_growth
+from burgersflow.resources.fits import FITTED_SIZES, fit_growth
 from burgersflow.storage.stored import StoredJob
 
 _FITTED = [

@@ -10,8 +10,8 @@ from burgersflow.figures.scaling import draw_scaling
 from burgersflow.figures.style import Drawing
 from burgersflow.model.problem import Problem
 from burgersflow.reports.collected import resources_table, runs_table
+from burgersflow.reports.comparison.comparison_figures import comparison_figures, variance_figure
 from burgersflow.reports.comparison.contenders import contenders
-from burgersflow.reports.comparison.figures import comparison_figures, variance_figure
 from burgersflow.reports.error_shares import refinement_table, shares_in, velocities
 from burgersflow.reports.findings import by_certified_error
 from burgersflow.reports.results import StudyResults
@@ -45,7 +45,7 @@ def _problem_figures(
             solver = best.solver.name.upper() if best else None
             yield "error_budget", draw_error_budget(shares, table, diagnosis.summary, solver)
     if results.study.paper_figures:
-        from burgersflow.reports.paper.figures import paper_figures  # loads Qiskit
+        from burgersflow.reports.paper.paper_figures import paper_figures  # loads Qiskit
 
         yield from paper_figures(results.matrices[problem])
 

@@ -13,8 +13,8 @@ from mlflow.entities import Run
 from mlflow.exceptions import MlflowException
 
 from burgersflow.tracking import tags as tag
-from burgersflow.tracking.bulk import BulkWriter
-from burgersflow.tracking.connection import Connection
+from burgersflow.tracking.database.bulk import BulkWriter
+from burgersflow.tracking.database.connection import Connection
 from burgersflow.tracking.ownership import Ownership
 from burgersflow.tracking.records import Record
 from burgersflow.tracking.runs import is_current, may_be_discarded, shows_result

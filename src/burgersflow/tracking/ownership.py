@@ -12,7 +12,7 @@ from mlflow.entities import Run
 
 from burgersflow.storage.files import read_json, read_metrics, write_json
 from burgersflow.tracking import tags as tag
-from burgersflow.tracking.artifacts import ArtifactFolder
+from burgersflow.tracking.database.artifacts import ArtifactFolder
 from burgersflow.tracking.location import local_path
 from burgersflow.tracking.runs import is_complete, is_current
 

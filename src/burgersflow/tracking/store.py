@@ -5,10 +5,11 @@ from typing import Any
 
 from burgersflow.storage.files import write_json
 from burgersflow.storage.folders import STORE
-from burgersflow.tracking import embedded, location
-from burgersflow.tracking.connection import connect
-from burgersflow.tracking.errors import discreetly
+from burgersflow.tracking import location
+from burgersflow.tracking.database import embedded
+from burgersflow.tracking.database.connection import connect
 from burgersflow.tracking.experiment import Experiment
+from burgersflow.tracking.failures import discreetly
 from burgersflow.tracking.records import job_records, study_record
 
 

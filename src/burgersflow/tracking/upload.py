@@ -8,7 +8,7 @@ from mlflow.entities import Metric, Param, Run, RunTag
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
 from burgersflow.tracking import tags as tag
-from burgersflow.tracking.artifacts import ArtifactFolder, is_gone
+from burgersflow.tracking.database.artifacts import ArtifactFolder, is_gone
 from burgersflow.tracking.location import local_path
 from burgersflow.tracking.records import Record
 from burgersflow.tracking.runs import is_complete, is_renamed

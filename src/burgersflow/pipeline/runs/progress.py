@@ -12,6 +12,8 @@ _FIRST_SECONDS, _MOST_SECONDS = 10.0, 300.0
 
 
 def _watch(plan: Plan, say: Callable[[str], None], began: float) -> None:
+    """Count the runs whose summary has been written since `began`, ever less often."""
+
     def ended(path: str) -> bool:
         try:
             return os.stat(path).st_mtime >= began - 1  # noqa: PTH116

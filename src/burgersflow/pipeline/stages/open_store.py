@@ -2,8 +2,8 @@
 
 from burgersflow.pipeline.plan import Plan
 from burgersflow.storage.folders import STORE
-from burgersflow.tracking.connection import connect
-from burgersflow.tracking.errors import discreetly
+from burgersflow.tracking.database.connection import connect
+from burgersflow.tracking.failures import discreetly
 
 
 def run(plan: Plan) -> str:

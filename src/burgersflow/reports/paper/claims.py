@@ -17,15 +17,15 @@ from burgersflow.storage.job_files import read_terms
 from burgersflow.storage.stored import StoredJob
 
 PAPER_CASE = Problem()
-Row = tuple[str, str, str, str, str]
+Claim = tuple[str, str, str, str, str]
 COLUMNS = ["quantity", "paper", "obtained", "verdict", "note"]
 
 
-def _compare(quantity: str, paper: int, obtained: int, note: str = "") -> Row:
+def _compare(quantity: str, paper: int, obtained: int, note: str = "") -> Claim:
     return quantity, str(paper), str(obtained), "agrees" if paper == obtained else "differs", note
 
 
-def _paper_rows(count: StoredJob, results: StudyResults) -> Iterator[Row]:
+def _paper_rows(count: StoredJob, results: StudyResults) -> Iterator[Claim]:
     """The claims on the matrix, its terms, their circuits and the ansatz."""
     families, summary = (
         count.table("families.csv").set_index("family").to_dict("index"),
@@ -66,7 +66,7 @@ def _paper_rows(count: StoredJob, results: StudyResults) -> Iterator[Row]:
     )
 
 
-def _run_row(run: StoredJob) -> Row:
+def _run_row(run: StoredJob) -> Claim:
     """The claim of an accurate solution, for which the paper gives no number."""
     metrics, vqls = run.metrics, run.settings["vqls"]
     options = ", ".join(f"{k} {value}" for k, value in vqls["optimizer"].items() if k != "name")
@@ -88,7 +88,7 @@ def claims_table(results: StudyResults) -> pd.DataFrame:
     counts = {
         job.settings["decomposition"]: job for job in results.counts if job.problem == PAPER_CASE
     }
-    rows: list[Row] = []
+    rows: list[Claim] = []
     if "paper" in counts:
         rows += _paper_rows(counts["paper"], results)
     if "pauli" in counts:

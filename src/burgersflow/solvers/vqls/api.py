@@ -16,12 +16,12 @@ from qiskit.primitives import BaseSamplerV2
 
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
 from burgersflow.diagnosis.odes import divergence_warning
-from burgersflow.model.problem import Problem
+from burgersflow.model.problem import Problem, require_problem
 from burgersflow.solvers.interface import long_run_warning
 from burgersflow.solvers.loading import load_system
-from burgersflow.solvers.vqls import obstacles
-from burgersflow.solvers.vqls.forecast import estimated_seconds
 from burgersflow.solvers.vqls.settings import Noise, VqlsSettings
+from burgersflow.solvers.vqls.sizing import obstacles
+from burgersflow.solvers.vqls.sizing.forecast import estimated_seconds
 from burgersflow.solvers.vqls.solver import Result, run_vqls
 from burgersflow.values.faults import validated
 from burgersflow.values.validation import choose, unknown
@@ -124,6 +124,7 @@ def solve(
         ((4, 4), 1.0, True)
     """
     arguments = locals()
+    require_problem(problem)
     settings = validated(VqlsSettings, {key: arguments[key] for key in VqlsSettings.model_fields})
     decomposition = choose("decomposition", decomposition, METHODS)
     problem.require_matrix_size()

@@ -15,16 +15,16 @@ from qiskit.passmanager import BasePassManager
 from qiskit.primitives import BaseSamplerV2
 
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
-from burgersflow.model.problem import Problem
+from burgersflow.model.problem import Problem, require_problem
 from burgersflow.solvers import plugins
 from burgersflow.solvers.loading import LoadedSystem, load_system
 from burgersflow.solvers.vqls.ansatz.build import Ansatz, build_ansatz, checked
 from burgersflow.solvers.vqls.engines.base import Engine, Estimate
 from burgersflow.solvers.vqls.engines.exact import ExactEngine
-from burgersflow.solvers.vqls.ledger import Ledger
-from burgersflow.solvers.vqls.obstacles import engine_obstacles
+from burgersflow.solvers.vqls.engines.ledger import Ledger
 from burgersflow.solvers.vqls.optimizers.generators import borrowed_generators
 from burgersflow.solvers.vqls.settings import EngineSettings, Noise
+from burgersflow.solvers.vqls.sizing.obstacles import engine_obstacles
 from burgersflow.values.arrays import Amplitudes, Reals
 from burgersflow.values.faults import validated
 from burgersflow.values.validation import choose
@@ -100,6 +100,7 @@ class Objective:
         pass_manager: BasePassManager | None = None,
         ledger: Ledger | None = None,
     ) -> None:
+        require_problem(problem)
         given = {"layers": layers, "cost_function": cost_function, "engine": engine}
         named = {} if isinstance(ansatz, QuantumCircuit) else {"ansatz": ansatz}
         settings = validated(EngineSettings, given | named | {"shots": shots, "noise": noise})

@@ -7,10 +7,10 @@ from burgersflow.model.problem import Problem
 from burgersflow.solvers import plugins
 from burgersflow.solvers.interface import Needs, Solution, Solver
 from burgersflow.solvers.vqls.columns import COLUMNS
-from burgersflow.solvers.vqls.forecast import estimated_bytes, estimated_seconds
-from burgersflow.solvers.vqls.ledger import Ledger
-from burgersflow.solvers.vqls.obstacles import plugin_obstacles, run_obstacles
+from burgersflow.solvers.vqls.engines.ledger import Ledger
 from burgersflow.solvers.vqls.settings import Noise, VqlsSettings
+from burgersflow.solvers.vqls.sizing.forecast import estimated_bytes, estimated_seconds
+from burgersflow.solvers.vqls.sizing.obstacles import plugin_obstacles, run_obstacles
 
 if TYPE_CHECKING:
     from burgersflow.solvers.loading import LoadedSystem

@@ -15,7 +15,7 @@ from burgersflow.equations.initial import Values
 from burgersflow.model.problem import Problem
 from burgersflow.solvers.loading import LoadedSystem
 from burgersflow.solvers.vqls.ansatz.growth import Placement, by_role, carry, layer_placements
-from burgersflow.solvers.vqls.ledger import Ledger
+from burgersflow.solvers.vqls.engines.ledger import Ledger
 from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.solvers.vqls.optimizers.course import Checkpoint
 from burgersflow.solvers.vqls.optimizers.descent import Descent, descend

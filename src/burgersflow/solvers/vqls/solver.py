@@ -16,14 +16,14 @@ from burgersflow.model.problem import Problem
 from burgersflow.model.system import velocity_of
 from burgersflow.solvers import scoring
 from burgersflow.solvers.loading import LoadedSystem
-from burgersflow.solvers.vqls import obstacles
 from burgersflow.solvers.vqls.bounds import Bounds, certify
-from burgersflow.solvers.vqls.ledger import Ledger
+from burgersflow.solvers.vqls.engines.ledger import Ledger
 from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.solvers.vqls.optimizers.course import Checkpoint
 from burgersflow.solvers.vqls.optimizers.descent import Descent
 from burgersflow.solvers.vqls.search import build_objectives, search
 from burgersflow.solvers.vqls.settings import VqlsSettings
+from burgersflow.solvers.vqls.sizing import obstacles
 from burgersflow.values.arrays import Amplitudes, Reals
 
 RECHECK_TOLERANCE = 1e-9

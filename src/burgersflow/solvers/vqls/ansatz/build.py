@@ -11,7 +11,7 @@ from burgersflow.circuits.rewriting.plain import plain_circuit
 from burgersflow.model.problem import Problem
 from burgersflow.simulator.flatten import FlatCircuit, flatten
 from burgersflow.solvers import plugins
-from burgersflow.solvers.vqls.ansatz.carleman import carleman, core_roles
+from burgersflow.solvers.vqls.ansatz.carleman_circuit import carleman, core_roles
 from burgersflow.solvers.vqls.ansatz.sim import layered
 
 

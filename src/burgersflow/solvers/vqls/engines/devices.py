@@ -18,8 +18,8 @@ from qiskit_aer.primitives import EstimatorV2, SamplerV2
 
 from burgersflow.decomposition.pauli import walsh_hadamard
 from burgersflow.solvers.vqls.engines.samplers import sample
-from burgersflow.solvers.vqls.obstacles import MAX_DENSITY_QUBITS
 from burgersflow.solvers.vqls.settings import Noise
+from burgersflow.solvers.vqls.sizing.obstacles import MAX_DENSITY_QUBITS
 from burgersflow.values.arrays import Integers, Reals
 
 _AER_GATES = [

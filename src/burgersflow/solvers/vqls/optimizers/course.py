@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from burgersflow.solvers.vqls.ledger import Spent
+from burgersflow.solvers.vqls.engines.ledger import Spent
 from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.values.arrays import Reals
 

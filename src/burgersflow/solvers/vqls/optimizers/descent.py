@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burgersflow.solvers.vqls.ledger import BudgetSpent
+from burgersflow.solvers.vqls.engines.ledger import BudgetSpent
 from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.solvers.vqls.optimizers import second_order
 from burgersflow.solvers.vqls.optimizers.course import Checkpoint, Course, Ending

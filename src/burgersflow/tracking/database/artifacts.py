@@ -11,7 +11,7 @@ from pathlib import Path
 from mlflow.entities import Run
 from sqlalchemy import Engine, text
 
-from burgersflow.tracking.errors import UnusableStoreError
+from burgersflow.tracking.failures import UnusableStoreError
 from burgersflow.tracking.location import ARTIFACTS, local_path
 
 _LONGEST_URI = 200

@@ -16,8 +16,9 @@ from sqlalchemy import Engine
 
 from burgersflow.storage.files import atomic
 from burgersflow.storage.scratch import scratch_for
-from burgersflow.tracking import embedded, location
-from burgersflow.tracking.errors import UnusableStoreError, explain
+from burgersflow.tracking import location
+from burgersflow.tracking.database import embedded
+from burgersflow.tracking.failures import UnusableStoreError, explain
 
 
 @cache

@@ -5,8 +5,8 @@ and of ten for one run.
 """
 
 from burgersflow.model.problem import Problem
-from burgersflow.solvers.vqls import obstacles
 from burgersflow.solvers.vqls.settings import EngineSettings, VqlsSettings
+from burgersflow.solvers.vqls.sizing import obstacles
 
 # Seconds on the engine `exact`.
 _PER_CALL = 1e-4

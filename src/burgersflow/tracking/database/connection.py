@@ -14,9 +14,10 @@ from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 from sqlalchemy import NullPool, create_engine, make_url
 
 from burgersflow.storage.folders import RESULTS, STORE
-from burgersflow.tracking import embedded, location, schema
-from burgersflow.tracking.artifacts import ArtifactFolder
-from burgersflow.tracking.errors import UnusableStoreError
+from burgersflow.tracking import location
+from burgersflow.tracking.database import embedded, schema
+from burgersflow.tracking.database.artifacts import ArtifactFolder
+from burgersflow.tracking.failures import UnusableStoreError
 
 
 @dataclass(frozen=True)

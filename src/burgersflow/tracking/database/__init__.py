@@ -1,0 +1,1 @@
+"""Open an MLflow store, keep it usable, and write to its tables."""
