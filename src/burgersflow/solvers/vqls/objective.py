@@ -113,7 +113,8 @@ class Objective:
         self.problem, self.settings = problem, settings
         self.system = system or load_system(problem, decomposition)
         if isinstance(ansatz, QuantumCircuit):
-            self.forms = checked(ansatz.copy(), problem, "the ansatz")
+            # Not `ansatz.copy()`, which turns a subclass of a standard gate into that gate.
+            self.forms = checked(ansatz, problem, "the ansatz")
         else:
             self.forms = _named_ansatz(problem, settings)
         self.ansatz: QuantumCircuit = self.forms.circuit.copy()
