@@ -80,7 +80,16 @@ def go_on(objective, theta):
     return gradient, objective.value(theta + 1), objective.overlap(theta, theta + 1)
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    "engine",
+    [
+        "exact",
+        "hadamard",
+        "postselect with both",
+        pytest.param("hadamard with shots", marks=pytest.mark.slow),
+        pytest.param("postselect with noise", marks=pytest.mark.slow),
+    ],
+)
 def test_a_copy_goes_on_as_the_original_would_and_leaves_it_alone(duplicate, engine):
     original, untouched = (brief_objective(**ENGINES[engine]) for _ in "ab")
     theta = angles(1)
@@ -159,7 +168,7 @@ def test_resources_and_diagnoses(duplicate):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-@pytest.mark.parametrize("start_method", ["fork", "spawn"])
+@pytest.mark.parametrize("start_method", ["fork", pytest.param("spawn", marks=pytest.mark.slow)])
 def test_process_pools(monkeypatch, start_method):
     """The parent works first, so that a forked child inherits libraries with running threads."""
     monkeypatch.setenv("OMP_NUM_THREADS", "2")

@@ -24,10 +24,12 @@ ENGINES = ["hadamard", "postselect"]
     ("engine", "method", "size", "ansatz", "kind"),
     [
         ("hadamard", "compact", (4, 2, 2), "sim18", "local"),
-        ("hadamard", "compact", (2, 2, 3), "carleman", "global"),
+        pytest.param(
+            "hadamard", "compact", (2, 2, 3), "carleman", "global", marks=pytest.mark.slow
+        ),
         ("hadamard", "paper", (4, 4, 1), "sim14", "local"),
         ("postselect", "compact", (4, 2, 2), "carleman", "global"),
-        ("postselect", "paper", (4, 4, 2), "sim18", "local"),
+        pytest.param("postselect", "paper", (4, 4, 2), "sim18", "local", marks=pytest.mark.slow),
         ("postselect", "pauli", (4, 2, 1), "sim9", "local"),
     ],
 )
@@ -61,7 +63,11 @@ def test_each_hadamard_test_gives_its_beta_and_its_deltas(uneven):
 
 @pytest.mark.parametrize(
     ("engine", "ansatz"),
-    [("hadamard", "sim18"), ("postselect", "sim14"), ("postselect", "carleman")],
+    [
+        ("hadamard", "sim18"),
+        ("postselect", "sim14"),
+        pytest.param("postselect", "carleman", marks=pytest.mark.slow),
+    ],
 )
 def test_shift_rules_give_the_gradient(uneven, monkeypatch, engine, ansatz):
     p = uneven(2, 2, 1 + (ansatz == "carleman"))
@@ -74,6 +80,7 @@ def test_shift_rules_give_the_gradient(uneven, monkeypatch, engine, ansatz):
     assert objective.ledger.circuits == each * objective.ledger.device_evaluations
 
 
+@pytest.mark.slow
 def test_shift_rules_hold_under_gate_noise(uneven):
     noise = {"one_qubit": 0.002, "two_qubit": 0.005}
     objective = Objective(uneven(2, 2, 1), "sim19", 1, engine="postselect", noise=noise)
@@ -83,7 +90,7 @@ def test_shift_rules_hold_under_gate_noise(uneven):
     )
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", [pytest.param("hadamard", marks=pytest.mark.slow), "postselect"])
 def test_the_reported_standard_error_is_the_true_one(uneven, engine):
     p, theta, noise = uneven(2, 2, 1), angles(6), {"readout": 0.03}
     exact = Objective(p, layers=1, engine=engine, noise=noise).value(theta)

@@ -82,7 +82,7 @@ def test_the_certified_bounds_hold(uneven, kind, budget):
 
 @pytest.mark.parametrize(
     ("size", "layers", "most_parameters", "error"),
-    [(4, 2, 60, 1e-8), (8, 2, 300, 1e-3), (16, 3, 800, 1e-3)],
+    [(4, 2, 60, 1e-8), (8, 2, 300, 1e-3), pytest.param(16, 3, 800, 1e-3, marks=pytest.mark.slow)],
 )
 def test_the_accuracy_targets(size, layers, most_parameters, error):
     p = Problem(n_x=size, n_t=size)

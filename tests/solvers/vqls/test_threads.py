@@ -42,7 +42,9 @@ def points(objective, count):
     [
         (Problem(), {}, 200),
         (Problem(n_x=32, n_t=32), {"ansatz": "ry_cry"}, 4),  # the kernel has threads of its own
-        (SMALL, {"ansatz": "real_amplitudes", "engine": "postselect"}, 8),
+        pytest.param(
+            SMALL, {"ansatz": "real_amplitudes", "engine": "postselect"}, 8, marks=pytest.mark.slow
+        ),
     ],
 )
 def test_a_shared_objective(monkeypatch, problem, given, count):
@@ -97,6 +99,7 @@ def test_a_shared_result():
     assert found == 4 * [alone.progress]
 
 
+@pytest.mark.slow
 def test_a_shared_sampler_and_pass_manager():
     device = {"coupling_map": CouplingMap.from_line(4), "basis_gates": ["rz", "sx", "cx"]}
     manager = generate_preset_pass_manager(2, seed_transpiler=0, **device)
@@ -144,7 +147,9 @@ def draw_from_globals():
 
 
 @pytest.mark.usefixtures("drawing")
-@pytest.mark.parametrize("ansatz", ["sim18", "drawing:ansatz"])
+@pytest.mark.parametrize(
+    "ansatz", ["sim18", pytest.param("drawing:ansatz", marks=pytest.mark.slow)]
+)
 def test_solves_give_the_same_bits_and_leave_the_global_generators_alone(ansatz):
     runs = [(name, seed) for name in [*OPTIMIZERS, "drawing:walk"] for seed in range(2)]
 

@@ -184,7 +184,9 @@ def test_a_gate_is_read_by_what_it_is(kind):
     assert_allclose(objective.gradient(theta), slopes, atol=1e-7)
 
 
-@pytest.mark.parametrize("engine", ["exact", "hadamard", "postselect"])
+@pytest.mark.parametrize(
+    "engine", ["exact", pytest.param("hadamard", marks=pytest.mark.slow), "postselect"]
+)
 def test_every_engine_runs_random_circuits_of_all_these_gates(engine):
     def built(angle):
         random, circuit = np.random.default_rng(len(engine)), QuantumCircuit(QUBITS)
@@ -334,6 +336,7 @@ def test_the_saved_circuit_keeps_the_order_of_the_qubits():
     assert_saved(circuit, np.array([0, 1, 0, 0]))
 
 
+@pytest.mark.slow
 def test_names_mean_nothing_in_a_gate_too_large_to_compare():
     circuit = QuantumCircuit(12)
     circuit.append(wrapped("ccx", library.QFTGate(12), wrapped("rx", library.RYGate(1))), range(12))
