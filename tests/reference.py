@@ -124,3 +124,93 @@ def angles(count):
 def finite_differences(function, theta, h=1e-5):
     steps = h * np.eye(len(theta))
     return np.array([function(theta + step) - function(theta - step) for step in steps]) / (2 * h)
+
+
+DIFFERENCES = [
+    {0: 1},
+    {-1: -1 / 2, 1: 1 / 2},
+    {-1: 1, 0: -2, 1: 1},
+    {-2: -1 / 2, -1: 1, 1: -1, 2: 1 / 2},
+    {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1},
+]
+THETA = {"backward-euler": 1, "crank-nicolson": 0.5, "forward-euler": 0}
+
+
+def grid_rhs(p, text):
+    """du/dt on the grid as a function of u and t, by running an equation's text as Python."""
+
+    def derivative(u, order):
+        return sum(w * np.roll(u, -s) for s, w in DIFFERENCES[order].items()) / p.dx**order
+
+    def slope(u, t):
+        names = {"u" + "_" * bool(k) + "x" * k: derivative(u, k) for k in range(5)}
+        names |= {"x": p.x_min + p.dx * np.arange(p.n_x), "t": t, "nu": p.nu, **p.constants}
+        names["d_dx"] = lambda values: derivative(values + 0 * u, 1)
+        change = eval(text, dict(vars(np)), names) + 0 * u
+        if p.boundary == "dirichlet":
+            change[[0, -1]] = 0
+        return change
+
+    return slope
+
+
+def general_system(p, text, u0):
+    """The padded L and B of any equation, with F0, F1 and F2 found by probing `grid_rhs`.
+
+    F2 is made symmetric here, so another L may differ except on symmetric tensors.
+    """
+    n, units = p.n_x, np.eye(p.n_x)
+
+    def slope(v, t=0.0):
+        return grid_rhs(p, text)(p.scale * v, t) / p.scale
+
+    def even(v):
+        return (slope(v) + slope(-v)) / 2 - slope(0 * v)
+
+    f1 = np.column_stack([(slope(e) - slope(-e)) / 2 for e in units])
+    f2 = np.column_stack([(even(a + b) - even(a - b)) / 4 for a in units for b in units])
+    block = n**p.alpha
+    size = block << bits(p.alpha)
+
+    def generator(t):
+        a, parts = np.zeros((size, size)), {-1: slope(np.zeros(n), t)[:, None], 0: f1, 1: f2}
+        for order, (up, f) in product(range(1, p.alpha + 1), parts.items()):
+            if 1 <= order + up <= p.alpha:
+                lifted = sum(
+                    kron(np.eye(n**k), f, np.eye(n ** (order - k - 1))) for k in range(order)
+                )
+                row, column = (order - 1) * block, (order + up - 1) * block
+                a[row : row + n**order, column : column + n ** (order + up)] = lifted
+        return a
+
+    matrix = np.eye(p.n_t * size) - np.eye(p.n_t * size, k=-size)
+    rhs = padded_rhs(p, u0 / p.scale)
+    for m in range(1, p.n_t):
+        for level, weight in ((m, THETA[p.scheme]), (m - 1, 1 - THETA[p.scheme])):
+            t, rows = level * p.dt, slice(m * size, (m + 1) * size)
+            matrix[rows, level * size : (level + 1) * size] -= weight * p.dt * generator(t)
+            rhs[m * size : m * size + n] += weight * p.dt * slope(np.zeros(n), t)
+    return matrix, rhs
+
+
+def random_settings(seed, n_x=4, n_t=4, alpha=2):
+    """The keys of a random problem. Seeds 0 to 11 hold each scheme, boundary and forced or not."""
+    random = np.random.default_rng(seed)
+    walls, forced = seed % 2 == 1, seed // 2 % 2 == 1
+    fields = ["u", "u_x", "u_xx"] + ([] if walls else ["u_xxx", "u_xxxx"])
+    terms = [random.choice(fields), random.choice(fields), "*".join(random.choice(fields, 2))]
+    terms += [
+        "d_dx(u**2)" if walls else random.choice(["d_dx(u**2)", "d_dx(u*u_x)", "d_dx(u_xxx)"])
+    ]
+    if forced:
+        terms += ["cos(x + 1)*sin(3*t + 0.4)", random.choice(["x", "exp(-x - t)", "t*x**2", "1"])]
+    text = " + ".join(f"{random.normal(0, 0.2):.3f}*{term}" for term in terms)
+    return {
+        **{"n_x": n_x, "n_t": n_t, "alpha": alpha, "dt": 0.15, "dx": 1.3, "x_min": -0.7},
+        "equation": f"nu*u_xx + {text}",
+        "nu": 0.7,
+        "boundary": "dirichlet" if walls else "periodic",
+        "scheme": list(THETA)[seed % 3],
+        "scale": round(random.uniform(0.5, 2), 2),
+        "initial": {"values": random.normal(0, 0.5, n_x).tolist()},
+    }

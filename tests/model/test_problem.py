@@ -90,7 +90,11 @@ def test_a_config_gives_each_caution_once_and_its_jobs_give_none(tmp_path):
 def test_help_shows_every_keyword_with_a_plain_type(function):
     keywords = (
         "*, n_x: int = 4, n_t: int = 4, alpha: int = 2, dt: float = 0.25, nu: float = 1.0, "
-        "dx: float | None = None, initial: str | dict = 'gaussian', length: float | None = None, "
+        "dx: float | None = None, x_min: float = 0.0, "
+        "boundary: Literal['periodic', 'dirichlet'] = 'periodic', "
+        "constants: dict[str, float] = {}, equation: str = 'burgers', "
+        "scheme: Literal['backward-euler', 'crank-nicolson', 'forward-euler'] = 'backward-euler', "
+        "initial: str | dict = 'gaussian', scale: float = 1.0, length: float | None = None, "
         "t_final: float | None = None)"
     )
     assert str(inspect.signature(function)).endswith(keywords)

@@ -45,7 +45,7 @@ def _potential(problem: Problem, points: int) -> tuple[float, Reals]:
     if points * terms_per_point > _MOST_WORK or points > _MOST_POINTS:
         raise Unresolved
     y = np.arange(points + 1) / points * problem.length
-    integral = problem.initial.integral(y, problem.length)
+    integral = problem.initial.integral(problem.x_min + y, problem.domain)
     mean = float(integral[-1]) / problem.length
     return mean, (integral - mean * y)[:-1]
 

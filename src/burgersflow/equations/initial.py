@@ -1,21 +1,28 @@
 """Initial conditions.
 
-Each is a function on one period, from 0 to `period`. `sample` gives it on the grid, and `integral`
-gives its exact antiderivative from 0, from which the PDE's own solution is found.
+Each is a function on a domain. `at` gives it at any points there. On a periodic domain, `integral`
+gives its antiderivative from x_min, from which the Cole-Hopf transform finds the PDE's own
+solution.
 """
 
 import math
-from typing import Annotated, Any, Literal, NamedTuple
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, field_validator
 
+from burgersflow.equations.domain import Domain
 from burgersflow.equations.initial_file import File
+from burgersflow.inputs.formulas import Formula, parse
 from burgersflow.values.arrays import Amplitudes, Integers, Reals
 from burgersflow.values.validation import Count, Positive, Real, Value, choose
 
 _ROUNDING = 1e-13  # of a wave's amplitude times its number, since its angle is rounded
 _TERMS_AT_ONCE = 2**20  # points times waves, which bounds the memory of a sum
+_IRREGULAR_PLACES = np.arange(1, 32) * (math.sqrt(5) - 1) / 2 % 1  # no wave has nodes at all these
+_GAUSS_POINTS = 5
 
 
 class Gaussian(Value):
@@ -27,22 +34,23 @@ class Gaussian(Value):
     mu: Real = math.pi
     """Centre."""
 
-    def sample(self, x: Reals, period: float | None = None) -> Reals:
+    def at(self, x: Reals, domain: Domain) -> Reals:
         """u at the points x."""
         sigma = np.float64(self.sigma)
         with np.errstate(all="ignore"):  # Problem.initial_velocity names what is out of range
             return np.exp(-(((x - self.mu) / sigma) ** 2) / 2) / (math.sqrt(2 * math.pi) * sigma**2)
 
-    def integral(self, x: Reals, period: float) -> Reals:
-        """The integral of u from 0 to each of the points x."""
+    def integral(self, x: Reals, domain: Domain) -> Reals:
+        """The integral of u from x_min to each of the points x."""
         from scipy.special import ndtr  # here, so that reading a config does without SciPy
 
-        area: Reals = ndtr((x - self.mu) / self.sigma) - ndtr(-self.mu / self.sigma)
+        start = ndtr((domain.x_min - self.mu) / self.sigma)
+        area: Reals = ndtr((x - self.mu) / self.sigma) - start
         return area / self.sigma
 
 
 class _Modes(NamedTuple):
-    """The Fourier series mean + Re sum_k c_k exp(2 pi i k x / period)."""
+    """The Fourier series mean + Re sum_k c_k exp(2 pi i k x / length)."""
 
     mean: float
     numbers: Integers
@@ -66,29 +74,34 @@ class _Series(Value):
         """The terms of the series."""
         raise NotImplementedError
 
-    def sample(self, x: Reals, period: float) -> Reals:
+    def _turns(self, x: Reals, domain: Domain) -> Reals:
+        """Where the points lie in the series' period, which starts at x = 0."""
+        return x / domain.length
+
+    def at(self, x: Reals, domain: Domain) -> Reals:
         """u at the points x."""
         mean, numbers, coefficients = self._modes()
-        u = mean + _sum_of_waves(x / period, numbers, coefficients)
+        u = mean + _sum_of_waves(self._turns(x, domain), numbers, coefficients)
         # A wave that is sampled at its nodes gives zeros, not rounding to be normalised.
         rounding = _ROUNDING * (np.abs(coefficients) * numbers).sum()
         return np.zeros_like(u) if np.abs(u).max() <= rounding else u
 
-    def integral(self, x: Reals, period: float) -> Reals:
-        """The integral of u from 0 to each of the points x."""
+    def integral(self, x: Reals, domain: Domain) -> Reals:
+        """The integral of u from x_min to each of the points x."""
         mean, numbers, coefficients = self._modes()
-        integrated = coefficients * period / (2j * np.pi * numbers)
-        at_zero = float(integrated.real.sum())
-        return mean * x + _sum_of_waves(x / period, numbers, integrated) - at_zero
+        integrated = coefficients * domain.length / (2j * np.pi * numbers)
+        waves = _sum_of_waves(self._turns(np.append(domain.x_min, x), domain), numbers, integrated)
+        area: Reals = mean * (x - domain.x_min) + waves[1:] - waves[0]
+        return area
 
 
 class Sine(_Series):
-    """u(x) = mean + amplitude sin(2 pi waves x / period + phase)."""
+    """u(x) = mean + amplitude sin(2 pi waves x / length + phase)."""
 
     kind: Literal["sine"] = "sine"
     amplitude: Real = 1.0
     waves: Annotated[Count, Field(le=2**20)] = 1
-    """Whole waves in the period."""
+    """Whole waves in the domain."""
     phase: Real = 0.0
     """In radians."""
     mean: Real = 0.0
@@ -101,7 +114,7 @@ class Sine(_Series):
 class Fourier(_Series):
     """u(x) = mean + the sum over k = 1, 2, ... of cos[k] cos(k y) + sin[k] sin(k y).
 
-    Here y = 2 pi x / period.
+    Here y = 2 pi x / length.
     """
 
     kind: Literal["fourier"] = "fourier"
@@ -125,48 +138,110 @@ class Fourier(_Series):
 
 
 class Values(_Series):
-    """The velocity at each grid point. Between them it is their trigonometric interpolant."""
+    """The velocity at each grid point.
+
+    Between the points it is their trigonometric interpolant, or with walls their cubic spline.
+    """
 
     kind: Literal["values"] = "values"
     values: tuple[Real, ...]
-    """n_x numbers, from x = 0 up."""
-
-    @field_validator("values")
-    @classmethod
-    def _not_all_zero(cls, values: tuple[float, ...]) -> tuple[float, ...]:
-        if not any(values):
-            raise ValueError("no value is non-zero, so there is no state to prepare")
-        return values
+    """n_x numbers, from x_min up."""
 
     def _modes(self) -> _Modes:
         spectrum = np.fft.rfft(self.values) / len(self.values)
         spectrum[1:-1] *= 2  # each of these stands for the modes k and -k
         return _Modes(float(spectrum[0].real), np.arange(1, len(spectrum)), spectrum[1:])
 
-    def sample(self, x: Reals, period: float | None = None) -> Reals:
+    def _turns(self, x: Reals, domain: Domain) -> Reals:
+        return (x - domain.x_min) / domain.length
+
+    def at(self, x: Reals, domain: Domain) -> Reals:
         """u at the points x."""
-        return np.array(self.values)
+        if domain.periodic:
+            return super().at(x, domain)
+        from scipy.interpolate import CubicSpline
+
+        grid = np.linspace(domain.x_min, domain.x_max, len(self.values))
+        return np.array(CubicSpline(grid, self.values)(x))
+
+
+def without_rounding(formula: Formula, x: Reals, domain: Domain) -> Reals:
+    """A formula at the points x; or zeros, if all are its nodes, as for sin(pi*x) at 0, 1, 2."""
+    values: Reals = formula.sample("x", x)
+    elsewhere = np.abs(formula.at({"x": domain.x_min + domain.length * _IRREGULAR_PLACES}))
+    size = np.median(elsewhere)  # not the peak, which a narrow pulse would make a poor measure
+    return np.zeros_like(values) if np.abs(values).max() <= _ROUNDING * size else values
+
+
+class Typed(Value):
+    """u(x) as a formula, such as `-sin(pi*x)`. It is not wrapped around the period."""
+
+    kind: Literal["formula"] = "formula"
+    formula: str
+    """In x, pi, nu and the problem's constants."""
+    _parsed: Formula = PrivateAttr(Formula(math.nan))
+
+    def read_with(self, constants: Mapping[str, float]) -> Self:
+        """A copy whose formula has been read, with these values for its names."""
+        read = self.model_copy()
+        read._parsed = parse(self.formula, constants, ["x"])
+        return read
+
+    def at(self, x: Reals, domain: Domain) -> Reals:
+        """u at the points x."""
+        u: Reals = self._parsed.sample("x", x)
+        return u
+
+    def on_grid(self, x: Reals, domain: Domain) -> Reals:
+        """The same at all the grid's points."""
+        return without_rounding(self._parsed, x, domain)
+
+    def integral(self, x: Reals, domain: Domain) -> Reals:
+        """The integral of u from x_min to each of the ascending points x, by Gauss' rule."""
+        nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
+        widths = np.diff(x, prepend=domain.x_min)
+        means = sum(
+            w / 2 * self.at(x - widths * (1 + y) / 2, domain)
+            for y, w in zip(nodes, weights, strict=True)
+        )
+        return np.cumsum(widths * means)
 
 
 _TELLING_KEYS = {"values": "values", "path": "file", "cos": "fourier", "sin": "fourier"}
 _TELLING_KEYS |= dict.fromkeys(("amplitude", "waves", "phase"), "sine")
+_TELLING_KEYS["formula"] = "formula"
 _TELLING_KEYS |= dict.fromkeys(("column", "x_column"), "file")
 """The kind that each of these keys implies, where `kind` is left out."""
 
 
+_KINDS = ["gaussian", "sine", "fourier", "values", "file", "formula"]
+TEXT_KEYS = ("kind", "path", "column", "x_column", "endpoint", "formula", "x", "u")
+"""The keys in which no formula stands for a number."""
+
+
+def spelled_out(given: Any) -> Any:
+    """A mapping in place of a kind's bare name, of a formula or of a number."""
+    if isinstance(given, int | float) and not isinstance(given, bool):
+        return {"kind": "formula", "formula": repr(float(given))}
+    if not isinstance(given, str):
+        return given
+    is_like_a_kind = get_close_matches(given.strip().lower(), _KINDS, cutoff=0.7)
+    if is_like_a_kind and given.strip().isalpha():
+        return {"kind": given}
+    return {"kind": "formula", "formula": given.strip()}
+
+
 def _with_kind(given: Any) -> Any:
-    """Accept a bare name, and a mapping whose keys make its kind plain."""
-    if isinstance(given, str):
-        given = {"kind": given}
+    """Accept what `spelled_out` does, and a mapping whose keys make its kind plain."""
+    given = spelled_out(given)
     if isinstance(given, dict):
         plain = next((_TELLING_KEYS[key] for key in given if key in _TELLING_KEYS), "gaussian")
-        known = ["gaussian", "sine", "fourier", "values", "file"]
-        return {**given, "kind": choose("kind", given.get("kind", plain), known)}
+        return {**given, "kind": choose("kind", given.get("kind", plain), _KINDS)}
     return given
 
 
 Initial = Annotated[
-    Gaussian | Sine | Fourier | Values | File,
+    Gaussian | Sine | Fourier | Values | File | Typed,
     Field(discriminator="kind"),
     BeforeValidator(_with_kind),
 ]

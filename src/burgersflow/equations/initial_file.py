@@ -1,4 +1,4 @@
-"""An initial condition from a file of samples, joined by straight lines around the period."""
+"""An initial condition from a file of samples, joined by straight lines."""
 
 import numbers
 import os
@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
+from burgersflow.equations.domain import Domain
 from burgersflow.inputs.columns.choice import Selection
 from burgersflow.inputs.reading import read_samples
 from burgersflow.inputs.samples import Samples
@@ -140,8 +141,8 @@ class File(Value):
         if gap > max(period / 2, 2 * np.diff(x).max(initial=0)):
             raise ValueError(f"{extent}, which is under half the period {period:g}; set `length`")
 
-    def _check(self, n_x: int, period: float) -> None:
-        """Do what `check` does, without the path in the message."""
+    def _check_period(self, n_x: int, period: float) -> None:
+        """Refuse samples that do not fit the period, or whose end may repeat their start."""
         first, last = self._reading.first, self._reading.last
         if self.x is not None:
             self._check_positions(self.x, period)
@@ -156,35 +157,59 @@ class File(Value):
         if closed and not self._closes():
             raise ValueError(f"{first} and {last} are one point of the period, but their u differ")
 
-    def check(self, n_x: int, period: float) -> None:
-        """Refuse samples that could be laid on this period in more than one way."""
+    def _check_walls(self, domain: Domain) -> None:
+        """Refuse samples that do not reach from wall to wall."""
+        if self.endpoint is not None:
+            raise ValueError(
+                "`endpoint` is for a periodic domain; a lone column includes both walls"
+            )
+        if self.x is None:
+            return
+        margin = _SAME_PLACE * domain.length
+        if self.x[0] > domain.x_min + margin or self.x[-1] < domain.x_max - margin:
+            raise ValueError(
+                f"x runs from {self.x[0]:g} to {self.x[-1]:g}, but the walls are at "
+                f"{domain.x_min:g} and {domain.x_max:g}; set `x_min` and `length`"
+            )
+        fits = abs(self.x[0] - domain.x_min) <= margin and _spans(self.x, domain.length)
+        if self._reading.x_may_be_index and not fits:
+            raise ValueError("its first column may be x or an index; set `x_column`")
+
+    def check(self, n_x: int, domain: Domain) -> None:
+        """Refuse samples that could be laid on this domain in more than one way."""
         try:
-            self._check(n_x, period)
+            if domain.periodic:
+                self._check_period(n_x, domain.length)
+            else:
+                self._check_walls(domain)
         except ValueError as error:
             raise ValueError(f"{self.path}: {error}") from None
 
-    def _knots(self, period: float) -> tuple[Reals, Reals]:
-        """x and u at the corners of the line, from 0 to `period`."""
-        u = np.array(self.u)
+    def _knots(self, domain: Domain) -> tuple[Reals, Reals]:
+        """The corners of the line: their distance from x_min, and u. They cover the domain."""
+        u, length = np.array(self.u), domain.length
+        if not domain.periodic:
+            evenly = np.linspace(0, length, len(u))
+            return evenly if self.x is None else np.array(self.x) - domain.x_min, u
         if self.x is None:
             u = u[:-1] if self.endpoint else u
-            x = np.arange(len(u)) / len(u) * period
+            x = np.arange(len(u)) / len(u) * length
         else:
-            x = np.array(self.x)
-            if _spans(self.x, period):
+            x = np.array(self.x) - domain.x_min
+            if _spans(self.x, length):
                 x, u = x[:-1], u[:-1]
-        corners = np.unique([0.0, *x % period, period])
-        return corners, np.interp(corners, x, u, period=period)
+        corners = np.unique([0.0, *x % length, length])
+        return corners, np.interp(corners, x, u, period=length)
 
-    def sample(self, x: Reals, period: float) -> Reals:
+    def at(self, x: Reals, domain: Domain) -> Reals:
         """u at the points x."""
-        return np.interp(x, *self._knots(period))
+        return np.interp(x - domain.x_min, *self._knots(domain))
 
-    def integral(self, x: Reals, period: float) -> Reals:
-        """The integral of u from 0 to each x: whole trapezoids, and the rest of the last one."""
-        corners, u = self._knots(period)
+    def integral(self, x: Reals, domain: Domain) -> Reals:
+        """The integral of u from x_min to each x: whole trapezoids, and a part of the next."""
+        (corners, u), y = self._knots(domain), x - domain.x_min
         areas = np.append(0, np.cumsum(np.diff(corners) * (u[1:] + u[:-1]) / 2))
-        left = np.searchsorted(corners, x, "right") - 1
-        rest: Reals = (x - corners[left]) * (u[left] + np.interp(x, corners, u)) / 2
+        left = np.searchsorted(corners, y, "right") - 1
+        rest: Reals = (y - corners[left]) * (u[left] + np.interp(y, corners, u)) / 2
         rest += areas[left]
         return rest

@@ -19,7 +19,10 @@ Location = tuple[str | int, ...]
 _MOST_ROUNDS = 8
 """Each round uncovers one more layer of faults, and no settings have more layers than this."""
 _REQUIRED = "this key is required"
-_READ_TOGETHER = ({"n_x", "dx", "length", "period"}, {"budget", "layers"})
+_READ_TOGETHER = (
+    {"n_x", "dx", "length", "period", "boundary", "x_min", "walls"},
+    {"budget", "layers"},
+)
 """A fault that names one word of a set may only follow from a fault in another."""
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import reduce
 from inspect import Parameter, Signature
 from operator import or_
+from types import GenericAlias
 from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -15,6 +16,8 @@ def _plain_type(annotation: Any) -> Any:
         return get_args(annotation)[0]
     if get_origin(annotation) is Union:
         return reduce(or_, map(_plain_type, get_args(annotation)))
+    if get_origin(annotation) is dict:
+        return GenericAlias(dict, tuple(map(_plain_type, get_args(annotation))))
     return annotation
 
 

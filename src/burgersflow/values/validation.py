@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Annotated, Any, ClassVar, get_args
 
@@ -79,8 +80,17 @@ def is_power_of_two(count: int) -> bool:
     return count.bit_count() == 1
 
 
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands in for a number whose text could not be read, until its key is validated."""
+
+    cause: str
+
+
 def _number(value: Any) -> Any:
-    """Refuse true and false, which pydantic would take for 1 and 0."""
+    """Refuse an `Unreadable`, and true and false, which pydantic would take for 1 and 0."""
+    if isinstance(value, Unreadable):
+        raise ValueError(value.cause)
     if isinstance(value, bool):
         raise ValueError(f"expected a number, got {str(value).lower()}")
     return value

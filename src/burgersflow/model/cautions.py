@@ -1,0 +1,61 @@
+"""Settings of a problem that are valid, but probably not what was meant."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from burgersflow.equations.initial import Gaussian
+from burgersflow.values.arrays import Amplitudes
+
+if TYPE_CHECKING:
+    from burgersflow.model.problem import Problem
+
+_MOST_MODES = 1024
+_ROUNDING = 1e-12
+
+
+def _eigenvalues(problem: "Problem") -> Amplitudes:
+    """The eigenvalues of dt F1 that can move, or on a fine grid an even sample of them."""
+    stencil = problem.stencils(problem.dt).linear
+    count = min(problem.n_x, _MOST_MODES)
+    if problem.domain.periodic:
+        angles = 2 * np.pi * np.arange(count) / count
+        return np.exp(1j * np.outer(angles, list(stencil))) @ np.array(list(stencil.values()))
+    # Between the walls, F1 is a tridiagonal matrix with constant diagonals.
+    angles = np.pi * np.arange(1, count - 1) / (count - 1)
+    coupling = np.sqrt(complex(stencil.get(1, 0.0))) * np.sqrt(complex(stencil.get(-1, 0.0)))
+    values: Amplitudes = stencil.get(0, 0.0) + 2 * coupling * np.cos(angles)
+    return values
+
+
+def _instability(problem: "Problem") -> Iterator[str]:
+    """A caution, if a step of forward Euler amplifies a mode that the equation does not."""
+    # The eigenvalues of order j are sums of j of F1's, so the highest order decides.
+    steps = problem.alpha * _eigenvalues(problem)
+    size = np.abs(steps)
+    growth = np.abs(1 + steps[steps.real <= _ROUNDING * size]).max(initial=0)
+    if growth <= 1 + _ROUNDING:
+        return
+    unstable = steps[(steps.real <= _ROUNDING * size) & (np.abs(1 + steps) > 1 + _ROUNDING)]
+    fraction = float((-2 * unstable.real / np.abs(unstable) / np.abs(unstable)).min())
+    damped = (unstable.real < -_ROUNDING * np.abs(unstable)).all()
+    remedy = f"lower dt below {fraction * problem.dt:.3g}, or use" if damped else "use"
+    yield (
+        f"forward Euler is unstable here: at alpha = {problem.alpha} a step multiplies a mode by "
+        f"{growth:.6g}; {remedy} `scheme: crank-nicolson`"
+    )
+
+
+def cautions_of(problem: "Problem") -> Iterator[str]:
+    """A sentence on each such setting."""
+    initial, domain = problem.initial, problem.domain
+    if isinstance(initial, Gaussian) and not domain.x_min <= initial.mu <= domain.x_max:
+        yield (
+            f"the Gaussian's peak at mu = {initial.mu:g} lies outside the domain from "
+            f"{domain.x_min:g} to {domain.x_max:g}, so the grid holds only its tail; set `mu` in "
+            "`initial`"
+        )
+    if problem.scheme == "forward-euler":
+        with np.errstate(all="ignore"):
+            yield from list(_instability(problem))
