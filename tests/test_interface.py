@@ -63,8 +63,9 @@ def test_an_error_reads_like_the_commands(call, message):
 
 @pytest.mark.parametrize("name", sorted(CALLED.keys() - {"Problem", "block_encode"}))
 def test_something_else_in_place_of_a_problem_is_refused(name):
+    others = {"reference_solution": {"x": 0, "t": 0}}.get(name, {})
     with pytest.raises(ValueError, match="expected a Problem"):
-        CALLED[name]({"n_x": 4})
+        CALLED[name]({"n_x": 4}, **others)
 
 
 def test_the_manuals_example_runs():

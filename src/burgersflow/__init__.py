@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from burgersflow.decomposition.terms import PermutationTerm as PermutationTerm
     from burgersflow.diagnosis.examination import Diagnosis as Diagnosis
     from burgersflow.diagnosis.examination import diagnose as diagnose
+    from burgersflow.diagnosis.reference.anywhere import reference_solution as reference_solution
     from burgersflow.model.problem import Problem as Problem
     from burgersflow.model.system import System as System
     from burgersflow.model.system import build_system as build_system
@@ -47,6 +48,7 @@ HOMES = {
     "count_resources": "resources.assessment",
     "decompose": "decomposition.methods",
     "diagnose": "diagnosis.examination",
+    "reference_solution": "diagnosis.reference.anywhere",
     "solve": "solvers.vqls.api",
 }
 __all__ = list(HOMES)

@@ -77,7 +77,7 @@ def test_the_hash_follows_the_numerical_libraries(hash_after, monkeypatch):
 def test_a_plugin_depends_on_the_exports_that_it_uses(hash_after):
     hash_after({"here/mine.py": "from burgersflow import diagnose"})
     found = identity.sources("mine")
-    assert "burgersflow.diagnosis.pde" in found
+    assert "burgersflow.diagnosis.reference.cole_hopf" in found
     assert "burgersflow.circuits.encoding" not in found
 
 

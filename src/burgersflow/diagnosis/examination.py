@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burgersflow.diagnosis import indicators, odes, pde, sizes
+from burgersflow.diagnosis import indicators, odes, reference, sizes
 from burgersflow.diagnosis.shares import LINKS, SOLVED, distance, largest, shares
 from burgersflow.model.conditioning import Conditioning, conditioning
 from burgersflow.model.problem import Problem, require_problem
@@ -64,8 +64,8 @@ def _references(problem: Problem, notes: list[str]) -> tuple[dict[str, Reals], d
     velocities: dict[str, Reals] = {}
     metrics = dict.fromkeys(["pde_nonlinear_signal", "reference_error"])
     with _if_possible("the PDE's solution", notes):
-        velocities["pde"], metrics["reference_error"] = pde.burgers_solution(problem)
-        heat = pde.heat_solution(problem)
+        velocities["pde"], metrics["reference_error"] = reference.on_grid(problem)
+        heat = reference.linear_part_on_grid(problem)
         metrics["pde_nonlinear_signal"] = distance(velocities["pde"], heat, velocities["pde"])
     with _if_possible("the ODE's solution", notes):
         # These are cached, so the caller gets copies.

@@ -1,0 +1,71 @@
+"""The PDE's solution on a problem's own grid and time levels, for its error budget."""
+
+import math
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from burgersflow.diagnosis.reference import cole_hopf, routes
+from burgersflow.diagnosis.reference.accuracy import Attempt, Reference, Request
+from burgersflow.diagnosis.reference.pde import Pde
+from burgersflow.diagnosis.sizes import Unresolved
+from burgersflow.model.problem import Problem
+from burgersflow.values.arrays import Reals
+
+_WANTED_OF_COLE_HOPF, _WANTED_OF_STEPS = 1e-10, 1e-7
+_USABLE = 1e-4
+
+
+@dataclass(frozen=True)
+class _Case:
+    """A PDE and a grid. Problems that differ only in alpha, scheme or scale give equal cases."""
+
+    pde: Pde
+    grid: tuple[int, float, int, float]
+    problem: Problem = field(compare=False)
+
+
+@lru_cache(maxsize=4)
+def _solved(case: _Case) -> Reference | str:
+    """The solution or else the cause of its failure, which takes longest and so is kept too."""
+    problem, initial = case.problem, case.problem.initial_velocity()
+
+    def relative(errors: Reals, attempt: Attempt) -> float:
+        size = math.hypot(np.linalg.norm(initial), np.linalg.norm(attempt.velocity))
+        return float(np.linalg.norm(errors) / size) if errors.any() else 0.0
+
+    wanted = _WANTED_OF_COLE_HOPF if cole_hopf.applies_to(case.pde) else _WANTED_OF_STEPS
+    try:
+        found = routes.solve(case.pde, Request(problem.x, problem.t[1:], relative, wanted, _USABLE))
+    except (Unresolved, ValueError) as error:
+        return str(error)
+    return Reference(np.vstack([initial, found.velocity]), found.error)
+
+
+def _on_grid_of(problem: Problem, pde: Pde) -> Reference:
+    found = _solved(_Case(pde, (problem.n_x, problem.dx, problem.n_t, problem.dt), problem))
+    if isinstance(found, str):
+        raise Unresolved(found)
+    return Reference(found.velocity.copy(), found.error)
+
+
+def on_grid(problem: Problem) -> Reference:
+    """u[time level, grid point] of the PDE, and its estimated relative error in the 2-norm.
+
+    Raises:
+        Unresolved: With the cause, if that error is above 1e-4 or the PDE has no solution.
+    """
+    return _on_grid_of(problem, Pde.of(problem))
+
+
+def linear_part_on_grid(problem: Problem) -> Reals:
+    """u[time level, grid point] of the same PDE without its quadratic terms.
+
+    Raises:
+        Unresolved: As `on_grid` does.
+    """
+    try:
+        return _on_grid_of(problem, Pde.of(problem).linear_part()).velocity
+    except Unresolved as error:
+        raise Unresolved(f"without its quadratic terms, {error}") from None

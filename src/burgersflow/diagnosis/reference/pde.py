@@ -1,0 +1,92 @@
+"""A problem without its grid, its scheme and its Carleman lift."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from burgersflow.diagnosis.sizes import Unresolved
+from burgersflow.equations.domain import Domain
+from burgersflow.equations.equation import Forcing
+from burgersflow.equations.initial import Fourier, Initial, Sine, Values
+from burgersflow.model.problem import Problem
+from burgersflow.values.arrays import Amplitudes, Reals
+
+Term = tuple[tuple[int, ...], float]
+"""The orders of one or two derivatives of u, and the coefficient of their product."""
+
+
+@dataclass(frozen=True)
+class Pde:
+    """du/dt = the terms + the forcings, on a domain and from an initial condition."""
+
+    terms: tuple[Term, ...]
+    forcings: tuple[Forcing, ...]
+    domain: Domain
+    initial: Initial
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        """The PDE that a problem approximates."""
+        equation = problem.parsed_equation
+        terms = tuple(sorted(equation.terms.items()))
+        return cls(terms, equation.forcings, problem.domain, problem.initial)
+
+    @property
+    def linear(self) -> dict[int, float]:
+        """The coefficient of each derivative that stands alone, by its order."""
+        return {orders[0]: value for orders, value in self.terms if len(orders) == 1}
+
+    @property
+    def quadratic(self) -> dict[tuple[int, ...], float]:
+        """The coefficient of each product of two derivatives, by their orders."""
+        return {orders: value for orders, value in self.terms if len(orders) == 2}
+
+    @property
+    def order(self) -> int:
+        """The order of the highest derivative."""
+        return max((max(orders) for orders, _ in self.terms), default=0)
+
+    @property
+    def initial_waves(self) -> int | None:
+        """The number of u0's last Fourier mode; None unless it is a finite series on a period."""
+        if not self.domain.periodic:
+            return None
+        if isinstance(self.initial, Sine):
+            return self.initial.waves
+        if isinstance(self.initial, Fourier):
+            return max(len(self.initial.cos), len(self.initial.sin))
+        if isinstance(self.initial, Values):
+            return len(self.initial.values) // 2
+        return None
+
+    def linear_part(self) -> Self:
+        """The same PDE without its quadratic terms."""
+        return replace(self, terms=tuple(term for term in self.terms if len(term[0]) == 1))
+
+    def start(self, x: Reals) -> Reals:
+        """u0 at the points x of the domain."""
+        return self.initial.at(x, self.domain)
+
+    def rates(self, wavenumbers: Reals) -> Amplitudes:
+        """The rate at which the linear terms make each wave exp(i k x) grow and turn."""
+        rates = np.zeros(len(wavenumbers), complex)
+        for order, coefficient in self.linear.items():
+            rates += coefficient * 1j**order * wavenumbers**order
+        return rates
+
+    def require_well_posed(self) -> None:
+        """Raise `Unresolved` if the terms alone show that the PDE has no stable solution."""
+        if not self.domain.periodic and self.order == 1:
+            raise Unresolved(
+                "the PDE is ill-posed, since an equation of first order cannot keep its values at "
+                "both walls; add a viscosity"
+            )
+        # Odd derivatives only turn a wave, so the highest even one decides if short waves grow.
+        even = max((order for order in self.linear if order % 2 == 0), default=0)
+        may_be_outweighed = any(max(orders) >= even for orders in self.quadratic)
+        if even and not may_be_outweighed and self.linear[even] * (-1) ** (even // 2) > 0:
+            raise Unresolved(
+                f"the PDE is ill-posed, since its term {self.linear[even]:g}*u_{'x' * even} makes "
+                "ever shorter waves grow ever faster, as in the backward heat equation"
+            )
