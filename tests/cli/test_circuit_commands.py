@@ -37,6 +37,12 @@ def test_resources_prints_a_table_or_json_and_writes_nothing(tmp_path, monkeypat
     [
         (["--n-x", 6], "n_x: 6 is not a power of two"),
         (["--n-x", 1024, "--decomposition", "pauli"], "a matrix of 2^23 rows"),
+        (["--nu", "1/Re"], "'Re' at character 3 is an unknown name"),
+        (["--equation", "u**3"], "'u**3' at character 1"),
+        (["--constant", "r"], "'r' is not NAME=VALUE"),
+        (["--constant", "r=1", "--constant", "r=2"], "'r' is given twice"),
+        (["--scheme", "crank-nicolson", "--decomposition", "paper"], "paper"),
+        (["--config", "absent.yaml"], "absent.yaml: no such file"),
         (["--work", "muddy"], "unknown kind of work qubit"),
         (["--precision", 0], "precision: should be greater than 0"),
     ],
@@ -100,7 +106,7 @@ def test_help_shows_a_flag_for_each_single_value_of_a_problem(command):
     words = invoke(command, "--help").stdout.split()
     assert {"--n-x", "--n-t", "--alpha", "--dt", "--nu", "--dx", "--work"} <= set(words)
     assert {"--length", "--t-final"} <= set(words)
-    assert "--initial" not in words
+    assert {"--equation", "--constant", "--initial", "--boundary", "--scheme"} <= set(words)
 
 
 def printed_problem(*words):
@@ -133,5 +139,49 @@ def test_a_new_field_of_the_problem_becomes_a_flag(monkeypatch):
     add_problem_command(wider, show)
     words = ["--drag", "0.5", "--boundary", "fixed", "--scale", "auto", "--forced", "--nu", "0"]
     given = json.loads(CliRunner().invoke(wider, ["show", *words]).stdout)
-    assert given == {"drag": 0.5, "boundary": "fixed", "scale": "auto", "forced": True, "nu": 0}
+    assert given == {"drag": "0.5", "boundary": "fixed", "scale": "auto", "forced": True, "nu": "0"}
     assert CliRunner().invoke(wider, ["show", "--probes", "1"]).exit_code == 2
+
+
+def test_flags_take_formulas_and_constants():
+    words = ["--equation", "nu*u_xx + r*u", "--constant", "r=2*k", "--constant", "k = 3"]
+    words += ["--nu", "1/k", "--x-min", "-1", "--length", "2", "--initial", "-sin(pi*x)"]
+    problem = printed_problem(*words, "--n-x", "2**3", "--scale", "auto")
+    assert problem["constants"] == {"k": 3, "r": 6}
+    assert (problem["nu"], problem["x_min"], problem["n_x"]) == (1 / 3, -1, 8)
+    assert problem["scale"] == 2.83  # sqrt(2) times the 2-norm of a sine on 8 points
+    np.testing.assert_allclose(Problem(**problem).initial_velocity()[2], 1)
+
+
+def test_paper_is_counted_by_default_only_where_it_applies():
+    result = invoke("resources", "--alpha", 1, "--boundary", "dirichlet", "--json")
+    counted = json.loads(result.stdout)["decompositions"]
+    assert [column["decomposition"] for column in counted] == ["compact"]
+
+
+SWEEP = """
+problem: {alpha: 1, n_x: [4, 8], length: 2*pi, equation: heat}
+resources: {work: dirty}
+vqls: {seed: {range: 3}}
+"""
+
+
+def test_resources_counts_each_problem_of_a_config_and_flags_replace_its_keys(tmp_path):
+    (config := tmp_path / "sweep.yaml").write_text(SWEEP)
+    small, large = json.loads(invoke("resources", config, "--json").stdout)
+    assert (small["problem"]["n_x"], large["problem"]["n_x"]) == (4, 8)
+    assert small["resources"]["work"] == "dirty"
+    words = ["--config", config, "--n-x", 16, "--dx", 0.5, "--work", "clean", "--json"]
+    one = json.loads(invoke("resources", *words).stdout)
+    assert (one["problem"]["dx"], one["problem"]["equation"]) == (0.5, "heat")
+    assert one["resources"]["work"] == "clean"
+
+
+def test_export_takes_one_problem_of_a_config(tmp_path):
+    (config := tmp_path / "sweep.yaml").write_text(SWEEP + "baseline: pauli")
+    refused = invoke("export", tmp_path / "out", "--config", config)
+    assert refused.exit_code == 2
+    assert "2 sets of circuits, which differ in n_x;" in refused.stderr
+    assert invoke("export", tmp_path / "out", "--config", config, "--n-x", 8).exit_code == 0
+    manifest = json.loads((tmp_path / "out" / "manifest.json").read_text())
+    assert (manifest["problem"]["equation"], manifest["system_qubits"]) == ("heat", 5)

@@ -30,6 +30,8 @@ def study(text):
         ("initial", "{sigma: 0.8, mu: 2}", "{sigma: 0.9}", "{sigma: 0.9, mu: 2}"),
         ("initial", "{sigma: 0.8, mu: 2}", "sine", "sine"),
         ("initial", "{sigma: 0.8}", "{amplitude: 2}", "{amplitude: 2}"),
+        ("initial", "{sigma: 0.8}", "[-sin(x), 2]", "[-sin(x), 2]"),
+        ("initial", "cos(x)", "{sigma: 0.8}", "{sigma: 0.8}"),
         ("initial", "sine", "{mean: 1}", "{kind: sine, mean: 1}"),
         ("initial", "sine", "{sigma: 0.9}", "{sigma: 0.9}"),
         ("initial", "{cos: [1, 2]}", "{sin: [3, 4]}", "{cos: [1, 2], sin: [3, 4]}"),

@@ -1,4 +1,5 @@
 import json
+import math
 
 import jsonschema
 import pytest
@@ -8,7 +9,7 @@ from burgersflow.config.json_schema import config_schema
 from burgersflow.config.parsing import ConfigError, load_study
 from burgersflow.config.shipped import SNAKEFILE, shipped_studies
 from burgersflow.pipeline.plan import Plan, plan_for_snakemake
-from burgersflow.storage.axes import labels
+from burgersflow.storage.axes import flat, labels
 
 BOMB = "a0: &a0 [1]\n" + "".join(f"a{k + 1}: &a{k + 1} [{f'*a{k}, ' * 9}]\n" for k in range(9))
 
@@ -189,6 +190,26 @@ def test_a_bad_config_gets_one_line_with_file_key_and_cause(load, tmp_path, text
 def test_snakemake_overrides_are_refused_and_not_ignored():
     with pytest.raises(ConfigError, match="n_x: set this in the config file"):
         plan_for_snakemake([], {"n_x": 8})
+
+
+FORMULAS = """
+problem:
+  equation: nu*u_xx + r*u
+  constants: {r: [0.5, 1/pi], name: 2}
+  boundary: dirichlet
+  nu: 0.01/pi
+  length: {linear: [pi, 2*pi, 2]}
+  initial: -sin(pi*x)
+  scale: auto
+"""
+
+
+def test_formulas_and_constants_make_axes_and_fit_the_schema(load):
+    jsonschema.validate(YAML(typ="safe").load(FORMULAS), config_schema())
+    rows = [job.settings for job in Plan(load(FORMULAS)).resources.values()]
+    found = [(row["length"], row["constants.r"], row["constants.name"]) for row in map(flat, rows)]
+    expected = [(length, r, 2) for length in (math.pi, 2 * math.pi) for r in (0.5, 1 / math.pi)]
+    assert found == [pytest.approx(row, rel=1e-15) for row in expected]
 
 
 def test_the_shipped_schema_is_current():

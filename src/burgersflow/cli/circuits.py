@@ -1,6 +1,7 @@
-"""The commands that work on one problem, with no workflow."""
+"""The commands that work on problems directly, with no workflow."""
 
 import json
+from collections import defaultdict
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,12 +9,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from burgersflow.cli.errors import refuse
-from burgersflow.cli.problem_options import flag_fields
 
 if TYPE_CHECKING:
     from burgersflow.config.study import Case
+    from burgersflow.model.problem import Problem
 
-Work = Annotated[str, typer.Option(help="Work qubits: clean or dirty.")]
+_CONFIG_HELP = "A YAML file, or the name of a shipped study. Flags replace its keys."
+Config = Annotated[str | None, typer.Option(help=_CONFIG_HELP)]
+Work = Annotated[
+    str | None, typer.Option(help="Work qubits: clean or dirty.", show_default="clean")
+]
+_ALWAYS_SHOWN = {"n_x", "n_t", "alpha", "dt", "nu", "dx"}
 
 
 class CircuitFormat(StrEnum):
@@ -23,15 +29,36 @@ class CircuitFormat(StrEnum):
     QPY = "qpy"
 
 
-def _cases(problem: dict[str, Any], methods: list[str], **settings: Any) -> tuple["Case", ...]:
-    """Return a case for each method. The options get the checks and messages of a config."""
-    from burgersflow.config.parsing import ConfigError, parse_study
+def _cases(
+    config: str | None,
+    problem: dict[str, Any],
+    decomposition: list[str] | str | None,
+    settings: dict[str, Any],
+    baseline: bool = False,
+) -> tuple["Case", ...]:
+    """Return the cases to work on. The flags get the checks and messages of a config."""
+    from burgersflow.config.counting import counted_cases
+    from burgersflow.config.parsing import ConfigError
 
-    config = {"problem": problem, "decomposition": methods, "resources": settings}
+    given = {key: value for key, value in settings.items() if value is not None}
+    flags = {"problem": problem, "decomposition": decomposition, "resources": given}
+    flags = {key: part for key, part in flags.items() if part}
     try:
-        return parse_study(config, Path("options")).cases
-    except ConfigError as error:
+        cases = counted_cases(config, flags, baseline=baseline)
+    except (ConfigError, OSError) as error:
         refuse(error)
+    for caution in dict.fromkeys(text for case in cases for text in case.problem.cautions):
+        typer.echo(f"Warning: {caution}", err=True)
+    return cases
+
+
+def _shown(problem: "Problem") -> dict[str, Any]:
+    """Return the grid, and each other key that is not at its default; of a file, no samples."""
+    fields = type(problem).model_fields
+    changed = {key for key, field in fields.items() if getattr(problem, key) != field.default}
+    return problem.model_dump(
+        mode="json", include=_ALWAYS_SHOWN | changed, exclude={"initial": {"x", "u"}}
+    )
 
 
 def _cell(value: float | None) -> str:
@@ -40,72 +67,122 @@ def _cell(value: float | None) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:.6g}"
 
 
-def _table(summaries: dict[str, dict[str, Any]]) -> str:
+def _table(counted: list[dict[str, Any]]) -> str:
     """Return a text table with a column for each decomposition and a row for each count."""
     from tabulate import tabulate
 
-    keys = dict.fromkeys(key for summary in summaries.values() for key in summary)
-    rows = [[key, *(_cell(summary.get(key)) for summary in summaries.values())] for key in keys]
-    align = ["left"] + ["right"] * len(summaries)
-    return str(tabulate(rows, ["", *summaries], colalign=align, disable_numparse=True))
+    keys = dict.fromkeys(key for column in counted for key in column)
+    del keys["decomposition"], keys["families"]
+    rows = [[key, *(_cell(column.get(key)) for column in counted)] for key in keys]
+    header = ["", *(column["decomposition"] for column in counted)]
+    align = ["left"] + ["right"] * len(counted)
+    return str(tabulate(rows, header, colalign=align, disable_numparse=True))
 
 
-def resources(
-    problem: dict[str, Any],
-    decomposition: Annotated[
-        list[str] | None,
-        typer.Option(help="compact, paper or pauli; may be repeated. By default the first two."),
-    ] = None,
-    work: Work = "clean",
-    precision: Annotated[
-        str, typer.Option(help="Error allowed to each rotation, or `auto`.")
-    ] = "1e-10",
-    device: Annotated[
-        str, typer.Option(help="Route to a line, grid or heavy_hex coupling map.")
-    ] = "all_to_all",
-    seed: Annotated[int, typer.Option(help="Fixes the sampled states and the routing.")] = 0,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with families.")] = False,
-) -> None:
-    """Verify the circuits of one problem and print their Clifford+T counts."""
-    methods = decomposition or ["compact", "paper"]
-    cases = _cases(problem, methods, work=work, precision=precision, device=device, seed=seed)
-
+def _counts(cases: list["Case"]) -> dict[str, Any]:
+    """Count some cases that differ only in their decomposition, and return what `--json` prints."""
     from burgersflow.decomposition.methods import decompose
     from burgersflow.resources.assessment import assess
     from burgersflow.resources.pricing import precision_warning
     from burgersflow.storage.files import FORMAT_VERSION
 
-    settings = cases[0].resources.model_dump()
-    problem = cases[0].problem.model_dump(include=set(flag_fields()))
-    summaries, rows = {}, []
+    rows = []
     for case in cases:
         method = case.decomposition
-        counted = assess(case.problem, decompose(case.problem, method), case.resources)
+        try:
+            counted = assess(case.problem, decompose(case.problem, method), case.resources)
+        except ValueError as error:
+            refuse(error)
         if warning := precision_warning(counted.summary):
             typer.echo(f"Warning ({method}): {warning}", err=True)
-        summaries[method] = counted.summary
         families = counted.families.to_dict("records")
         rows.append({"decomposition": method, **counted.summary, "families": families})
+    return {
+        "format_version": FORMAT_VERSION,
+        "problem": _shown(cases[0].problem),
+        "resources": cases[0].resources.model_dump(),
+        "decompositions": rows,
+    }
+
+
+def _as_text(counts: dict[str, Any]) -> str:
+    """Return a line of the problem's keys, a line of the settings, and the table."""
+    groups = (counts["problem"], counts["resources"])
+    lines = [" ".join(f"{key}={value}" for key, value in group.items()) for group in groups]
+    return "\n".join([*lines, "", _table(counts["decompositions"])])
+
+
+def resources(
+    problem: dict[str, Any],
+    study: Annotated[
+        str | None, typer.Argument(help="The same as --config.", metavar="[CONFIG]")
+    ] = None,
+    config: Config = None,
+    decomposition: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="compact, paper or pauli; may be repeated.",
+            show_default="compact, and paper where it applies",
+        ),
+    ] = None,
+    work: Work = None,
+    precision: Annotated[
+        str | None,
+        typer.Option(help="Error allowed to each rotation, or `auto`.", show_default="1e-10"),
+    ] = None,
+    device: Annotated[
+        str | None,
+        typer.Option(
+            help="Route to a line, grid or heavy_hex coupling map.", show_default="all_to_all"
+        ),
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="Fixes the sampled states and the routing.", show_default="0")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with families.")] = False,
+) -> None:
+    """Verify the circuits of a problem and print their Clifford+T counts."""
+    if study and config:
+        refuse(f"give one config, not both {study} and {config}")
+    settings = {"work": work, "precision": precision, "device": device, "seed": seed}
+    groups = defaultdict(list)
+    for case in _cases(study or config, problem, decomposition, settings, baseline=True):
+        groups[case.problem, case.resources].append(case)
     if as_json:
-        head = {"format_version": FORMAT_VERSION, "problem": problem, "resources": settings}
-        typer.echo(json.dumps({**head, "decompositions": rows}, indent=2))
-    else:
-        for group in (problem, settings):
-            typer.echo(" ".join(f"{key}={value}" for key, value in group.items()))
-        typer.echo("\n" + _table(summaries))
+        found = [_counts(cases) for cases in groups.values()]
+        typer.echo(json.dumps(found[0] if len(found) == 1 else found, indent=2))
+        return
+    for number, cases in enumerate(groups.values()):
+        typer.echo(("\n" if number else "") + _as_text(_counts(cases)))
+
+
+def _only_case(cases: tuple["Case", ...]) -> "Case":
+    """Return the one case of a config, or refuse a grid and name the keys that vary in it."""
+    from burgersflow.storage.axes import flat, varying_in
+
+    if len(cases) > 1:
+        rows = [flat(case.model_dump(mode="json", exclude_none=True)) for case in cases]
+        refuse(
+            f"the config has {len(cases)} sets of circuits, which differ in "
+            f"{', '.join(varying_in(rows))}; choose one with flags"
+        )
+    return cases[0]
 
 
 def export(
     problem: dict[str, Any],
     folder: Annotated[Path, typer.Argument(help="A new or empty folder.", file_okay=False)],
-    decomposition: Annotated[str, typer.Option(help="compact, paper or pauli.")] = "compact",
-    work: Work = "clean",
+    config: Config = None,
+    decomposition: Annotated[
+        str | None, typer.Option(help="compact, paper or pauli.", show_default="compact")
+    ] = None,
+    work: Work = None,
     file_format: Annotated[
         CircuitFormat, typer.Option("--format", case_sensitive=False)
     ] = CircuitFormat.QASM3,
 ) -> None:
     """Write the verified circuits and the coefficients of one problem."""
-    (case,) = _cases(problem, [decomposition], work=work)
+    case = _only_case(_cases(config, problem, decomposition, {"work": work}))
 
     from burgersflow.storage.export import export as write
 

@@ -76,8 +76,9 @@ def validate(config: Config) -> None:
 
 
 def list_names() -> None:
-    """Show the shipped studies, the ansätze and the optimizers."""
+    """Show the shipped studies, the named equations, the ansätze and the optimizers."""
     from burgersflow.config.shipped import shipped_studies
+    from burgersflow.equations.equation import NAMED
     from burgersflow.solvers.vqls.ansatz.names import ANSATZE
     from burgersflow.solvers.vqls.optimizers.options import OPTIMIZERS
 
@@ -89,7 +90,12 @@ def list_names() -> None:
         name: f"[{model.needs}] {str(model.__doc__).replace('`', '')}"
         for name, model in OPTIMIZERS.items()
     }
-    groups = {"Studies": studies, "Ansätze": ANSATZE, "Optimizers [what each needs]": optimizers}
+    groups = {
+        "Studies": studies,
+        "Equations": {name: f"du/dt = {equation.text}" for name, equation in NAMED.items()},
+        "Ansätze": ANSATZE,
+        "Optimizers [what each needs]": optimizers,
+    }
     for title, entries in groups.items():
-        typer.echo("\n".join([title, *(f"  {k:<21}{text}" for k, text in entries.items()), ""]))
+        typer.echo("\n".join([title, *(f"  {k:<22}{text}" for k, text in entries.items()), ""]))
     typer.echo("An ansatz or an optimizer of your own is named as module:function.")

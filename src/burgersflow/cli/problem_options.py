@@ -12,10 +12,16 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, get_args, get_
 import typer
 from typer.core import TyperCommand
 
+from burgersflow.cli.errors import refuse
+
 if TYPE_CHECKING:
     from pydantic.fields import FieldInfo
 
 Command = Callable[..., None]
+Constant = Annotated[
+    list[str] | None,
+    typer.Option(help="A number for use in every formula; may be repeated.", metavar="NAME=VALUE"),
+]
 
 
 def _option_type(annotation: Any) -> type | None:
@@ -32,19 +38,41 @@ def _option_type(annotation: Any) -> type | None:
 
 
 def flag_fields() -> dict[str, "FieldInfo"]:
-    """Return the keys of a problem that hold a single value, each with its pydantic field."""
+    """Return the keys of a problem that a flag can give, each with its pydantic field."""
     from burgersflow.model.problem import Extents, Problem
 
     fields = Problem.model_fields | {key: Extents.model_fields[key] for key in Problem.other_keys}
-    return {key: field for key, field in fields.items() if _option_type(field.annotation)}
+    return {
+        key: field
+        for key, field in fields.items()
+        if key == "initial" or _option_type(field.annotation)
+    }
 
 
 def _option(key: str, field: "FieldInfo") -> Parameter:
     """Return the Typer parameter for a key. It is None unless the user gives the flag."""
     has_default = isinstance(field.default, int | float | str)
-    option = typer.Option(help=field.description, show_default=has_default and str(field.default))
-    annotation = Annotated[_option_type(field.annotation), option]  # type: ignore[valid-type]
+    kind = _option_type(field.annotation)
+    option = typer.Option(
+        help=field.description,
+        show_default=has_default and str(field.default),
+        metavar="NUMBER" if kind in (int, float) else None,
+    )
+    # A number may be a formula, so it is passed on as text.
+    annotation = Annotated[bool if kind is bool else str, option]  # type: ignore[valid-type]
     return Parameter(key, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _constants(assignments: list[str]) -> dict[str, str]:
+    """Return the values of the `--constant` flags by name."""
+    found = {}
+    for assignment in assignments:
+        name, equals, value = (part.strip() for part in assignment.partition("="))
+        if not equals or name in found:
+            cause = f"{name!r} is given twice" if equals else f"{assignment!r} is not NAME=VALUE"
+            refuse(f"--constant: {cause}")
+        found[name] = value
+    return found
 
 
 def _with_options(command: Command) -> Command:
@@ -53,10 +81,12 @@ def _with_options(command: Command) -> Command:
 
     def run(**values: Any) -> None:
         problem = {key: values.pop(key) for key in fields}
+        problem["constants"] = _constants(values.pop("constant") or []) or None
         command({key: value for key, value in problem.items() if value is not None}, **values)
 
     _, *own = signature(command).parameters.values()
     parameters = [_option(key, field) for key, field in fields.items()]
+    parameters += [Parameter("constant", Parameter.KEYWORD_ONLY, default=None, annotation=Constant)]
     parameters += [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in own]
     run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     return run

@@ -4,12 +4,13 @@ from itertools import product
 from typing import Any, get_args
 
 from burgersflow.config.grid import MAX_GRID_POINTS, GridError, is_range
-from burgersflow.equations.initial import Initial
+from burgersflow.equations.initial import Initial, spelled_out
+from burgersflow.model.problem import EXTENT_OF
 from burgersflow.values.validation import same_name
 
 _NAMED_BY = {"optimizer": "name", "initial": "kind"}
 """These hold a name, or a mapping of that name and its options."""
-STANDS_IN_FOR = {"dx": "length", "length": "dx", "dt": "t_final", "t_final": "dt"}
+_STANDS_IN_FOR = EXTENT_OF | {extent: step for step, extent in EXTENT_OF.items()}
 _KINDS = get_args(get_args(Initial)[0])
 
 
@@ -25,7 +26,7 @@ def _alternatives(node: Any, key: str) -> list[Any]:
     head, found = _NAMED_BY[key], []
     for item in items:
         if isinstance(item, str):
-            found.append({head: item})
+            found.append(spelled_out(item) if key == "initial" else {head: item})
         elif _is_mapping(item) and isinstance(item.get(head), list) and item[head]:
             found += [item | {head: name} for name in item[head]]
         else:
@@ -54,7 +55,7 @@ def _merged(shared: Any, own: Any, key: str) -> Any:
     """One of a case's alternatives under `key`, filled in from one of the shared ones."""
     if not (_is_mapping(shared) and _is_mapping(own)) or _is_another(shared, own, key):
         return own
-    replaced = {STANDS_IN_FOR.get(name) for name in own} if key == "problem" else set()
+    replaced = {_STANDS_IN_FOR.get(name) for name in own} if key == "problem" else set()
     kept = {name: value for name, value in shared.items() if name not in replaced}
     return kept | {name: _filled_in(kept.get(name), value, name) for name, value in own.items()}
 

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
+from burgersflow.equations.domain import cells
 from burgersflow.model.problem import GridSize, Problem
 from burgersflow.values.validation import Count, Positive, Value
 
@@ -25,6 +26,6 @@ class Comparison(Value):
 
 
 def resized(problem: Problem, size: int) -> Problem:
-    """The problem with `size` grid points over the same period, and `size` time levels."""
-    changes = {"n_x": size, "n_t": size, "dx": problem.dx * problem.n_x / size}
+    """The problem with `size` grid points over the same domain, and `size` time levels."""
+    changes = {"n_x": size, "n_t": size, "dx": problem.length / cells(size, problem.boundary)}
     return Problem.model_validate(problem.model_dump() | changes)

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
+from burgersflow.equations.constants import worked_out
+
 MAX_GRID_POINTS = 100_000
 LIST_VALUED = frozenset({"values", "cos", "sin"})
 """Keys whose value is itself a list; there, only a list of lists is an axis."""
@@ -40,10 +42,11 @@ def _whole_numbers(given: Any, key: Key) -> Sequence[int]:
 
 def _spaced(given: Any, key: Key) -> Sequence[float]:
     """The values of `linear` or `log`, to 12 digits, so that 0.01 is the 0.01 one would type."""
-    numbers = isinstance(given, list) and all(type(x) in (int, float) for x in given)
-    if not (numbers and len(given) == 3 and type(given[2]) is int and given[2] >= 2):
+    items = worked_out(given, {})  # an end may be a formula, such as 2*pi
+    numbers = isinstance(items, list) and all(type(x) in (int, float) for x in items)
+    if not (numbers and len(items) == 3 and type(items[2]) is int and items[2] >= 2):
         raise GridError(key, f"expected [first, last, count] with a count from 2, got {given!r}")
-    first, last, count = given
+    first, last, count = items
     if count > MAX_GRID_POINTS:
         raise _too_many(key, count)
     if not all(abs(end) < 1e300 for end in (first, last)):

@@ -8,12 +8,24 @@ from burgersflow.config.study import Case, Header
 from burgersflow.model.problem import Extents, Problem
 
 _NOTES = ("title", "description", "default")
+_TEXT = {"type": "string"}
+_KINDS = ("Gaussian", "Sine", "Fourier", "Values")
 
 
 def _is_number(schema: dict[str, Any]) -> bool:
     return schema.get("type") in ("integer", "number") or any(
         map(_is_number, schema.get("anyOf", []))
     )
+
+
+def _allow_formulas(properties: dict[str, Any]) -> None:
+    """Let each property that is a number, or a list of numbers, hold text instead."""
+    for key, single in properties.items():
+        if _is_number(single):
+            notes = {note: single.pop(note) for note in _NOTES if note in single}
+            properties[key] = {**notes, "anyOf": [single, _TEXT]}
+        elif _is_number(single.get("items", {})):
+            single["items"] = {"anyOf": [single["items"], _TEXT]}
 
 
 def _as_axes(properties: dict[str, Any], shorthands: dict[str, Any]) -> None:
@@ -35,14 +47,20 @@ def config_schema() -> dict[str, Any]:
     """The schema, for editors. The checks across keys are made only when a config is read."""
     schema = Case.model_json_schema()
     extents = Extents.model_json_schema()["properties"]
-    schema["$defs"]["Problem"]["properties"] |= {key: extents[key] for key in Problem.other_keys}
-    shorthands = {"optimizer": {"type": "string"}, "initial": {"enum": ["gaussian", "sine"]}}
+    problem = schema["$defs"]["Problem"]["properties"]
+    problem |= {key: extents[key] for key in Problem.other_keys}
+    constant = {"value": problem["constants"]["additionalProperties"]}
+    for keys in (problem, constant, *(schema["$defs"][kind]["properties"] for kind in _KINDS)):
+        _allow_formulas(keys)
+    _as_axes(constant, {})
+    problem["constants"]["additionalProperties"] = constant["value"]
+    shorthands = {"optimizer": _TEXT, "initial": {"type": ["string", "number"]}}
     shorthands |= {key: {"const": "none"} for key in ("shots", "noise")}
     for model in (schema, *schema["$defs"].values()):
         _as_axes(model["properties"], shorthands)
     whole = Header.model_json_schema()
     header = whole["properties"]
-    numbers = {"type": ["integer", "array"], "items": {"type": "number"}, "maxItems": 3}
+    numbers = {"type": ["integer", "array"], "items": {"type": ["number", "string"]}, "maxItems": 3}
     ranges = {"properties": dict.fromkeys(RANGES, numbers), "additionalProperties": False}
     case = {"properties": dict(schema["properties"]), "additionalProperties": False}
     schema["$defs"] |= whole["$defs"] | {"Range": {"type": "object", **ranges}}

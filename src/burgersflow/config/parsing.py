@@ -8,13 +8,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from burgersflow.config.cases import STANDS_IN_FOR, case_grids
+from burgersflow.config.cases import case_grids
 from burgersflow.config.feasibility import obstacles
 from burgersflow.config.grid import GridError, expand
 from burgersflow.config.plugin_path import search_in
 from burgersflow.config.study import Case, Header, Study
 from burgersflow.config.yaml_file import read_config
-from burgersflow.model.problem import Problem
+from burgersflow.model.problem import EXTENT_OF, Problem
 from burgersflow.resources.assumptions import ResourceSettings
 from burgersflow.solvers.registry import SOLVERS
 from burgersflow.values.faults import validate_fully
@@ -33,7 +33,7 @@ def _key_order() -> list[str]:
     """The keys as the models declare them, which is the order of a grid's axes."""
     order = [*Case.model_fields]
     for key in Problem.model_fields:
-        order += [key, STANDS_IN_FOR[key]] if key in STANDS_IN_FOR else [key]
+        order += [key, EXTENT_OF[key]] if key in EXTENT_OF else [key]
     return [*order, "name", *(key for solver in SOLVERS.values() for key in solver.model_fields)]
 
 

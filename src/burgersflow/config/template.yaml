@@ -4,14 +4,22 @@
 
 # name: my-study # the folder under results/; by default this file's name
 
-problem:
+problem: # any number may be a formula, such as 0.01/pi
+  equation: burgers # `burgersflow list` names the others; or du/dt itself:
+  # equation: nu*u_xx - u*u_x + r*u*(1 - u) + 0.1*sin(x)*cos(2*pi*t)
+  # constants: {r: 0.5}
+  boundary: periodic # or dirichlet: two walls that keep their initial values
+  scheme: backward-euler # or crank-nicolson, forward-euler
+  scale: 1 # the unknown is u / scale; or auto
   n_x: 4 # grid points; a power of two
   n_t: 4 # time levels, t = 0 included; a power of two
   alpha: 2 # Carleman truncation order
   nu: 1.0 # viscosity
   dt: 0.25 # or t_final: 0.75
-  # length: 6.283185307179586 # or dx; by default dx = 2 pi / (n_x - 1)
+  # length: 2*pi # or dx; by default dx = 2 pi / (n_x - 1)
+  # x_min: 0
   initial: {kind: gaussian, sigma: 0.5}
+  # initial: -sin(x)
   # initial: {kind: sine, amplitude: 1.0, mean: 0.0}
   # initial: {kind: file, path: u0.csv} # a column u, or x and u; relative to this file
   # initial: {kind: file, path: line.xy, column: U_x, x_column: 0} # names, or numbers from 0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from burgersflow.decomposition.terms import PauliTerm
-from burgersflow.decomposition.walsh import walsh_hadamard as walsh_hadamard
+from burgersflow.decomposition.walsh import walsh_hadamard
 from burgersflow.model.problem import Problem
 from burgersflow.model.system import build_system
 

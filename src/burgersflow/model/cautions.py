@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from burgersflow.equations.equation import NAMED
 from burgersflow.equations.initial import Gaussian
 from burgersflow.values.arrays import Amplitudes
 
@@ -21,12 +22,12 @@ def _eigenvalues(problem: "Problem") -> Amplitudes:
     count = min(problem.n_x, _MOST_MODES)
     if problem.domain.periodic:
         angles = 2 * np.pi * np.arange(count) / count
-        return np.exp(1j * np.outer(angles, list(stencil))) @ np.array(list(stencil.values()))
+        waves = np.exp(1j * np.outer(angles, list(stencil)))
+        return np.asarray(waves @ np.array(list(stencil.values())), complex)
     # Between the walls, F1 is a tridiagonal matrix with constant diagonals.
     angles = np.pi * np.arange(1, count - 1) / (count - 1)
     coupling = np.sqrt(complex(stencil.get(1, 0.0))) * np.sqrt(complex(stencil.get(-1, 0.0)))
-    values: Amplitudes = stencil.get(0, 0.0) + 2 * coupling * np.cos(angles)
-    return values
+    return np.asarray(stencil.get(0, 0.0) + 2 * coupling * np.cos(angles), complex)
 
 
 def _instability(problem: "Problem") -> Iterator[str]:
@@ -47,6 +48,18 @@ def _instability(problem: "Problem") -> Iterator[str]:
     )
 
 
+def _misnamed_constants(problem: "Problem") -> Iterator[str]:
+    """A caution, if a named equation falls back on a default while it ignores a given constant."""
+    defaults = NAMED[problem.equation].constants if problem.equation in NAMED else {}
+    ignored = ", ".join(name for name in problem.constants if name not in defaults)
+    for name, value in defaults.items():
+        if ignored and name not in problem.constants:
+            yield (
+                f"{problem.equation} does not use {ignored}, and takes {name} = {value:g} by "
+                f"default; set `{name}` in `constants`"
+            )
+
+
 def cautions_of(problem: "Problem") -> Iterator[str]:
     """A sentence on each such setting."""
     initial, domain = problem.initial, problem.domain
@@ -56,6 +69,7 @@ def cautions_of(problem: "Problem") -> Iterator[str]:
             f"{domain.x_min:g} to {domain.x_max:g}, so the grid holds only its tail; set `mu` in "
             "`initial`"
         )
+    yield from _misnamed_constants(problem)
     if problem.scheme == "forward-euler":
         with np.errstate(all="ignore"):
             yield from list(_instability(problem))

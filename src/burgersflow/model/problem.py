@@ -139,7 +139,9 @@ class Problem(Value):
     """The first grid point."""
     boundary: Annotated[Boundary, named("boundary")] = "periodic"
     """periodic, or dirichlet for two walls that keep their initial values."""
-    constants: Annotated[dict[str, Real], AfterValidator(checked_names)] = Constants()
+    constants: Annotated[dict[str, Real], AfterValidator(checked_names)] = Field(
+        default={}, validate_default=True
+    )
     """Numbers by name, for use in every formula."""
     equation: str = "burgers"
     """du/dt as a formula in u, its x-derivatives, x and t; or the name of an equation."""

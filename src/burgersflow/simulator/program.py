@@ -9,8 +9,7 @@ from burgersflow.simulator.fusion import fuse
 from burgersflow.simulator.kernel import coefficients, passes
 from burgersflow.simulator.kernel.packed import TileGroup
 from burgersflow.simulator.planner import Planner
-from burgersflow.simulator.schedule import aligned_zeros as aligned_zeros
-from burgersflow.simulator.schedule import pack_angles, pack_passes, tile_groups
+from burgersflow.simulator.schedule import aligned_zeros, pack_angles, pack_passes, tile_groups
 from burgersflow.simulator.threads import PIECES, THREADED_QUBITS, share
 from burgersflow.values.arrays import Amplitudes, Reals
 

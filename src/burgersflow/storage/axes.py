@@ -3,11 +3,22 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
+from burgersflow.equations.domain import cells
 from burgersflow.solvers.registry import SOLVERS
 
 Row = Mapping[str, Any]
 _FILE_CONTENT = ("initial.x", "initial.u")
 _LONGEST_VALUE = 40
+_HEADS = {"initial": "kind", "constants": None}
+"""The key whose value stands for a whole mapping, where that is not `name`."""
+_IMPLIED = {
+    "x_min": 0.0,
+    "boundary": "periodic",
+    "equation": "burgers",
+    "scheme": "backward-euler",
+    "scale": 1.0,
+}
+"""What a stored problem was, if it lacks these keys, as those of the first release do."""
 
 
 class HasSettings(Protocol):
@@ -21,15 +32,16 @@ def _spread(key: str, value: Any) -> dict[str, Any]:
     """The columns of one key. A mapping's `kind` or `name` goes under the key itself."""
     if not isinstance(value, dict):
         return {key: value}
-    head = "kind" if key == "initial" else "name"
+    head = _HEADS.get(key, "name")
     return {key if inner == head else f"{key}.{inner}": item for inner, item in value.items()}
 
 
 def flat(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The content of a job's config.json under its config keys, such as `optimizer.gtol`."""
-    problem = settings["problem"]
+    problem = dict(settings["problem"])
+    problem |= {key: value for key, value in _IMPLIED.items() if key not in problem}
     extents = {
-        "length": problem["n_x"] * problem["dx"],
+        "length": cells(problem["n_x"], problem["boundary"]) * problem["dx"],
         "t_final": float(f"{(problem['n_t'] - 1) * problem['dt']:.15g}"),
     }
     row: dict[str, Any] = {}

@@ -4,11 +4,9 @@ It stands apart from `solver.py` because a job's identity follows its imports, a
 behind these warnings has no bearing on a run's numbers.
 """
 
-import inspect
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from functools import wraps
-from typing import Any, ParamSpec
+from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.passmanager import BasePassManager
@@ -24,24 +22,11 @@ from burgersflow.solvers.vqls.sizing import obstacles
 from burgersflow.solvers.vqls.sizing.forecast import estimated_seconds
 from burgersflow.solvers.vqls.solver import Result, run_vqls
 from burgersflow.values.faults import validated
-from burgersflow.values.validation import choose, unknown
+from burgersflow.values.keywords import refuses_unknown_keywords
+from burgersflow.values.validation import choose
 
-P = ParamSpec("P")
 _MOST_POINTS_TO_CHECK = 1 << 14
 """Up to this n_x * n_t, the check for a diverging truncation is quick enough for every call."""
-
-
-def _suggesting_keywords(function: Callable[P, Result]) -> Callable[P, Result]:
-    """Answer a misspelt keyword as a config does: by a ValueError with the nearest known one."""
-    known = inspect.signature(function).parameters
-
-    @wraps(function)
-    def checked(*args: P.args, **kwargs: P.kwargs) -> Result:
-        if faults := [unknown("key", key, known) for key in kwargs if key not in known]:
-            raise ValueError("\n".join(faults))
-        return function(*args, **kwargs)
-
-    return checked
 
 
 def _cautions(problem: Problem, decomposition: str, settings: VqlsSettings) -> Iterator[str]:
@@ -55,7 +40,7 @@ def _cautions(problem: Problem, decomposition: str, settings: VqlsSettings) -> I
         yield warning
 
 
-@_suggesting_keywords
+@refuses_unknown_keywords
 def solve(
     problem: Problem,
     *,

@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from burgersflow.simulator.program import Program, aligned_zeros
+from burgersflow.simulator.program import Program
+from burgersflow.simulator.schedule import aligned_zeros
 from burgersflow.solvers.vqls.ansatz.build import Ansatz
 from burgersflow.solvers.vqls.ansatz.names import cannot_grow
 from burgersflow.values.arrays import Amplitudes, Reals

@@ -16,7 +16,7 @@ from qiskit.primitives.containers import BitArray, ObservablesArray
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 from qiskit_aer.primitives import EstimatorV2, SamplerV2
 
-from burgersflow.decomposition.pauli import walsh_hadamard
+from burgersflow.decomposition.walsh import walsh_hadamard
 from burgersflow.solvers.vqls.engines.samplers import sample
 from burgersflow.solvers.vqls.settings import Noise
 from burgersflow.solvers.vqls.sizing.obstacles import MAX_DENSITY_QUBITS
