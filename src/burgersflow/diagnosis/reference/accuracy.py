@@ -7,6 +7,7 @@ from typing import NamedTuple
 from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.values.arrays import Reals
 
+_ROUNDED_UP = 1.05  # so that two digits never claim more accuracy than was reached
 _MOST_SECONDS = 10.0
 _SECONDS_FOR_POLISH = 2.0  # after these, an answer that is usable is not improved further
 
@@ -44,6 +45,7 @@ def shortfall(cause: str, reached: float, request: Request) -> Unresolved:
     """The error for a solution that fell short, with the accuracy that it did reach."""
     if not math.isfinite(reached):
         return Unresolved(f"{cause} (no two resolutions could be compared within the work allowed)")
+    reached *= _ROUNDED_UP
     return Unresolved(
         f"{cause} (an accuracy of {reached:.1e} was reached, and {request.usable:g} is needed)"
     )

@@ -79,7 +79,7 @@ def reference_solution(
     Raises:
         ValueError: If a point is outside the walls or a time is negative; if the PDE is ill-posed
             or blows up; or if some seconds of work do not reach the tolerance. The message then
-            gives the accuracy that was reached, and a tolerance above that will be met.
+            gives the accuracy that was reached, which can be had by asking for it.
 
     Example:
         >>> from burgersflow import Problem, reference_solution

@@ -8,6 +8,7 @@ so that form is well conditioned at any viscosity.
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from burgersflow.diagnosis.reference.accuracy import (
     shortfall,
 )
 from burgersflow.diagnosis.reference.pde import Pde
+from burgersflow.diagnosis.reference.quadrature import antiderivative
 from burgersflow.diagnosis.reference.waves import Waves
 from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.equations.initial import Typed, Values
@@ -68,7 +70,10 @@ def _start(pde: Pde, points: int) -> _Start:
         raise OutOfWork
     length = pde.domain.length
     y = np.arange(points + 1) / points * length
-    integral = pde.initial.integral(pde.domain.x_min + y, pde.domain)
+    if isinstance(pde.initial, Typed):
+        integral = antiderivative(pde.start, pde.domain.x_min + y)
+    else:
+        integral = pde.initial.integral(pde.domain.x_min + y, pde.domain)
     mean = float(integral[-1]) / length
     peak = float(np.abs(np.diff(integral)).max()) * points / length
     return _Start(mean, (integral - mean * y)[:-1], peak)
@@ -177,7 +182,7 @@ def solve(pde: Pde, request: Request) -> Reference:
     nu, c = _coefficients(pde)
     form, points = _route(pde, request)
     best, earlier = Reference(np.empty(0), math.inf), None
-    try:
+    with suppress(OutOfWork):
         while best.error > request.wanted:
             start = _start(pde, points)
             velocity = form(pde, request, start)
@@ -190,8 +195,6 @@ def solve(pde: Pde, request: Request) -> Reference:
                     errors = np.maximum(errors, spacing / (2 * abs(c) * request.t[:, None]))
                 best = Reference(velocity, request.relative(errors, Attempt(velocity, start.peak)))
             earlier, points = velocity, 2 * points
-    except OutOfWork:
-        pass
     if not best.error <= request.usable:
         raise shortfall("the PDE's solution is too fine to resolve", best.error, request)
     return best

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +25,7 @@ from burgersflow.diagnosis.sizes import Unresolved
 
 _FEWEST_MODES, _MOST_MODES = 64, 2**16
 _STEP_TOLERANCES = [1e-4 / 32**level for level in range(8)]  # each about halves the steps
+_NEGLIGIBLE = 0.1  # beside the error of a jump, which no refinement lessens
 _SAME_TIME = 0.01  # two resolutions that stall within this share of the time show a blow-up
 
 
@@ -57,13 +60,34 @@ class _Attempts:
         return self._found[modes, level]
 
 
-def _cause(attempts: _Attempts, limited_by_time: bool) -> str:
+class _Errors(NamedTuple):
+    """The parts of a solution's relative error."""
+
+    in_x: float
+    in_t: float
+    of_jumps: float
+
+
+def _errors(attempts: _Attempts, request: Request, modes: int, level: int) -> _Errors | None:
+    """Compare a solution with one of half the modes and one of longer steps; None if one stalls."""
+    coarse, fine = attempts.get(modes // 2, level), attempts.get(modes, level)
+    if not (coarse and fine and (hasty := attempts.get(modes, level - 1))):
+        return None
+    in_x = np.abs(fine.velocity - coarse.velocity) + attempts.detail.left_out(modes)
+    in_t = np.abs(fine.velocity - hasty.velocity)
+    of_jumps = np.full_like(in_x, attempts.detail.misplaced(modes))
+    return _Errors(*(request.relative(part, fine) for part in (in_x, in_t, of_jumps)))
+
+
+def _cause(last: _Errors | None, stalls: dict[int, float]) -> str:
     """Why the refinement did not converge, as far as its course tells."""
-    if attempts.stalls:
-        time = attempts.stalls[max(attempts.stalls)]
+    if last is None and stalls:
+        time = stalls[max(stalls)]
         return f"the PDE's solution may blow up or be ill-posed: a run broke off at t = {time:.3g}"
-    if limited_by_time:
+    if last is None or max(last) == last.in_t:
         return "the PDE's solution does not converge in time: it may be chaotic, or last too long"
+    if max(last) == last.of_jumps:
+        return "a jump in the initial condition or the forcing limits the accuracy; smooth it"
     return (
         "the PDE's solution is too fine to resolve: it may have a kink, a jump or a thin front, "
         "or be chaotic or ill-posed"
@@ -71,35 +95,30 @@ def _cause(attempts: _Attempts, limited_by_time: bool) -> str:
 
 
 def solve(pde: Pde, request: Request) -> Reference:
-    """Compare a solution with one of half the modes and one of longer steps, and mend the worse.
+    """Double the modes or shorten the steps, whichever errs more, until the error is as wanted.
 
     Raises:
         Unresolved: If the solution blows up, or the work runs out before it is usable.
     """
     attempts = _Attempts(pde, request)
     modes, level = _FEWEST_MODES, 1
-    best, limited_by_time = Reference(np.empty(0), math.inf), True
-    try:
+    best, errors = Reference(np.empty(0), math.inf), None
+    with suppress(OutOfWork):
         while best.error > request.wanted:
-            coarse, fine = attempts.get(modes // 2, level), attempts.get(modes, level)
-            hasty = attempts.get(modes, level - 1) if coarse and fine else None
-            if not (coarse and fine and hasty):
+            errors = _errors(attempts, request, modes, level)
+            if errors is None:
                 modes *= 2
                 continue
-            unseen = attempts.detail.unseen(modes)
-            in_x = request.relative(np.abs(fine.velocity - coarse.velocity) + unseen, fine)
-            in_t = request.relative(np.abs(fine.velocity - hasty.velocity), fine)
-            if in_x + in_t < best.error:
-                best = Reference(fine.velocity, in_x + in_t)
+            if sum(errors) < best.error and (attempt := attempts.get(modes, level)):
+                best = Reference(attempt.velocity, sum(errors))
             if best.error <= request.usable:
                 attempts.work.only_polish()
-            limited_by_time = in_t > in_x
-            if limited_by_time:
+            if errors.in_x + errors.in_t < _NEGLIGIBLE * errors.of_jumps:
+                break
+            if errors.in_t > errors.in_x:
                 level += 1
             else:
                 modes *= 2
-    except OutOfWork:
-        pass
     if best.error > request.usable:
-        raise shortfall(_cause(attempts, limited_by_time), best.error, request)
+        raise shortfall(_cause(errors, attempts.stalls), best.error, request)
     return best

@@ -98,12 +98,17 @@ class FineDetail:
         forced = [(amplitudes * shown).max() for amplitudes, shown in self._sources[1:]]
         self.size = float(max([np.abs(self.start).max(), *np.multiply(forced, _SURELY_REACHED)]))
 
-    def unseen(self, modes: int) -> float:
-        """The size in u of what a solution with this many modes cannot know of u0 and f."""
-        total = self._residues[modes:].sum()
-        for amplitudes, shown in self._sources:
-            left_out = 2 * np.linalg.norm((amplitudes * shown)[modes:])
-            # The samples misplace a jump, which shifts each mode by about the size of the last.
-            misplaced = 2 * amplitudes[len(amplitudes) // 2 :].max() * shown[:modes].sum()
-            total += left_out + misplaced
-        return float(total)
+    def left_out(self, modes: int) -> float:
+        """The size in u of the modes of u0 and f past these."""
+        tails = [np.linalg.norm((sizes * shown)[modes:]) for sizes, shown in self._sources]
+        return float(2 * sum(tails) + self._residues[modes:].sum())
+
+    def misplaced(self, modes: int) -> float:
+        """The error in u from a jump between two samples, which more modes do not lessen.
+
+        Such a jump shifts every mode by about the size of the last ones.
+        """
+        shifts = [
+            sizes[len(sizes) // 2 :].max() * shown[:modes].sum() for sizes, shown in self._sources
+        ]
+        return float(2 * sum(shifts))
