@@ -48,6 +48,8 @@ class Header(Value):
     """Also plot the counts against n_x = n_t, and fit their growth."""
     convergence_figures: bool = False
     """Also plot and fit how the errors fall with dx, dt and alpha."""
+    space_time_figures: bool = False
+    """Also picture each problem's answer over x and t, beside the PDE's solution."""
     error_budget: bool = True
     """Diagnose every problem that is small enough to solve classically."""
     baseline: tuple[Method, ...] = ()
@@ -160,6 +162,8 @@ class Study(Header):
                 "convergence_figures: these need the error budget, and three problems that differ "
                 "only in n_x at one length, in n_t at one t_final, or in alpha"
             )
+        if self.space_time_figures and not self.error_budget:
+            yield "space_time_figures: these need the error budget, which solves the PDE"
         if self.scaling_figures:
             points = {(case.problem, case.resources) for case in self.cases}
             if len(points) > len({(problem.n_x, problem.alpha) for problem in self.problems}):

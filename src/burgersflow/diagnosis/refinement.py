@@ -3,19 +3,29 @@
 from collections.abc import Iterable, Iterator
 
 from burgersflow.model.problem import Problem
+from burgersflow.model.scheme import THETAS
 
 KNOBS = {"space": "n_x", "time": "n_t", "truncation": "alpha"}
 """For each share of the error budget, the field of a problem that lowers it."""
 _SHORTEST_SERIES = 3
+_ORDER_IN_SPACE = 2  # all differences are central
+
+
+def expected_order(share: str, problem: Problem) -> int | None:
+    """The power of dx or dt with which a share should fall; None for the truncation."""
+    if share == "time":  # only a step that weighs its two ends alike cancels the first order
+        return 2 if THETAS[problem.scheme] == 1 / 2 else 1
+    return _ORDER_IN_SPACE if share == "space" else None
 
 
 def _held_fixed(problem: Problem, knob: str) -> tuple[object, ...]:
     """All that stays the same while a knob is turned.
 
     That is every other field, with the extents in place of the steps dx and dt. They are rounded,
-    since n_x dx need not give the same float on each grid.
+    since n_x dx need not give the same float on each grid. The scale is left out: it changes no
+    velocity, and `auto` gives each grid its own.
     """
-    others = [value for name, value in problem if name not in (knob, "dx", "dt")]
+    others = [value for name, value in problem if name not in (knob, "dx", "dt", "scale")]
     return (*others, f"{problem.length:.12g}", f"{problem.t_final:.12g}")
 
 
@@ -23,7 +33,10 @@ def series(problems: Iterable[Problem]) -> Iterator[tuple[str, list[Problem]]]:
     """For each share, each set of three or more problems that differ only in its knob."""
     problems = list(problems)
     for share, knob in KNOBS.items():
-        groups: dict[object, list[Problem]] = {}
+        groups: dict[object, dict[int, Problem]] = {}
         for problem in sorted(problems, key=lambda problem: getattr(problem, knob)):
-            groups.setdefault(_held_fixed(problem, knob), []).append(problem)
-        yield from ((share, group) for group in groups.values() if len(group) >= _SHORTEST_SERIES)
+            group = groups.setdefault(_held_fixed(problem, knob), {})
+            group.setdefault(getattr(problem, knob), problem)  # the first, of several scales
+        for group in groups.values():
+            if len(group) >= _SHORTEST_SERIES:
+                yield share, list(group.values())

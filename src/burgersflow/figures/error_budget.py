@@ -14,27 +14,23 @@ from burgersflow.diagnosis.shares import LINKS, largest
 from burgersflow.figures import parts
 from burgersflow.figures.solution import velocity_column
 from burgersflow.figures.style import COLOURS, MARKERS, Drawing, page, styled
+from burgersflow.figures.wording import PAPERS_UNITS, Units, with_unit
+from burgersflow.model.scheme import TITLES
 
 _BAR_LABELS = {
     "space": "space\nPDE to ODE",
     "truncation": "truncation\nto Carleman ODE",
-    "time": "time\nto backward Euler",
+    "time": "time\nto {scheme}",
     "solver": "solver\nto {solver}",
 }
 _CURVES = {  # column: label, colour, and marker with dashes
     "u_pde": ("PDE", "black", "o-"),
     "u_ode": ("ODE", COLOURS[0], "s--"),
     "u_carleman": ("Carleman ODE", COLOURS[2], "^-."),
-    "u_classical": ("backward Euler", COLOURS[4], "v:"),
 }
 _SIGNALS = {
     "nonlinear_signal": ("nonlinear signal, linear system", "--"),
     "pde_nonlinear_signal": ("nonlinear signal, PDE", ":"),
-}
-_REFINEMENTS = {  # share: what is refined, and the order at which the share should fall with it
-    "space": (r"$\Delta x$ (m)", 2),
-    "time": (r"$\Delta t$ (s)", 1),
-    "truncation": (r"$\alpha$", None),
 }
 _RELATIVE_TO_PDE = "error, relative to the PDE's solution"
 _ROUNDING = 1e-16
@@ -46,13 +42,17 @@ _FOOTER_LINE = 0.16  # inches
 
 
 def _bars(
-    axes: Axes, shares: Mapping[str, float], signals: Mapping[str, float], solver: str | None
+    axes: Axes,
+    shares: Mapping[str, float],
+    signals: Mapping[str, float],
+    solver: str | None,
+    scheme: str,
 ) -> None:
     """Draw a bar for each share, the largest in colour, and a line at each signal."""
     worst = largest(shares)
     sizes = np.maximum(list(shares.values()), _ROUNDING)
     colours = [COLOURS[1] if name == worst else "0.65" for name in shares]
-    labels = [_BAR_LABELS[name].format(solver=solver) for name in shares]
+    labels = [_BAR_LABELS[name].format(solver=solver, scheme=TITLES[scheme]) for name in shares]
     axes.barh(labels, sizes, height=0.6, color=colours)
     beside = axes.get_yaxis_transform()  # outside the axes, clear of the signals' lines
     for row, share in enumerate(shares.values()):
@@ -69,9 +69,11 @@ def _bars(
     axes.set_title(f"(a) Largest share: {worst}" if worst else "(a) The shares that are known")
 
 
-def _profiles(axes: Axes, velocities: pd.DataFrame, solver: str | None) -> None:
+def _profiles(
+    axes: Axes, velocities: pd.DataFrame, solver: str | None, scheme: str, units: Units
+) -> None:
     """Draw u(x) at the last time level, for each solution that the table holds."""
-    curves = dict(_CURVES)
+    curves = _CURVES | {"u_classical": (TITLES[scheme], COLOURS[4], "v:")}
     if solver:
         curves[velocity_column(solver)] = (solver, COLOURS[3], "x")
     last = velocities[velocities["t"] == velocities["t"].max()]
@@ -79,8 +81,8 @@ def _profiles(axes: Axes, velocities: pd.DataFrame, solver: str | None) -> None:
     for column, (label, colour, shape) in curves.items():
         if column in last:
             axes.plot(last["x"], last[column], shape, label=label, color=colour, **hollow)
-    title = f"(b) On the grid at $t$ = {last['t'].iloc[0]:g} s"
-    axes.set(xlabel="$x$ (m)", ylabel="$u$ (m/s)", title=title)
+    title = f"(b) On the grid at {units.at_time(last['t'].iloc[0])}"
+    axes.set(xlabel=units.x_label, ylabel=units.u_label, title=title)
 
 
 @styled
@@ -89,6 +91,8 @@ def draw_error_budget(
     velocities: pd.DataFrame,
     summary: Mapping[str, Any],
     solver: str | None,
+    scheme: str = "backward-euler",
+    units: Units = PAPERS_UNITS,
 ) -> Drawing:
     """Draw the shares beside the nonlinear signal, and each solution at the last time level.
 
@@ -97,6 +101,8 @@ def draw_error_budget(
         velocities: The columns t and x, and u_<name> for each solution that is known.
         summary: The diagnosis's summary, with its `metrics` and `warnings`.
         solver: The title of the solver whose run is shown, or None if there is no run.
+        scheme: The problem's time scheme.
+        units: Those of the axes.
     """
     worst = largest(shares)
     notes = list(summary["warnings"])
@@ -108,8 +114,8 @@ def draw_error_budget(
     figure = page(3.2 + _FOOTER_LINE * len(footer))
     left, right = figure.subplots(1, 2)
     signals = {key: summary["metrics"][key] for key in _SIGNALS if summary["metrics"][key]}
-    _bars(left, shares, signals, solver)
-    _profiles(right, velocities, solver)
+    _bars(left, shares, signals, solver, scheme)
+    _profiles(right, velocities, solver, scheme, units)
     figure.legend(loc="outside lower center", ncols=4, title="\n".join(footer))
     rows = [(name, error, name == worst) for name, error in {**shares, **signals}.items()]
     return Drawing(figure, pd.DataFrame(rows, columns=["share", "error", "largest"]))
@@ -122,31 +128,44 @@ def _order_guide(axes: Axes, points: pd.DataFrame, order: int) -> None:
     axes.loglog(steps, guide, color="black", linewidth=0.7, linestyle="--")
     middle = np.sqrt(steps.prod()), np.sqrt(guide.prod())
     axes.annotate(f"order {order}", middle, (3, -9), textcoords="offset points", size=9)
+
+
+def _order_guides(axes: Axes, points: pd.DataFrame) -> None:
+    """Draw a guide for each order that some series should have, on logarithmic axes."""
+    for order in points["expected_order"].unique():
+        _order_guide(axes, points[points["expected_order"] == order], int(order))
     axes.xaxis.set_minor_formatter(NullFormatter())
-    if steps[1] < 50 * steps[0]:
+    if points["step"].max() < 50 * points["step"].min():
         parts.tick_within_decades(axes.xaxis)
 
 
 @styled
-def draw_refinement(points: pd.DataFrame) -> Drawing:
-    """Draw each share against dx, dt or alpha, from the columns share, series, step and error."""
-    shown = [share for share in _REFINEMENTS if (points["share"] == share).any()]
+def draw_refinement(points: pd.DataFrame, units: Units = PAPERS_UNITS) -> Drawing:
+    """Draw each share against dx, dt or alpha.
+
+    `points` has the columns share, series, step, error and expected_order.
+    """
+    knobs = {
+        "space": with_unit(r"$\Delta x$", units.x),
+        "time": with_unit(r"$\Delta t$", units.t),
+        "truncation": r"$\alpha$",
+    }
+    shown = [share for share in knobs if (points["share"] == share).any()]
     figure = page(3.1)
     (panels,) = figure.subplots(1, len(shown), squeeze=False)
     styles = dict(zip(points["series"].unique(), cycle(zip(COLOURS, MARKERS, strict=True))))
     lines = {}
     for axes, letter, share in zip(panels, "abc", shown, strict=False):
-        label, order = _REFINEMENTS[share]
         rows = points[points["share"] == share]
         for name, series in rows.groupby("series", sort=False):
             colour, marker = styles[name]
             errors = series["error"].clip(lower=_ROUNDING)
             (lines[str(name)],) = axes.plot(series["step"], errors, color=colour, marker=marker)
-        axes.set(yscale="log", xlabel=label, title=f"({letter}) {share.capitalize()} error")
-        if order:
-            _order_guide(axes, rows, order)
-        else:
+        axes.set(yscale="log", xlabel=knobs[share], title=f"({letter}) {share.capitalize()} error")
+        if share == "truncation":
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        else:
+            _order_guides(axes, rows)
     panels[0].set_ylabel(_RELATIVE_TO_PDE)
     if names := [name for name in lines if name]:
         entries = {parts.plain(name): lines[name] for name in names}

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from burgersflow.figures.style import COLOURS, DASHES, Drawing, page, styled
+from burgersflow.figures.wording import PAPERS_UNITS, Units, with_unit
 
 _MOST_TIMES = 4
 _MOST_MARKED_POINTS = 16
@@ -15,7 +16,9 @@ def velocity_column(solver: str) -> str:
 
 
 @styled
-def draw_solution(velocity: pd.DataFrame, note: str, solver: str) -> Drawing:
+def draw_solution(
+    velocity: pd.DataFrame, note: str, solver: str, units: Units = PAPERS_UNITS
+) -> Drawing:
     """Draw u(x) at up to four times: classical, from the solver, and their difference.
 
     The difference has a panel of its own, as the eye cannot read it from the first two.
@@ -24,6 +27,7 @@ def draw_solution(velocity: pd.DataFrame, note: str, solver: str) -> Drawing:
         velocity: The columns t, x, u_classical and u_<the solver's title in lower case>.
         note: A line of text to stand above the legend.
         solver: The solver's title.
+        units: Those of the axes.
     """
     column = velocity_column(solver)
     times = velocity["t"].unique()
@@ -35,13 +39,13 @@ def draw_solution(velocity: pd.DataFrame, note: str, solver: str) -> Drawing:
         step = velocity[velocity["t"] == t]
         marker = "o" if len(step) <= _MOST_MARKED_POINTS else None
         line = {"color": colour, "linestyle": dashes, "marker": marker}
-        classical.plot(step["x"], step["u_classical"], label=f"$t$ = {t:g} s", **line)
+        classical.plot(step["x"], step["u_classical"], label=units.at_time(t), **line)
         quantum.plot(step["x"], step[column], **line)
         difference.plot(step["x"], step[column] - step["u_classical"], **line)
-    classical.set(title="(a) Classical", xlabel="$x$ (m)", ylabel="$u$ (m/s)")
-    quantum.set(title=f"(b) {solver}", xlabel="$x$ (m)", ylabel="$u$ (m/s)")
-    difference.set(title="(c) Difference", xlabel="$x$ (m)")
-    difference.set_ylabel(rf"$u_\mathrm{{{solver}}} - u_\mathrm{{classical}}$ (m/s)")
+    classical.set(title="(a) Classical", xlabel=units.x_label, ylabel=units.u_label)
+    quantum.set(title=f"(b) {solver}", xlabel=units.x_label, ylabel=units.u_label)
+    difference.set(title="(c) Difference", xlabel=units.x_label)
+    difference.set_ylabel(with_unit(rf"$u_\mathrm{{{solver}}} - u_\mathrm{{classical}}$", units.u))
     difference.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
     difference.axhline(0, color="0.8", linewidth=0.6, zorder=0)
     figure.legend(loc="outside lower center", ncols=len(shown), title=note)

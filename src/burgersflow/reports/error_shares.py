@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from burgersflow.diagnosis.refinement import KNOBS, series
+from burgersflow.diagnosis.refinement import KNOBS, expected_order, series
 from burgersflow.diagnosis.shares import SOLVED, distance, largest, shares
+from burgersflow.model.problem import Problem
 from burgersflow.reports.results import StudyResults
-from burgersflow.storage.axes import labels
+from burgersflow.storage.axes import labels_of
 from burgersflow.storage.stored import StoredJob
 
 _REFERENCES = ("u_pde", "u_ode", "u_carleman", "u_classical")
@@ -48,19 +49,25 @@ def run_shares(run: StoredJob, diagnosis: StoredJob | None) -> dict[str, Any]:
     }
 
 
+def named_series(results: StudyResults, share: str) -> list[tuple[str, list[Problem]]]:
+    """Each series that refines one share, after the settings that tell it from the others."""
+    groups = [group for kind, group in series(results.diagnoses) if kind == share]
+    finest = [results.diagnoses[group[-1]].columns | {"scale": None} for group in groups]
+    return list(zip(labels_of(finest), groups, strict=True))
+
+
 def refinement_table(results: StudyResults) -> pd.DataFrame:
     """A row per point of each series: the share, against dx, dt or alpha."""
-    found, rows = list(series(results.diagnoses)), []
+    rows = []
     for share, knob in KNOBS.items():
-        groups = [group for kind, group in found if kind == share]
-        names = labels(results.diagnoses[group[-1]] for group in groups)
-        for name, group in zip(names, groups, strict=True):
+        for name, group in named_series(results, share):
             for problem in group:
                 step = {"space": problem.dx, "time": problem.dt, "truncation": problem.alpha}[share]
                 error = results.diagnoses[problem].metrics[f"{share}_error"]
-                rows.append((share, name, knob, getattr(problem, knob), step, error))
-    columns = ["share", "series", "knob", "value", "step", "error"]
-    return pd.DataFrame(rows, columns=columns).astype({"error": float})
+                order = expected_order(share, problem)
+                rows.append((share, name, knob, getattr(problem, knob), step, error, order))
+    columns = ["share", "series", "knob", "value", "step", "error", "expected_order"]
+    return pd.DataFrame(rows, columns=columns).astype({"error": float, "expected_order": float})
 
 
 def orders(points: pd.DataFrame) -> pd.DataFrame:
@@ -77,6 +84,7 @@ def orders(points: pd.DataFrame) -> pd.DataFrame:
             row["factor_per_order"] = ratio ** (1 / (end["step"] - start["step"]))
         else:
             row["order"] = np.log(ratio) / np.log(end["step"] / start["step"])
+            row["expected_order"] = end["expected_order"]
         rows.append(row)
     columns = ["share", "series", "knob", "from", "to", "last_error", "order", "factor_per_order"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=[*columns, "expected_order"])

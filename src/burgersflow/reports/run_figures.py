@@ -8,6 +8,7 @@ import pandas as pd
 from burgersflow.figures.convergence import draw_restarts
 from burgersflow.figures.solution import draw_solution
 from burgersflow.figures.style import Drawing
+from burgersflow.figures.wording import units_of
 from burgersflow.storage.stored import StoredJob
 
 
@@ -19,7 +20,8 @@ def solution_figure(run: StoredJob) -> Drawing:
         f"{size}dimension {metrics['dimension']}; fidelity {metrics['fidelity']:.4f}, "
         f"velocity error {100 * metrics['velocity_error']:.3g} %"
     )
-    return draw_solution(run.table("velocity.csv"), note, run.solver.name.upper())
+    solver, units = run.solver.name.upper(), units_of([run.problem])
+    return draw_solution(run.table("velocity.csv"), note, solver, units)
 
 
 def trace_by_start(run: StoredJob) -> tuple[pd.DataFrame, int]:

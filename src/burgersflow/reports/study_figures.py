@@ -7,13 +7,16 @@ import pandas as pd
 from burgersflow.figures.convergence import MOST_LABELS, draw_runs
 from burgersflow.figures.error_budget import draw_error_budget, draw_refinement
 from burgersflow.figures.scaling import draw_scaling
+from burgersflow.figures.space_time import MOST_ROWS, draw_overview, draw_space_time
 from burgersflow.figures.style import Drawing
+from burgersflow.figures.wording import units_of
 from burgersflow.model.problem import Problem
 from burgersflow.reports.collected import resources_table, runs_table
 from burgersflow.reports.comparison.comparison_figures import comparison_figures, variance_figure
 from burgersflow.reports.comparison.contenders import contenders
 from burgersflow.reports.error_shares import refinement_table, shares_in, velocities
 from burgersflow.reports.findings import by_certified_error
+from burgersflow.reports.pictures import pictures
 from burgersflow.reports.results import StudyResults
 from burgersflow.reports.run_figures import solution_figure, trace_by_start
 from burgersflow.storage.axes import labels
@@ -43,7 +46,9 @@ def _problem_figures(
         table = velocities(diagnosis, best)
         if shares := shares_in(table):
             solver = best.solver.name.upper() if best else None
-            yield "error_budget", draw_error_budget(shares, table, diagnosis.summary, solver)
+            summary, units = diagnosis.summary, units_of([problem])
+            drawing = draw_error_budget(shares, table, summary, solver, problem.scheme, units)
+            yield "error_budget", drawing
     if results.study.paper_figures:
         from burgersflow.reports.paper.paper_figures import paper_figures  # loads Qiskit
 
@@ -57,17 +62,22 @@ def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
     best: dict[Problem, StoredJob] = {}
     for run_id in by_certified_error(table)["run_id"]:
         best.setdefault(by_id[run_id].problem, by_id[run_id])
+    shown = pictures(results, best) if study.space_time_figures else {}
 
     for problem, matrix in results.matrices.items():
         drawings = list(_problem_figures(results, problem, best.get(problem)))
+        if problem in shown:
+            drawings.append(("space_time", draw_space_time(shown[problem])))
         if rivals := [contender for contender in field if contender.problem == problem]:
             drawings += comparison_figures(rivals, study.comparison.target)
         suffix = f"_{matrix.id}" if len(results.matrices) > 1 else ""
         yield from ((name + suffix, drawing) for name, drawing in drawings)
+    if 1 < len(shown) <= MOST_ROWS:
+        yield "space_time_overview", draw_overview(list(shown.values()))
     if study.scaling_figures:
         yield from draw_scaling(resources_table(results))
     if study.convergence_figures:
-        yield "refinement", draw_refinement(refinement_table(results))
+        yield "refinement", draw_refinement(refinement_table(results), units_of(results.diagnoses))
     if results.variances:
         yield "gradient_variance", variance_figure(results, field)
     if traced := [run for run in results.runs if run.finished and run.has("trace.csv")]:
