@@ -17,6 +17,7 @@ from burgersflow.inputs.formulas import number, parse
         ("2*3^2", 18),
         ("1 - 2 - 3", -4),
         ("8/4/2", 1),
+        ("2\N{MIDDLE DOT}3 \N{EN DASH} 2\N{MULTIPLICATION SIGN}2", 2),
         ("\N{MINUS SIGN}1e-3", -0.001),
         ("sqrt(Re)*sech(0) + log(exp(2))", 12),
     ],

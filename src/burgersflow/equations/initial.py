@@ -1,8 +1,8 @@
 """Initial conditions.
 
-Each is a function on a domain. `at` gives it at any points there. On a periodic domain, `integral`
-gives its antiderivative from x_min, from which the Cole-Hopf transform finds the PDE's own
-solution.
+Each is a function on a domain. `at` gives it at any points there. On a periodic domain, all
+but a formula have an exact `integral` from x_min, from which the Cole-Hopf transform finds the
+PDE's own solution.
 """
 
 import math
@@ -22,7 +22,6 @@ from burgersflow.values.validation import Count, Positive, Real, Value, choose
 _ROUNDING = 1e-13  # of a wave's amplitude times its number, since its angle is rounded
 _TERMS_AT_ONCE = 2**20  # points times waves, which bounds the memory of a sum
 _IRREGULAR_PLACES = np.arange(1, 32) * (math.sqrt(5) - 1) / 2 % 1  # no wave has nodes at all these
-_GAUSS_POINTS = 5
 
 
 class Gaussian(Value):
@@ -195,16 +194,6 @@ class Typed(Value):
     def on_grid(self, x: Reals, domain: Domain) -> Reals:
         """The same at all the grid's points."""
         return without_rounding(self._parsed, x, domain)
-
-    def integral(self, x: Reals, domain: Domain) -> Reals:
-        """The integral of u from x_min to each of the ascending points x, by Gauss' rule."""
-        nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
-        widths = np.diff(x, prepend=domain.x_min)
-        means = sum(
-            w / 2 * self.at(x - widths * (1 + y) / 2, domain)
-            for y, w in zip(nodes, weights, strict=True)
-        )
-        return np.cumsum(widths * means)
 
 
 _TELLING_KEYS = {"values": "values", "path": "file", "cos": "fourier", "sin": "fourier"}

@@ -30,7 +30,15 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "negative": np.negative,
 }
 _OPERATORS = {ast.Add: "+", ast.Sub: "+", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
-_RESPELLED = {"^": "**", "\N{MINUS SIGN}": "-", "\N{GREEK SMALL LETTER PI}": "pi"}
+_RESPELLED = {
+    "^": "**",
+    "\N{MINUS SIGN}": "-",
+    "\N{EN DASH}": "-",
+    "\N{MIDDLE DOT}": "*",
+    "\N{MULTIPLICATION SIGN}": "*",
+    "\N{GREEK SMALL LETTER PI}": "pi",
+}
+"""What a formula may hold that was copied from print."""
 _LONGEST_QUOTE = 60
 
 
