@@ -10,7 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burgersflow.diagnosis import indicators, odes, reference, sizes
-from burgersflow.diagnosis.shares import LINKS, SOLVED, distance, largest, shares
+from burgersflow.diagnosis.shares import (
+    LINKS,
+    SOLVED,
+    distance,
+    distances_by_level,
+    largest,
+    shares,
+)
 from burgersflow.model.conditioning import Conditioning, conditioning
 from burgersflow.model.problem import Problem, require_problem
 from burgersflow.values.arrays import Reals
@@ -24,9 +31,10 @@ class Diagnosis:
     """A problem's error budget and diagnostics, which `diagnose` returns.
 
     Attributes:
-        velocities: Each solution as u[time level, grid point]: "pde" of Burgers' equation, "ode"
+        velocities: Each solution as u[time level, grid point]: "pde" of the equation itself, "ode"
             of its central differences, "carleman" of their truncation at alpha, and "classical" of
-            the linear system. A velocity that was given to `diagnose` is under "vqls".
+            the linear system. A velocity that was given to `diagnose` is under "vqls". One that
+            cannot be had is left out, and `warnings` says why.
         metrics: The numbers by name. "space_error", "truncation_error", "time_error" and
             "solver_error" are the relative distances from each of those solutions to the next.
             "classical_error" and "pde_error" are those of the last two from the first. Diagnostics
@@ -54,9 +62,12 @@ def _if_possible(quantity: str, notes: list[str]) -> Iterator[None]:
     """Turn a failure to compute a quantity into a note, so that no problem stops a study."""
     try:
         yield
+    except sizes.Unresolved as error:
+        notes.append(f"The error budget is incomplete: {error}.")
+    except OverflowError as error:
+        notes.append(f"The error budget is incomplete: {quantity} is out of range ({error}).")
     except ArithmeticError as error:
-        cause = error if isinstance(error, sizes.Unresolved) else f"{quantity} is out of range"
-        notes.append(f"The error budget is incomplete: {cause}.")
+        notes.append(f"The error budget is incomplete: {quantity} cannot be had ({error}).")
 
 
 def _references(problem: Problem, notes: list[str]) -> tuple[dict[str, Reals], dict[str, Any]]:
@@ -69,22 +80,42 @@ def _references(problem: Problem, notes: list[str]) -> tuple[dict[str, Reals], d
         metrics["pde_nonlinear_signal"] = distance(velocities["pde"], heat, velocities["pde"])
     with _if_possible("the ODE's solution", notes):
         # These are cached, so the caller gets copies.
-        velocities["ode"] = odes.semi_discrete(problem).copy()
-        velocities["carleman"] = odes.truncations(problem)[problem.alpha - 1].copy()
-        if warning := odes.divergence_warning(problem):
+        velocities["ode"] = odes.semi_discrete(problem, odes.MOST_WORK).copy()
+        velocities["carleman"] = odes.truncated(problem, problem.alpha, odes.MOST_WORK).copy()
+        if warning := odes.divergence_warning(problem, odes.MOST_WORK):
             notes.append(warning)
     return velocities, metrics
+
+
+def _linear_system(problem: Problem, notes: list[str]) -> tuple[dict[str, Reals], dict[str, Any]]:
+    """The velocity of the linear system if it can be had, and its metrics."""
+    velocities: dict[str, Reals] = {}
+    metrics: dict[str, Any] = dict.fromkeys(["nonlinear_signal", *indicators.PROBABILITIES])
+    with _if_possible("the linear system's solution", notes):
+        classical, probabilities = indicators.step_through(problem)
+        velocities["classical"] = classical
+        metrics |= probabilities
+        linear = indicators.linear_velocity(problem)
+        metrics["nonlinear_signal"] = distance(classical, linear, classical)
+    return velocities, metrics
+
+
+def _max_ode_distance(velocities: dict[str, Reals]) -> float | None:
+    """The error of Liu et al.: how far the linear system ever is from the nonlinear ODE."""
+    if not velocities.keys() >= {"ode", "classical"}:
+        return None
+    return float(distances_by_level(velocities["ode"], velocities["classical"]).max())
 
 
 def _errors(velocities: dict[str, Reals], found: dict[str, float]) -> dict[str, float | None]:
     """The shares of the error budget and their totals, as metrics. Unknown ones are None."""
     errors = {f"{name}_error": found.get(name) for name in LINKS}
-    if SOLVED not in velocities:
-        del errors["solver_error"]
-    truth = velocities.get("pde")
     for total, key in (("classical_error", "classical"), ("pde_error", SOLVED)):
-        if key in velocities:
-            errors[total] = None if truth is None else distance(truth, velocities[key], truth)
+        errors[total] = None
+        if velocities.keys() >= {"pde", key}:
+            errors[total] = distance(velocities["pde"], velocities[key], velocities["pde"])
+    if SOLVED not in velocities:
+        del errors["solver_error"], errors["pde_error"]
     return errors
 
 
@@ -98,6 +129,7 @@ def _conditioning(problem: Problem, notes: list[str]) -> Conditioning | None:
     return None
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a number that is not finite becomes None
 def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
     """Do all that `diagnose` does, except to issue the warnings."""
     require_problem(problem)
@@ -109,12 +141,11 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
 
     notes = [f"{caution[0].upper()}{caution[1:]}." for caution in problem.cautions]
     velocities, pde_metrics = _references(problem, notes)
-    classical, probabilities = indicators.step_through(problem)
-    velocities["classical"] = classical
+    stepped, step_metrics = _linear_system(problem, notes)
+    velocities |= stepped
     if velocity is not None:
         velocities[SOLVED] = np.asarray(velocity, float)
     found = shares(velocities)
-    linear = indicators.step_through(problem.model_copy(update={"alpha": 1})).velocity
     extremes = _conditioning(problem, notes)
     reynolds = indicators.cell_reynolds(problem)
     if reynolds and reynolds > _OSCILLATES:
@@ -122,20 +153,21 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
 
     metrics = {
         **_errors(velocities, found),
-        "nonlinear_signal": distance(classical, linear, classical),
+        "nonlinear_signal": step_metrics.pop("nonlinear_signal"),
         **pde_metrics,
         "liu_ratio": indicators.liu_ratio(problem),
         "cell_reynolds": reynolds,
         "condition_number": extremes.condition_number if extremes else None,
         "condition_tolerance": extremes.tolerance if extremes else None,
-        **probabilities,
+        **step_metrics,
+        "max_ode_distance": _max_ode_distance(velocities),
     }
     metrics = {key: x if x is not None and np.isfinite(x) else None for key, x in metrics.items()}
     return Diagnosis(velocities, metrics, largest(found), warnings=list(dict.fromkeys(notes)))
 
 
 def diagnose(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
-    """Trace the error from Burgers' equation to the linear system, and on to a solver's answer.
+    """Trace the error from the PDE to the linear system, and on to a solver's answer.
 
     The problem is solved classically after each approximation in turn: the grid, the Carleman
     truncation, and the time steps. The distances between those solutions say which to refine.

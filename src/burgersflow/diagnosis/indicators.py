@@ -1,54 +1,105 @@
 """Numbers that say how hard a problem is, before and after it is solved."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from burgersflow.diagnosis.spectrum import eigenvalues
+from burgersflow.equations.stencils import f0, f2
 from burgersflow.model.problem import Problem
 from burgersflow.model.stepping import Stepper
 from burgersflow.values.arrays import Reals
+
+PROBABILITIES = ("velocity_probability", "last_step_probability", "last_velocity_probability")
+_POINTS_FOR_THE_NORM = 512
+"""F2 repeats itself from point to point, so more points raise its norm by under 1e-4."""
+_ADVECTION_AND_DIFFUSION = {(0,), (0, 0), (1,), (0, 1), (2,)}
+"""The terms u, u^2, u_x, u u_x and u_xx, by the orders of their derivatives."""
 
 
 class Stepped(NamedTuple):
     """The linear system's velocity, and where its normalised solution has its weight."""
 
     velocity: Reals
+    """In the user's units, whereas the probabilities are those of the scaled vector."""
     probabilities: dict[str, float]
     """The chance that a measurement lands in the velocity, the last time level, or both."""
 
 
 def step_through(problem: Problem) -> Stepped:
-    """Solve the linear system by stepping through time, with one level in memory at a time."""
-    velocity, weights = np.empty((problem.n_t, problem.n_x)), np.empty(problem.n_t)
-    for level, blocks in enumerate(Stepper(problem).trajectory()):
-        velocity[level] = blocks[0]
-        weights[level] = sum(np.vdot(block, block) for block in blocks)
-    parts = {
-        "velocity_probability": np.vdot(velocity, velocity),
-        "last_step_probability": weights[-1],
-        "last_velocity_probability": np.vdot(velocity[-1], velocity[-1]),
-    }
-    return Stepped(velocity, {name: float(part / weights.sum()) for name, part in parts.items()})
+    """Solve the linear system by stepping through time, with one level in memory at a time.
+
+    Raises:
+        ArithmeticError: If a step has no solution, or the velocity overflows.
+    """
+    scaled, weights = np.empty((problem.n_t, problem.n_x)), np.empty(problem.n_t)
+    with np.errstate(all="ignore"):
+        for level, blocks in enumerate(Stepper(problem).trajectory()):
+            scaled[level] = blocks[0]
+            weights[level] = sum(np.vdot(block, block) for block in blocks)
+            if not np.isfinite(scaled[level]).all():
+                raise OverflowError(f"it overflows at the time level {level}")
+        parts = np.array([np.vdot(scaled, scaled), weights[-1], np.vdot(scaled[-1], scaled[-1])])
+        probabilities = dict(zip(PROBABILITIES, (parts / weights.sum()).tolist(), strict=True))
+    return Stepped(problem.scale * scaled, probabilities)
+
+
+def linear_velocity(problem: Problem) -> Reals:
+    """The velocity of the same scheme without the quadratic terms.
+
+    That is the system at alpha = 1, which keeps F1, the forcing and the walls, and drops only F2.
+    """
+    return step_through(problem.model_copy(update={"alpha": 1})).velocity
+
+
+def _norm_of_f2(problem: Problem) -> float:
+    """The largest singular value of F2."""
+    matrix = f2(problem.model_copy(update={"n_x": min(problem.n_x, _POINTS_FOR_THE_NORM)}))
+    if not matrix.nnz:
+        return 0.0
+    largest = np.abs(matrix.data).max()
+    matrix = matrix / largest  # its square could overflow
+    return float(largest * np.sqrt(np.linalg.eigvalsh((matrix @ matrix.T).toarray())[-1]))
+
+
+def forcing_by_level(problem: Problem) -> Reals:
+    """F0[time level, grid point] in the user's units.
+
+    It is 0 at a level where g has no value, as 1/t at t = 0, which backward Euler never asks for.
+    """
+    forcing = np.zeros((problem.n_t, problem.n_x))
+    for product in f0(problem):
+        factors = np.broadcast_to(product.forcing.g.at({"t": problem.t}), problem.n_t)
+        forcing += np.outer(np.where(np.isfinite(factors), factors, 0), product.profile)
+    return problem.scale * forcing
 
 
 def liu_ratio(problem: Problem) -> float | None:
-    """R = |u0| |F2| / |lambda_1| of Liu et al. (arXiv:2011.03185); None without viscosity.
+    """R = (|u0| |F2| + |F0| / |u0|) / |Re lambda_1| of Liu et al. (arXiv:2011.03185).
 
-    On a periodic grid F1 has the eigenvalue 0, for the mean, which would make R infinite. The mean
-    is conserved, so lambda_1 is taken as the slowest mode that decays. The mean stays in |u0|.
+    |F0| is the largest over the time levels.
+
+    lambda_1 is the eigenvalue of F1 that decays most slowly. The eigenvalue 0 of a wall or of a
+    periodic mean would make R infinite, and is dropped; those values stay in |u0|. R is None for a
+    start from rest, and if any other mode grows or does not decay.
     """
-    if not problem.nu:
+    problem = problem.model_copy(update={"scale": 1.0})
+    size, modes = float(np.linalg.norm(problem.initial_velocity())), eigenvalues(problem)
+    decays = -modes[modes != 0].real
+    if not (size and len(decays) and decays.min() > 0):
         return None
-    # dx^2 |lambda_1| / nu and dx |F2|; dividing by dx^2 first could underflow.
-    slowest = 4 * math.sin(math.pi / problem.n_x) ** 2
-    f2_norm = 1 / math.sqrt(2) if problem.n_x > 2 else 0.0  # on two points F2 is zero
-    size = float(np.linalg.norm(problem.initial_velocity()))
-    return size * f2_norm / slowest * problem.dx / problem.nu
+    forcing = np.linalg.norm(forcing_by_level(problem), axis=1).max()
+    return float((size * _norm_of_f2(problem) + forcing / size) / decays.min())
 
 
 def cell_reynolds(problem: Problem) -> float | None:
-    """max |u0| dx / nu; None without viscosity. Central differences oscillate above 2."""
-    if not problem.nu:
-        return None
-    return float(np.abs(problem.initial_velocity()).max()) * problem.dx / problem.nu
+    """The top speed at t = 0, times dx over the diffusivity. Central differences oscillate above 2.
+
+    It is None unless something is carried and diffuses, and no other term has a derivative.
+    """
+    terms = problem.parsed_equation.terms
+    speeds = terms.get((1,), 0.0) + terms.get((0, 1), 0.0) * problem.initial_velocity()
+    diffusivity = terms.get((2,), 0.0)
+    if diffusivity > 0 and speeds.any() and terms.keys() <= _ADVECTION_AND_DIFFUSION:
+        return float(np.abs(speeds).max()) * problem.dx / diffusivity
+    return None

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from burgersflow.values.arrays import Reals
+
 SOLVED = "vqls"
 """The key of a quantum solver's velocity, whichever solver it is. Users' scripts read this name."""
 
@@ -31,11 +33,17 @@ def distance(first: ArrayLike, second: ArrayLike, scale: ArrayLike) -> float:
     return float(np.linalg.norm(np.subtract(first, second)) / np.linalg.norm(np.asarray(scale)))
 
 
+def distances_by_level(first: Reals, second: Reals) -> Reals:
+    """The 2-norm over the grid of `first` - `second` at each time level, in the units of u."""
+    distances: Reals = np.linalg.norm(first - second, axis=1)
+    return distances
+
+
 def shares(velocities: Mapping[str, ArrayLike]) -> dict[str, float]:
     """Each link whose two solutions are known, relative to the norm of the truest one."""
-    scale = next(velocities[link.before] for link in LINKS.values() if link.before in velocities)
+    known = [velocities[link.before] for link in LINKS.values() if link.before in velocities]
     found = {
-        name: distance(velocities[link.before], velocities[link.after], scale)
+        name: distance(velocities[link.before], velocities[link.after], known[0])
         for name, link in LINKS.items()
         if link.before in velocities and link.after in velocities
     }

@@ -1,6 +1,6 @@
 """Which problems are small enough to solve classically."""
 
-from burgersflow.model.carleman import carleman_size
+from burgersflow.model.carleman import carleman_size, step_weights
 from burgersflow.model.problem import Problem
 
 _MOST_QUBITS = 64  # beyond this the sizes are not worth counting
@@ -32,7 +32,8 @@ def why_undiagnosable(problem: Problem) -> str | None:
         if size > limit:
             return f"the problem has {size:,} {what}; a classical solve takes at most {limit:,}"
     try:
-        problem.initial_velocity()
+        if not (step_weights(problem).any() | problem.initial_velocity().any()):
+            return "the initial condition and the forcing vanish at every point of the grid"
     except ValueError as error:
         return str(error)
     return None

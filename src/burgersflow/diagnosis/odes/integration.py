@@ -1,0 +1,119 @@
+"""Integrate a system of ODEs accurately, or say why that cannot be done with bounded work."""
+
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from scipy.integrate import DOP853, Radau
+from scipy.sparse import csc_array
+
+from burgersflow.diagnosis.sizes import Unresolved
+from burgersflow.diagnosis.spectrum import eigenvalues
+from burgersflow.equations.stencils import f0
+from burgersflow.model.problem import Problem
+from burgersflow.values.arrays import Integers, Reals
+
+MOST_WORK = 3e8
+"""Evaluations of the slope times their cost, in units of one grid point's differences."""
+_CALL = 1000  # the cost of a call itself
+_TOLERANCE = 1e-11  # of each step, relative to the size of u
+_STIFF = 3000
+"""The fastest rate times the final time, above which an implicit method is quicker."""
+_TOO_STIFF = 1e15
+"""The same, above which the matrix of an implicit step is singular to rounding."""
+_CALLS_PER_STIFFNESS = 2  # a step of DOP853 takes 12 calls, and is stable up to rate x step = 6
+_FEWEST_STEPS, _MOST_LEVELS_IN_A_STEP = 64, 4
+"""Limits on the step, so that it does not leap over a short pulse of the forcing."""
+_MOST_INTERPOLATED = 2**20  # values at a time
+
+
+class Cost(NamedTuple):
+    """What an evaluation of the slope costs, with the integrator's own work on it."""
+
+    explicit: float
+    implicit: float | None
+    """None if the Jacobian is too dear to factorise."""
+
+
+class Equations(Protocol):
+    """dy/dt = slope(t, y) from y = start, for unknowns of about the size 1."""
+
+    start: Reals
+    wanted: Integers
+    """The entries of y that are kept at each time level."""
+    fastest_rate: float
+    cost: Cost
+
+    def slope(self, t: float, y: Reals) -> Reals: ...
+
+    def jacobian(self, t: float, y: Reals) -> csc_array: ...
+
+
+def fastest_rate(problem: Problem) -> float:
+    """The largest |eigenvalue| of F1, plus the damping that F2 adds where u / scale is 1."""
+    angles = np.linspace(0, np.pi, 9)
+    damping = np.zeros(len(angles))
+    for (p, q), weight in problem.stencils().quadratic.items():
+        damping += weight * (np.cos(p * angles) + np.cos(q * angles))
+    return float(np.abs(eigenvalues(problem)).max() + np.abs(damping).max())
+
+
+def forcing_factors(problem: Problem, t: float) -> list[float]:
+    """g(t) of each product in `f0`."""
+    try:
+        return [float(product.g(np.array(t))) for product in f0(problem)]
+    except ValueError as error:
+        raise Unresolved(f"the ODE needs the forcing at all times, but {error}") from None
+
+
+def _longest_step(problem: Problem) -> float:
+    if all(product.forcing.sinusoid for product in f0(problem)):
+        return np.inf
+    return min(problem.t_final / _FEWEST_STEPS, _MOST_LEVELS_IN_A_STEP * problem.dt)
+
+
+def _integrator(problem: Problem, equations: Equations, work: float) -> tuple[Any, float]:
+    """SciPy's method that suits the equations, and how many slopes it may evaluate."""
+    stiffness, cost = equations.fastest_rate * problem.t_final, equations.cost
+    arguments = equations.slope, 0.0, equations.start, problem.t[-1]
+    options: dict[str, Any] = {"rtol": _TOLERANCE, "atol": _TOLERANCE}
+    options["max_step"] = _longest_step(problem)
+    if _STIFF < stiffness <= _TOO_STIFF and cost.implicit:
+        return Radau(*arguments, jac=equations.jacobian, **options), work / (cost.implicit + _CALL)
+    most_calls = work / (cost.explicit + _CALL)
+    if not _CALLS_PER_STIFFNESS * stiffness <= most_calls:
+        raise Unresolved("the ODE is too stiff to solve accurately")
+    return DOP853(*arguments, **options), most_calls
+
+
+def _levels(problem: Problem, equations: Equations, work: float) -> Reals:
+    integrator, most_calls = _integrator(problem, equations, work)
+    times, levels, done = problem.t, np.empty((problem.n_t, len(equations.wanted))), 1
+    levels[0] = equations.start[equations.wanted]
+    batch = max(1, _MOST_INTERPOLATED // len(equations.start))
+    while done < problem.n_t:
+        if integrator.nfev > most_calls:
+            raise Unresolved("the ODE needs too many steps to solve accurately")
+        integrator.step()
+        if integrator.status == "failed" or not np.isfinite(integrator.y).all():
+            raise Unresolved("the discretised equation blows up; refine the grid, or raise nu")
+        reached = int(np.searchsorted(times, integrator.t, side="right"))
+        if reached > done:
+            within_the_step = integrator.dense_output()
+            for first in range(done, reached, batch):
+                some = slice(first, min(first + batch, reached))
+                levels[some] = within_the_step(times[some])[equations.wanted].T
+            done = reached
+    return levels
+
+
+def integrate(problem: Problem, equations: Equations, work: float) -> Reals:
+    """y[time level, wanted entry] at the problem's time levels.
+
+    Raises:
+        Unresolved: If that takes more than `work`, or the solution blows up.
+    """
+    try:
+        with np.errstate(all="ignore"):
+            return _levels(problem, equations, work)
+    except RuntimeError:  # Radau's matrix is singular to rounding
+        raise Unresolved("the ODE is too stiff to solve accurately") from None
