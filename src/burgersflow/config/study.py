@@ -48,6 +48,8 @@ class Header(Value):
     """Also plot the counts against n_x = n_t, and fit their growth."""
     convergence_figures: bool = False
     """Also plot and fit how the errors fall with dx, dt and alpha."""
+    truncation_figures: bool = False
+    """Also plot each series in alpha against the nonlinear ODE, as Liu et al. do."""
     space_time_figures: bool = False
     """Also picture each problem's answer over x and t, beside the PDE's solution."""
     error_budget: bool = True
@@ -161,6 +163,12 @@ class Study(Header):
             yield (
                 "convergence_figures: these need the error budget, and three problems that differ "
                 "only in n_x at one length, in n_t at one t_final, or in alpha"
+            )
+        in_alpha = (share == "truncation" for share, _ in series(self.problems))
+        if self.truncation_figures and not (self.error_budget and any(in_alpha)):
+            yield (
+                "truncation_figures: these need the error budget, and three problems that differ "
+                "only in alpha"
             )
         if self.space_time_figures and not self.error_budget:
             yield "space_time_figures: these need the error budget, which solves the PDE"

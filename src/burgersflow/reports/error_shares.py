@@ -43,7 +43,7 @@ def run_shares(run: StoredJob, diagnosis: StoredJob | None) -> dict[str, Any]:
         return dict.fromkeys(("solver_error", "pde_error", "largest_error"))
     found, truth = shares_in(table), table["u_pde"].to_numpy()
     return {
-        "solver_error": found["solver"],
+        "solver_error": found.get("solver"),
         "pde_error": distance(truth, table.iloc[:, -1].to_numpy(), truth),
         "largest_error": largest(found),
     }
@@ -68,6 +68,18 @@ def refinement_table(results: StudyResults) -> pd.DataFrame:
                 rows.append((share, name, knob, getattr(problem, knob), step, error, order))
     columns = ["share", "series", "knob", "value", "step", "error", "expected_order"]
     return pd.DataFrame(rows, columns=columns).astype({"error": float, "expected_order": float})
+
+
+def truncation_table(results: StudyResults) -> pd.DataFrame:
+    """A row per problem of each series in alpha: its distance from the nonlinear ODE, and R."""
+    columns = ["max_ode_distance", "truncation_error", "time_error", "liu_ratio"]
+    rows = [
+        {"series": name, "alpha": problem.alpha} | results.diagnoses[problem].metrics
+        for name, group in named_series(results, "truncation")
+        for problem in group
+    ]
+    table = pd.DataFrame(rows, columns=["series", "alpha", *columns])
+    return table if table["series"].any() else table.drop(columns="series")
 
 
 def orders(points: pd.DataFrame) -> pd.DataFrame:

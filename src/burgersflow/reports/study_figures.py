@@ -19,6 +19,7 @@ from burgersflow.reports.findings import by_certified_error
 from burgersflow.reports.pictures import pictures
 from burgersflow.reports.results import StudyResults
 from burgersflow.reports.run_figures import solution_figure, trace_by_start
+from burgersflow.reports.truncation_figures import truncation_figures
 from burgersflow.storage.axes import labels
 from burgersflow.storage.files import thinned
 from burgersflow.storage.stored import StoredJob
@@ -78,6 +79,8 @@ def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
         yield from draw_scaling(resources_table(results))
     if study.convergence_figures:
         yield "refinement", draw_refinement(refinement_table(results), units_of(results.diagnoses))
+    if study.truncation_figures:
+        yield from truncation_figures(results)
     if results.variances:
         yield "gradient_variance", variance_figure(results, field)
     if traced := [run for run in results.runs if run.finished and run.has("trace.csv")]:

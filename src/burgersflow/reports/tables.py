@@ -6,7 +6,7 @@ import pandas as pd
 
 from burgersflow.reports.collected import problems_table, variance_table
 from burgersflow.reports.comparison.contenders import contenders, leaderboard
-from burgersflow.reports.error_shares import orders, refinement_table
+from burgersflow.reports.error_shares import orders, refinement_table, truncation_table
 from burgersflow.reports.paper.appendix import completion_table, quaternary_table
 from burgersflow.reports.paper.resource_table import PAPER_CELLS
 from burgersflow.reports.results import StudyResults
@@ -65,6 +65,8 @@ def study_tables(
         yield "error_budget", problems_table(results).filter([*keys, *_PROBLEM_COLUMNS])
     if results.study.convergence_figures:
         yield "convergence_orders", orders(refinement_table(results))
+    if results.study.truncation_figures:
+        yield "truncation", truncation_table(results)
     if results.variances:
         yield "gradient_variance", variance_table(results)
     if results.study.scaling_figures:

@@ -1,0 +1,99 @@
+"""How a series in alpha approaches the nonlinear ODE: figure 1 of Liu et al. (arXiv:2011.03185)."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from burgersflow.diagnosis.shares import distances_by_level
+from burgersflow.figures import parts
+from burgersflow.figures.style import Drawing, page, styled
+from burgersflow.figures.wording import Units, with_unit
+from burgersflow.values.arrays import Reals
+
+_MOST_MARKED = 32
+_DECADES_SHOWN = 2
+"""Below the lowest of the largest distances. Each curve starts from 0, which has no logarithm."""
+_DISTANCE = r"$\|u_\alpha - u_\mathrm{ODE}\|_2$"
+
+
+class Series(NamedTuple):
+    """The solutions of one problem at several alpha, each as u[time level, grid point]."""
+
+    title: str
+    x: Reals
+    t: Reals
+    ode: Reals
+    by_alpha: Mapping[int, Reals]
+    """Those of the linear system."""
+    source: Reals | None
+    """The forcing on the grid, when it is strongest."""
+    units: Units
+
+
+def _profiles(axes: Axes, series: Series, styles: Mapping[int, dict[str, Any]]) -> None:
+    """Draw u0, the source's shape, and the solutions at a third of the final time."""
+    x, level = series.x, max(1, round((len(series.t) - 1) / 3))
+    axes.plot(x, series.ode[0], color="0.45", linestyle="--", label="initial condition")
+    if series.source is not None:
+        height = np.abs(series.ode[[0, level]]).max() / np.abs(series.source).max()
+        axes.plot(x, height * series.source, color="0.45", linestyle=":", label="shape of source")
+    marks: dict[str, Any] = {"marker": "o", "markevery": max(1, len(x) // _MOST_MARKED)}
+    axes.plot(x, series.ode[level], color="black", mfc="white", label="nonlinear ODE", **marks)
+    for alpha, velocity in series.by_alpha.items():
+        axes.plot(x, velocity[level], linewidth=1.0, label=rf"$\alpha$ = {alpha}", **styles[alpha])
+    axes.set(xlabel=series.units.x_label, ylabel=series.units.u_label)
+    axes.set_title(f"(a) The solutions at {series.units.at_time(series.t[level])}")
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def _distances(left: Axes, right: Axes, series: Series, styles: Mapping[int, Any]) -> None:
+    """Draw each order's distance from the ODE against time, and its largest value against alpha."""
+    largest = {}
+    for alpha, velocity in series.by_alpha.items():
+        distances = distances_by_level(series.ode, velocity)
+        largest[alpha] = distances.max()
+        left.plot(series.t, distances, label=rf"$\alpha$ = {alpha}", **styles[alpha])
+    alphas = list(largest)
+    right.plot(alphas, list(largest.values()), color="black", linewidth=0.8, label="largest")
+    for alpha, value in largest.items():
+        right.scatter(alpha, value, s=22, color=styles[alpha]["color"], zorder=3)
+        right.annotate(f"{value:.3g}", (alpha, value), (4, 4), textcoords="offset points", size=9)
+    left.set(xlabel=series.units.t_label, ylabel=with_unit(_DISTANCE, series.units.u))
+    left.set_title("(b) Distance from the nonlinear ODE")
+    right.set(xlabel=r"truncation order $\alpha$", xticks=alphas)
+    right.set(ylabel=with_unit(rf"$\max_t$ {_DISTANCE}", series.units.u))
+    right.set(title="(c) Its largest value", xlim=(alphas[0] - 0.3, alphas[-1] + 0.6))
+    if positive := [value for value in largest.values() if 0 < value < np.inf]:
+        low, high = min(positive), max(positive)
+        left.set(yscale="log", ylim=(low / 10**_DECADES_SHOWN, 1.5 * high))
+        right.set(yscale="log", ylim=(low / 1.7, 1.7 * high))
+        if high < 50 * low:
+            parts.tick_within_decades(right.yaxis)
+            right.tick_params(axis="y", which="minor", labelleft=False)
+
+
+def _curves(panels: Mapping[str, Axes]) -> pd.DataFrame:
+    """Return the points of every line, with the columns panel, curve, abscissa and ordinate."""
+    tables = []
+    for panel, axes in panels.items():
+        for line in axes.lines:
+            curve = str(line.get_label()).replace(r"$\alpha$", "alpha")
+            points = {"abscissa": line.get_xdata(), "ordinate": line.get_ydata()}
+            tables.append(pd.DataFrame({"panel": panel, "curve": curve, **points}))
+    return pd.concat(tables, ignore_index=True)
+
+
+@styled
+def draw_truncation(series: Series) -> Drawing:
+    """Draw the solutions, their distances from the ODE over time, and the largest of each."""
+    figure = page(5.2)
+    figure.suptitle(series.title, size=10)
+    top, bottom = figure.subfigures(2, 1, squeeze=False)[:, 0]
+    panels = dict(zip("abc", [top.subplots(), *bottom.subplots(1, 2)], strict=True))
+    styles = dict(zip(series.by_alpha, parts.line_styles(), strict=False))
+    _profiles(panels["a"], series, styles)
+    _distances(panels["b"], panels["c"], series, styles)
+    return Drawing(figure, _curves(panels))
