@@ -28,3 +28,10 @@ def test_a_problem_that_differs_in_anything_else_is_left_out(other):
     problems = [Forced(n_x=n_x, length=7) for n_x in (2, 4, 8)]
     stranger = Forced(**{"n_x": 16, "length": 7} | other)
     assert list(series([*problems, stranger])) == [("space", problems)]
+
+
+def test_a_series_between_walls_ignores_the_scale():
+    walls = {"boundary": "dirichlet", "length": 1, "initial": "sin(pi*x)"}
+    problems = [Problem(n_x=n_x, scale="auto", **walls) for n_x in (4, 8, 16)]
+    assert len({problem.scale for problem in problems}) == 3
+    assert list(series([*problems, Problem(n_x=8, **walls)])) == [("space", problems)]

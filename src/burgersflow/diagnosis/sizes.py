@@ -5,7 +5,7 @@ from burgersflow.model.problem import Problem
 
 _MOST_QUBITS = 64  # beyond this the sizes are not worth counting
 _MOST_LEVEL_ENTRIES = 2**23  # a few time levels are in memory at once
-_MOST_ENTRIES = 2**28  # the time of stepping grows with all levels together
+_MOST_ENTRIES = 2**29  # the time of stepping grows with all levels together
 _MOST_VELOCITIES = 2**22  # each reference solution holds this many
 MAX_CONDITIONED_ENTRIES = 2**25
 """The most unpadded rows for a condition number, which takes three vectors of that length."""

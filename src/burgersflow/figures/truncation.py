@@ -60,11 +60,11 @@ def _distances(left: Axes, right: Axes, series: Series, styles: Mapping[int, Any
     right.plot(alphas, list(largest.values()), color="black", linewidth=0.8, label="largest")
     for alpha, value in largest.items():
         right.scatter(alpha, value, s=22, color=styles[alpha]["color"], zorder=3)
-        right.annotate(f"{value:.3g}", (alpha, value), (4, 4), textcoords="offset points", size=9)
+        right.annotate(f"{value:#.3g}", (alpha, value), (4, 4), textcoords="offset points", size=9)
     left.set(xlabel=series.units.t_label, ylabel=with_unit(_DISTANCE, series.units.u))
     left.set_title("(b) Distance from the nonlinear ODE")
     right.set(xlabel=r"truncation order $\alpha$", xticks=alphas)
-    right.set(ylabel=with_unit(rf"$\max_t$ {_DISTANCE}", series.units.u))
+    right.set(ylabel=with_unit("largest distance", series.units.u))
     right.set(title="(c) Its largest value", xlim=(alphas[0] - 0.3, alphas[-1] + 0.6))
     if positive := [value for value in largest.values() if 0 < value < np.inf]:
         low, high = min(positive), max(positive)
@@ -92,7 +92,13 @@ def draw_truncation(series: Series) -> Drawing:
     figure = page(5.2)
     figure.suptitle(series.title, size=10)
     top, bottom = figure.subfigures(2, 1, squeeze=False)[:, 0]
-    panels = dict(zip("abc", [top.subplots(), *bottom.subplots(1, 2)], strict=True))
+    panels = dict(
+        zip(
+            "abc",
+            [top.subplots(), *bottom.subplots(1, 2, gridspec_kw={"wspace": 0.08})],
+            strict=True,
+        )
+    )
     styles = dict(zip(series.by_alpha, parts.line_styles(), strict=False))
     _profiles(panels["a"], series, styles)
     _distances(panels["b"], panels["c"], series, styles)
