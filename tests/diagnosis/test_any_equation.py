@@ -114,6 +114,7 @@ def test_lius_ratio_in_their_case():
     assert sizes.why_undiagnosable(lius(4)) is None
 
 
+@pytest.mark.slow
 def test_lius_first_error_is_a_metric():
     assert examine(lius(1)).metrics["max_ode_distance"] == pytest.approx(LIUS_ERRORS[1], rel=5e-5)
 

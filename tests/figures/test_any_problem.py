@@ -18,7 +18,8 @@ import driving
 
 
 def words(drawing):
-    return " ".join(text.get_text() for text in drawing.figure.findobj(Text))
+    ticks = [label for axes in drawing.figure.axes for label in axes.get_yticklabels()]
+    return " ".join(text.get_text() for text in [*ticks, *drawing.figure.findobj(Text)])
 
 
 def drawn(config, tmp_path, monkeypatch):
