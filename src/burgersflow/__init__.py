@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from burgersflow.circuits.whole import BlockEncoding as BlockEncoding
     from burgersflow.circuits.whole import block_encode_matrix as block_encode_matrix
     from burgersflow.decomposition.methods import decompose as decompose
+    from burgersflow.decomposition.terms import ForcingTerm as ForcingTerm
     from burgersflow.decomposition.terms import PauliTerm as PauliTerm
     from burgersflow.decomposition.terms import PermutationTerm as PermutationTerm
     from burgersflow.diagnosis.examination import Diagnosis as Diagnosis
@@ -33,6 +34,7 @@ HOMES = {
     "BlockEncoding": "circuits.whole",
     "Diagnosis": "diagnosis.examination",
     "Estimate": "solvers.vqls.engines.base",
+    "ForcingTerm": "decomposition.terms",
     "Ledger": "solvers.vqls.engines.ledger",
     "Objective": "solvers.vqls.objective",
     "PauliTerm": "decomposition.terms",

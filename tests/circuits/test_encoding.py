@@ -7,10 +7,10 @@ from burgersflow import block_encode, build_system, decompose
 from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.gates.permutations import append_move
 from burgersflow.circuits.verification.recovery import (
-    VerificationError,
     check_matrix,
     recover_matrix,
 )
+from burgersflow.circuits.verification.verdict import VerificationError
 from burgersflow.decomposition.moves import Commute, Shift
 from burgersflow.model.layout import Register
 

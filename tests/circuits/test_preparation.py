@@ -3,8 +3,8 @@ import pytest
 from qiskit.quantum_info import Statevector
 
 from burgersflow import Problem
-from burgersflow.circuits.preparation import check_preparation, prepare_rhs
-from burgersflow.circuits.verification.recovery import VerificationError
+from burgersflow.circuits.rhs.preparation import check_preparation, prepare_rhs
+from burgersflow.circuits.verification.verdict import VerificationError
 
 import reference
 

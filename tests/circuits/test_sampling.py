@@ -5,8 +5,8 @@ import pytest
 from burgersflow import Problem, decompose
 from burgersflow.circuits.encoding import term_netlist
 from burgersflow.circuits.verification.probes import probe_states
-from burgersflow.circuits.verification.recovery import VerificationError
 from burgersflow.circuits.verification.sampling import check_sampled
+from burgersflow.circuits.verification.verdict import VerificationError
 
 
 def encode(terms, clean):

@@ -6,7 +6,7 @@ from qiskit_aer import AerSimulator
 
 from burgersflow import Problem, block_encode_matrix
 from burgersflow.circuits.verification.probes import probe_states
-from burgersflow.circuits.verification.recovery import VerificationError
+from burgersflow.circuits.verification.verdict import VerificationError
 from burgersflow.circuits.verification.whole_check import check_encoding
 
 import reference

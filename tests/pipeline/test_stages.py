@@ -1,7 +1,7 @@
 import pytest
 
 from burgersflow.circuits.gates import permutations
-from burgersflow.circuits.verification.recovery import VerificationError
+from burgersflow.circuits.verification.verdict import VerificationError
 from burgersflow.config.parsing import parse_study
 from burgersflow.pipeline.plan import Plan
 from burgersflow.pipeline.stages import build_matrix, decompose, encode

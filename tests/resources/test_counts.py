@@ -6,7 +6,7 @@ from qiskit.synthesis import gridsynth_rz
 
 from burgersflow import Problem, block_encode, block_encode_matrix, count_resources, decompose
 from burgersflow.circuits.gates.netlist import Netlist
-from burgersflow.circuits.preparation import prepare_rhs
+from burgersflow.circuits.rhs.preparation import prepare_rhs
 from burgersflow.resources import gate_counts
 from burgersflow.resources.gate_counts import Counts
 from burgersflow.resources.lowering import lower_netlist

@@ -6,15 +6,20 @@ belong to A itself, so that <flag = 1| U |flag = 0> = A.
 
 from collections.abc import Sequence
 
+import numpy as np
 from qiskit import QuantumCircuit
 
 from burgersflow.circuits.gates.flagging import append_flag
-from burgersflow.circuits.gates.netlist import Netlist
+from burgersflow.circuits.gates.netlist import Netlist, Preparation
 from burgersflow.circuits.gates.permutations import append_move
-from burgersflow.decomposition.terms import PauliTerm, Term
+from burgersflow.circuits.gates.ry_tree import append_tree
+from burgersflow.circuits.gates.weighting import append_turn
+from burgersflow.decomposition.terms import ForcingTerm, PauliTerm, PermutationTerm, Term
 
 
-def append_completion(net: Netlist, term: Term, controls: Sequence[int] = ()) -> None:
+def append_completion(
+    net: Netlist, term: PermutationTerm | PauliTerm, controls: Sequence[int] = ()
+) -> None:
     """Append U2 = I ⊗ (the unitary completion of A), under at most one control."""
     if isinstance(term, PauliTerm):
         for qubit, letter in enumerate(reversed(term.label.lower())):
@@ -25,8 +30,22 @@ def append_completion(net: Netlist, term: Term, controls: Sequence[int] = ()) ->
             append_move(net, move, term.style, controls)
 
 
+def _append_forcing(net: Netlist, term: ForcingTerm, controls: Sequence[int]) -> None:
+    """Append the placement's U with its flag weighted by g, and then the preparation of f."""
+    flag = term.num_qubits
+    append_completion(net, term.placement, controls)
+    with net.computed(lambda: append_turn(net, term.factor, flag)):
+        append_flag(net, term.placement.projector, flag, controls)
+    start, where = len(net.gates), [dict.fromkeys(controls, 1)] if controls else None
+    append_tree(net, np.array(term.profile), term.slot.qubits, where)
+    net.preparations.append(Preparation(slice(start, len(net.gates)), tuple(controls)))
+
+
 def append_term(net: Netlist, term: Term, controls: Sequence[int] = ()) -> None:
     """Append U, under at most one control. The flag is the qubit above the term's own."""
+    if isinstance(term, ForcingTerm):
+        _append_forcing(net, term, controls)
+        return
     append_completion(net, term, controls)
     projector = () if isinstance(term, PauliTerm) else term.projector
     append_flag(net, projector, term.num_qubits, controls)
@@ -43,7 +62,8 @@ def block_encode(term: Term, *, clean: bool = False) -> QuantumCircuit:
     """Build the circuit U = [[Ac, A], [A, Ac]], which holds one term's matrix A as a block.
 
     A is `term.matrix()`, without the coefficient, and A + Ac is its unitary completion. A Pauli
-    string is its own completion, so there Ac = 0.
+    string is its own completion, so there Ac = 0. A term of a forcing has A in the lower left
+    block too, but its other blocks differ.
 
     Args:
         term: One of the terms that `decompose` returns, on n qubits.

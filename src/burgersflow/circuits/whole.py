@@ -15,7 +15,7 @@ from qiskit import QuantumCircuit
 
 from burgersflow.circuits.encoding import append_term
 from burgersflow.circuits.gates.netlist import Netlist, undo
-from burgersflow.circuits.gates.ry_tree import multiplex, tree
+from burgersflow.circuits.gates.ry_tree import append_tree
 from burgersflow.decomposition.conditions import bit_pattern
 from burgersflow.decomposition.methods import DEFAULT_METHOD, decompose
 from burgersflow.decomposition.terms import Term
@@ -117,8 +117,7 @@ def encode_terms(terms: Sequence[Term], *, clean: bool = False) -> BlockEncoding
 
     prepare = Netlist(index.stop)
     unused = 2 ** len(index) - len(terms)
-    for level in tree(np.sqrt(np.pad(weights, (0, unused))), index):
-        multiplex(prepare, *level)
+    append_tree(prepare, np.sqrt(np.pad(weights, (0, unused))), index)
 
     select = Netlist(index.stop, clean=clean)
     if clean:

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 
+from burgersflow.decomposition.factors import forcing_factors
 from burgersflow.model.problem import Problem
-from burgersflow.resources.assumptions import require_countable_size
+from burgersflow.resources.assumptions import require_countable
 from burgersflow.solvers.interface import Solver
 
 
 def obstacles(problem: Problem, decomposition: str, *, as_matrix: bool) -> Iterator[str]:
     """Why a problem cannot be counted or, with `as_matrix`, built in full: a key and a cause."""
-    key = "decomposition" if decomposition == "pauli" else "problem"
+    key = "problem" if decomposition == "compact" else "decomposition"
     try:
-        require_countable_size(problem, decomposition)
+        require_countable(problem, decomposition)
+        key = "problem.equation"
+        forcing_factors(problem)
         if as_matrix or decomposition == "pauli":
             key = "problem"
             problem.require_matrix_size()

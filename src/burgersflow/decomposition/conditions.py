@@ -56,6 +56,22 @@ class NonZero:
 
 
 @dataclass(frozen=True)
+class Inside:
+    """`register` holds neither its least nor its greatest value: a grid point that is no wall."""
+
+    register: Register
+    kind: Literal["inside"] = "inside"
+
+    def holds(self, indices: Integers) -> NDArray[np.bool_]:
+        point = read(self.register, indices)
+        return np.not_equal(point, 0) & np.not_equal(point, self.register.size - 1)
+
+    def patterns(self) -> list[Pattern]:
+        qubits = self.register.qubits
+        return [{}, bit_pattern(qubits, 0), bit_pattern(qubits, self.register.size - 1)]
+
+
+@dataclass(frozen=True)
 class Live:
     """`order` holds some o from `lowest` to `highest`, and the slots above slot o are zero.
 
@@ -83,4 +99,4 @@ class Live:
         ]
 
 
-Condition = Equals | NonZero | Live
+Condition = Equals | NonZero | Inside | Live

@@ -28,15 +28,16 @@ def decompose(problem: Problem, method: str = DEFAULT_METHOD) -> Sequence[Term]:
 
     Args:
         problem: The equation and its grid.
-        method: "compact" (5·alpha terms), "paper" (arXiv:2505.00285, section V) or "pauli" (Pauli
-            strings, up to 13 qubits). The first two build no matrix, so they work at any size.
+        method: "compact" (for Burgers, 5·alpha terms), "paper" (arXiv:2505.00285, section V; only
+            for its equation and scheme) or "pauli" (Pauli strings, up to 13 qubits). The first two
+            build no matrix, so they work at any size.
 
     Returns:
-        The terms: each a `PermutationTerm`, or for "pauli" a `PauliTerm`. A term has a
+        The terms: each a `PermutationTerm`, `ForcingTerm` or `PauliTerm`. A term has a
         `coefficient` c_l and a `matrix()` A_l.
 
     Raises:
-        ValueError: If the method is unknown, or the problem is too large for "pauli".
+        ValueError: If the method is unknown, or does not take this problem.
 
     Example:
         >>> from burgersflow import Problem, build_system, decompose

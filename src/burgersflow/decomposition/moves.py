@@ -49,6 +49,12 @@ class Shift:
         return _write(self.register, indices, shifted)
 
 
+def shifts(register: Register, amount: int) -> list[Shift]:
+    """The moves that add `amount`. Adding 2^k is a shift by 1 of all but the lowest k qubits."""
+    places = [k for k in range(register.width) if (abs(amount) >> k) & 1]
+    return [Shift(register.above(k), 1 if amount > 0 else -1) for k in places]
+
+
 @dataclass(frozen=True)
 class Xor:
     """|target>|source> -> |target XOR source>|source>: the paper's P1."""

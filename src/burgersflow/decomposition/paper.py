@@ -150,6 +150,24 @@ def _l2b(problem: Problem) -> Iterator[PermutationTerm]:
             yield _term(layout, coefficient, "L2b", label, elements, moves)
 
 
+def require_the_papers_case(problem: Problem) -> None:
+    """Refuse a problem that the paper's terms do not add up to."""
+    burgers = problem.model_copy(update={"equation": "burgers"})
+    departures = {
+        "another equation": problem.stencils() != burgers.stencils(),
+        "a forcing": bool(problem.parsed_equation.forcings),
+        "walls": not problem.domain.periodic,
+        f"the scheme {problem.scheme}": problem.scheme != "backward-euler",
+        "a scale": problem.scale != 1,
+    }
+    if found := [what for what, present in departures.items() if present]:
+        raise ValueError(
+            "paper is the decomposition of periodic, unforced Burgers with backward Euler and "
+            f"scale 1; this problem has {' and '.join(found)}, so use compact"
+        )
+
+
 def paper_terms(problem: Problem) -> tuple[PermutationTerm, ...]:
     """All L1, L2a and L2b terms. Equal, cancelling and zero terms stay, as in the paper's count."""
+    require_the_papers_case(problem)
     return (*_l1(problem), *_l2a(problem), *_l2b(problem))

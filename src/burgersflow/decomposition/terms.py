@@ -1,15 +1,18 @@
 """The terms of a decomposition. A term's matrix, circuit and cost all derive from these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from burgersflow.decomposition.conditions import Condition
-from burgersflow.decomposition.moves import Move
+from burgersflow.decomposition.factors import Factor
+from burgersflow.decomposition.moves import Move, read
+from burgersflow.model.layout import Register
 from burgersflow.model.problem import MAX_MATRIX_QUBITS
-from burgersflow.values.arrays import Integers
+from burgersflow.values.arrays import Integers, Reals
 
 Style = Literal["paper", "compact"]
 """How moves become gates: as the paper's ladders, or as circuits of linear cost."""
@@ -33,13 +36,14 @@ class PermutationTerm:
     Attributes:
         coefficient: The number c.
         family: The part of L that the term belongs to: "L1", "L2a" or "L2b" in the paper's
-            decomposition; "identity", "time", "diffusion" or "advection" in the compact one.
+            decomposition; "identity", "time", "diffusion" or "advection" in the compact one. Where
+            F1 or F2 holds more than those, its family is "linear" or "quadratic".
         label: Which term of its family this is.
         num_qubits: A has 2^num_qubits rows.
         projector: The conditions that a row's index must all meet, or else the row is zero.
         permutation: The moves that take a column's index to its row's, in the order they act.
         style: Whether the moves become the paper's ladders of gates or circuits of linear cost.
-        kind: Tells this class from `PauliTerm` in a stored file.
+        kind: Tells this class from the other terms in a stored file.
 
     Example:
         >>> from burgersflow import Problem, decompose
@@ -79,7 +83,7 @@ class PauliTerm:
         coefficient: The number c, which is real or imaginary.
         label: A as a string of I, X, Y and Z. As in Qiskit, the last letter acts on qubit 0.
         family: Always "pauli".
-        kind: Tells this class from `PermutationTerm` in a stored file.
+        kind: Tells this class from the other terms in a stored file.
         num_qubits: A has 2^num_qubits rows.
 
     Example:
@@ -111,4 +115,66 @@ class PauliTerm:
         return sum(1 << q for q, letter in enumerate(reversed(self.label)) if letter in letters)
 
 
-Term = PermutationTerm | PauliTerm
+@dataclass(frozen=True)
+class ForcingTerm:
+    """One term c·A of a forcing f(x) g(t), which takes a Carleman order to the next.
+
+    A = (f on one slot) · (g of the time level) · `placement`. The placement opens an empty slot,
+    and f then fills it. So A is no permutation, and its circuit has rotations.
+
+    Attributes:
+        coefficient: The number c, which holds the sizes of f and g.
+        label: Which term of the forcing this is.
+        placement: A term with the coefficient 1, in whose rows `slot` is zero.
+        slot: The register that receives f.
+        profile: f at each grid point, with the 2-norm 1.
+        factor: g for the rows of each time level, between -1 and 1.
+        family: Always "forcing".
+        kind: Tells this class from the other terms in a stored file.
+        num_qubits: A has 2^num_qubits rows.
+
+    Example:
+        >>> from burgersflow import Problem, decompose
+        >>> term = decompose(Problem(equation="nu*u_xx + sin(x)*cos(t)"))[-1]
+        >>> term.family, term.label, len(term.profile)
+        ('forcing', 'slot1 f0', 4)
+    """
+
+    coefficient: float
+    label: str
+    placement: PermutationTerm
+    slot: Register
+    profile: tuple[float, ...] = field(repr=False)
+    factor: Factor
+    family: str = "forcing"
+    kind: Literal["forcing"] = "forcing"
+
+    @property
+    def num_qubits(self) -> int:
+        return self.placement.num_qubits
+
+    def matrix(self) -> csr_array:
+        """The sparse matrix A, without the coefficient."""
+        placed = self.placement.matrix().tocoo()
+        factors = self.factor.at(read(self.factor.time, placed.row))
+        return fill_slot(
+            placed.row, placed.col, factors, self.slot.start, self.profile, self.num_qubits
+        )
+
+
+def fill_slot(
+    rows: Integers,
+    columns: Integers,
+    values: Reals,
+    start: int,
+    profile: ArrayLike,
+    num_qubits: int,
+) -> csr_array:
+    """The matrix of some entries, once `profile` fills their rows' zero qubits from `start` up."""
+    points = np.flatnonzero(profile)
+    places = np.add.outer(rows, points << start).ravel(), np.repeat(columns, len(points))
+    entries = np.outer(values, np.take(profile, points)).ravel()
+    return csr_array((entries, places), shape=(1 << num_qubits,) * 2)
+
+
+Term = PermutationTerm | PauliTerm | ForcingTerm

@@ -34,9 +34,8 @@ def step_through(problem: Problem) -> Stepped:
     """
     scaled, weights = np.empty((problem.n_t, problem.n_x)), np.empty(problem.n_t)
     with np.errstate(all="ignore"):
-        for level, blocks in enumerate(Stepper(problem).trajectory()):
-            scaled[level] = blocks[0]
-            weights[level] = sum(np.vdot(block, block) for block in blocks)
+        for level, vector in enumerate(Stepper(problem).trajectory()):
+            scaled[level], weights[level] = vector[: problem.n_x], np.vdot(vector, vector)
             if not np.isfinite(scaled[level]).all():
                 raise OverflowError(f"it overflows at the time level {level}")
         parts = np.array([np.vdot(scaled, scaled), weights[-1], np.vdot(scaled[-1], scaled[-1])])

@@ -11,8 +11,8 @@ from burgersflow.values.arrays import Reals
 def classical_solution(problem: Problem) -> Reals:
     """The solution Y^(e) of the padded system, by stepping through time on the unpadded blocks."""
     problem.require_matrix_size()
-    stepper, live = Stepper(problem), live_indices(problem)
+    live = live_indices(problem)
     solution = np.zeros((problem.n_t, level_size(problem)))
-    for row, blocks in zip(solution, stepper.trajectory(), strict=True):
-        row[live] = stepper.join(blocks)
+    for row, vector in zip(solution, Stepper(problem).trajectory(), strict=True):
+        row[live] = vector
     return solution.ravel()

@@ -22,7 +22,7 @@ MAX_DENSE_ROWS = 1200
 _MAX_DENSE_CONDITION = 1e8
 """An SVD finds each singular value to about 1e-16 of the largest, so it loses very small ones."""
 _LEVELS_FOR_THE_NORM = 32
-"""L repeats itself from level to level, so more time levels raise its norm by under 0.13 %."""
+"""Unforced, L repeats itself from level to level, so more raise its norm by under 0.13 %."""
 _TOLERANCE = 0.01
 """The relative error allowed in an estimated condition number."""
 _MARGIN = 0.008
@@ -49,21 +49,21 @@ def _normal(stepper: Stepper, rows: Reals) -> None:
     """Replace a vector, given as a row per time level, by L^T L times it."""
     # First L, then L^T. Each runs in the direction in which it reads only rows not yet replaced.
     for m in reversed(range(1, len(rows))):
-        rows[m] -= stepper.join(stepper.change(stepper.split(rows[m]))) + rows[m - 1]
+        rows[m] = stepper.implicit(rows[m], m) - stepper.explicit(rows[m - 1], m - 1)
     for m in range(len(rows)):
         if m:
-            rows[m] -= stepper.join(stepper.change(stepper.split(rows[m]), transposed=True))
+            rows[m] = stepper.implicit(rows[m], m, transposed=True)
         if m + 1 < len(rows):
-            rows[m] -= rows[m + 1]
+            rows[m] -= stepper.explicit(rows[m + 1], m, transposed=True)
 
 
 def _inverse_normal(stepper: Stepper, rows: Reals) -> None:
     """Replace such a vector by L^-T L^-1 times it: step forward through time, and then back."""
     for m in range(1, len(rows)):
-        rows[m] = stepper.join(stepper.step(stepper.split(rows[m] + rows[m - 1])))
+        rows[m] = stepper.solve(rows[m] + stepper.explicit(rows[m - 1], m - 1), m)
     for m in reversed(range(1, len(rows))):
-        rows[m] = stepper.join(stepper.step(stepper.split(rows[m]), transposed=True))
-        rows[m - 1] += rows[m]
+        rows[m] = stepper.solve(rows[m], m, transposed=True)
+        rows[m - 1] += stepper.explicit(rows[m], m - 1, transposed=True)
 
 
 def _by_svd(problem: Problem) -> Conditioning | None:
@@ -77,20 +77,14 @@ def _by_svd(problem: Problem) -> Conditioning | None:
     return None
 
 
-def _norm_bound(problem: Problem) -> float:
-    """The sum of the norms of L's parts. It is close to L's own where diffusion dominates."""
-    diffusion = 4 * problem.alpha * problem.diffusion_number
-    advection = math.sqrt(2) * (problem.alpha - 1) * problem.advection_number
-    return 2 + diffusion + advection
-
-
 def _by_lanczos(problem: Problem) -> Conditioning:
     """Estimates for the unpadded L, from stepping through time with no matrix."""
     stepper, size = Stepper(problem), carleman_size(problem)
-    few_levels = (min(problem.n_t, _LEVELS_FOR_THE_NORM), size)
     all_levels = (problem.n_t, size)
-    ceiling = _norm_bound(problem) ** 2
-    norm_squared = largest_eigenvalue(partial(_normal, stepper), few_levels, _MARGIN, ceiling)
+    levels, ceiling = all_levels, math.inf
+    if not stepper.varies:
+        levels, ceiling = (min(problem.n_t, _LEVELS_FOR_THE_NORM), size), stepper.norm_bound() ** 2
+    norm_squared = largest_eigenvalue(partial(_normal, stepper), levels, _MARGIN, ceiling)
     inverse_squared = largest_eigenvalue(partial(_inverse_normal, stepper), all_levels, _MARGIN)
     return Conditioning(norm_squared**0.5, inverse_squared**-0.5, _TOLERANCE)
 
@@ -102,8 +96,9 @@ def conditioning(problem: Problem) -> Conditioning:
         largest, smallest, tolerance = _by_svd(problem) or _by_lanczos(problem)
     except OverflowError:
         raise OverflowError("the condition number overflows; rescale the units") from None
-    n_t = problem.n_t
-    # The extremes of a time-difference matrix. One acts on the mean of u, even with no padding.
-    largest = max(largest, 2 * math.cos(math.pi / (2 * n_t + 1)))
-    smallest = min(smallest, 2 * math.sin(math.pi / (4 * n_t + 2)))
+    # A time-difference matrix acts on the padding. It also acts on the mean, if F1 conserves that.
+    keeps_the_mean = problem.domain.periodic and (0,) not in problem.parsed_equation.terms
+    if problem.alpha > 1 or keeps_the_mean:
+        largest = max(largest, 2 * math.cos(math.pi / (2 * problem.n_t + 1)))
+        smallest = min(smallest, 2 * math.sin(math.pi / (4 * problem.n_t + 2)))
     return Conditioning(largest, smallest, tolerance)

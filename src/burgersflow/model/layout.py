@@ -27,6 +27,12 @@ class Register:
             return self
         return Register(f"{self.name}[0:{width}]", self.start, width)
 
+    def above(self, count: int) -> "Register":
+        """All but the `count` least significant qubits."""
+        if not count:
+            return self
+        return Register(f"{self.name}[{count}:]", self.start + count, self.width - count)
+
 
 @dataclass(frozen=True)
 class Layout:

@@ -62,7 +62,7 @@ def findings(
     names: Mapping[str, str],
 ) -> Iterator[str]:
     """The lines of the summary. `names` tells each problem, by its id, from the others."""
-    least, most = resources["t_total"].min(), resources["t_total"].max()
+    least, most = resources["t_estimate"].min(), resources["t_estimate"].max()
     span = f"{least:,}" if least == most else f"from {least:,} to {most:,}"
     yield f"Decompositions counted: {len(resources)}; T gates: {span}."
     if len(runs):

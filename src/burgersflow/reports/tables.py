@@ -21,7 +21,7 @@ _PROBLEM_COLUMNS = [
 ]
 _COUNT_COLUMNS = [
     *("family", "terms", "clifford_min", "clifford_max", "clifford_total"),
-    *("t_min", "t_max", "t_total", "depth_max", "qubits", "work_qubits"),
+    *("t_min", "t_max", "t_total", "rotations_total", "depth_max", "qubits", "work_qubits"),
     *("routed_cx_total", "routed_depth_max"),
 ]
 

@@ -1,4 +1,4 @@
-"""CheckKind a decomposition's circuits, then count them: per term, per family and as a whole."""
+"""Verify a decomposition's circuits, then count them: per term, per family and as a whole."""
 
 import warnings
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from burgersflow.circuits.verification.sampling import check_sampled
 from burgersflow.circuits.verification.whole_check import check_encoding
 from burgersflow.circuits.whole import BlockEncoding, encode_terms
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS, decompose
-from burgersflow.decomposition.terms import PermutationTerm, Term
+from burgersflow.decomposition.terms import PauliTerm, Term
 from burgersflow.model.problem import Problem, require_problem
 from burgersflow.model.system import build_system
 from burgersflow.resources.assumptions import (
@@ -23,7 +23,7 @@ from burgersflow.resources.assumptions import (
     ResourceSettings,
     Wiring,
     WorkKind,
-    require_countable_size,
+    require_countable,
 )
 from burgersflow.resources.gate_counts import Counts, count
 from burgersflow.resources.lowering import lower_netlist
@@ -79,9 +79,9 @@ def verified_circuits(
     nets = [term_netlist(term, clean=clean) for term in terms]
     states = probe_states(problem, settings.seed)
     evidence: dict[str, float] = {"verified_states": len(states)}
-    if permutations := [term for term in terms if isinstance(term, PermutationTerm)]:
-        check_sampled(problem, permutations, nets, states)
-    if settings.uses_matrix(problem) or not permutations:
+    if symbolic := [term for term in terms if not isinstance(term, PauliTerm)]:
+        check_sampled(problem, symbolic, nets, states)
+    if settings.uses_matrix(problem) or not symbolic:
         encoded = zip((term.coefficient for term in terms), nets, strict=True)
         recovered = recover_matrix(encoded, problem.num_qubits)
         error = check_matrix(recovered, build_system(problem).matrix)
@@ -109,7 +109,7 @@ def _term_table(
             "label": [term.label for term in terms],
             "weight": [abs(term.coefficient) for term in terms],
         }
-    ).join(pd.DataFrame([count(net, settings.work) for net in nets]).drop(columns="rotations"))
+    ).join(pd.DataFrame([count(net, settings.work, rotations=True) for net in nets]))
     table["work_qubits"] = table["qubits"] - nets[0].data_qubits
     if settings.device != "all_to_all":
         widest = int(table["qubits"].max())  # one device runs all the terms
@@ -126,6 +126,7 @@ def _summarise(rows: pd.DataFrame) -> dict[str, Any]:
         "qubits": int(rows["qubits"].max()),
         "work_qubits": int(rows["work_qubits"].max()),
         "one_norm": float(rows["weight"].sum()),
+        "rotations_total": int(rows["rotations"].sum()),
     }
     for cost in _SUMMED:
         if cost in rows:
@@ -161,9 +162,10 @@ def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) 
         ub_rotations=preparation["rotations"],
         n_t=problem.n_t,
     )
-    n = problem.num_qubits
+    n, totals = problem.num_qubits, _summarise(table)
     summary = {
-        **_summarise(table),
+        **totals,
+        "t_estimate": totals["t_total"] + price.t_per_rotation * totals["rotations_total"],
         "system_qubits": n,
         # A Hadamard test for beta and for each of the n deltas, for each unordered pair of terms.
         "circuits_per_cost": (n + 1) * len(terms) * (len(terms) + 1) // 2,
@@ -222,7 +224,7 @@ def count_resources(
     method = choose("decomposition", decomposition, METHODS)
     keys = {"work": work, "precision": precision, "device": device, "verify": verify, "seed": seed}
     settings = validated(ResourceSettings, keys)
-    require_countable_size(problem, method)
+    require_countable(problem, method)
     resources = assess(problem, decompose(problem, method), settings)
     if warning := precision_warning(resources.summary):
         warnings.warn(warning, RuntimeWarning, stacklevel=3)  # past the decorator

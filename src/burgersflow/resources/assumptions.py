@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field, TypeAdapter, WrapValidator
 
+from burgersflow.decomposition.paper import require_the_papers_case
 from burgersflow.decomposition.pauli import require_pauli_size
 from burgersflow.model.problem import Problem
 from burgersflow.values.validation import Natural, Positive, Value, one_of
@@ -60,10 +61,12 @@ class ResourceSettings(Value):
         return self.verify == "auto" and problem.num_qubits <= MAX_EXHAUSTIVE_QUBITS
 
 
-def require_countable_size(problem: Problem, decomposition: str) -> None:
-    """Refuse a problem whose circuits would take hours to list."""
+def require_countable(problem: Problem, decomposition: str) -> None:
+    """Refuse a problem that a decomposition cannot take, or whose circuits would take hours."""
     if decomposition == "pauli":
         require_pauli_size(problem, MAX_COUNTED_PAULI_QUBITS)
+    elif decomposition == "paper":
+        require_the_papers_case(problem)
     if problem.num_qubits > MAX_COUNTED_QUBITS or problem.alpha > MAX_COUNTED_ALPHA:
         raise ValueError(
             f"{problem.num_qubits} qubits at alpha = {problem.alpha} is past the limit for "

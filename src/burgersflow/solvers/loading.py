@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit
 from scipy.sparse import csr_array
 
 from burgersflow.circuits.encoding import term_netlist
-from burgersflow.circuits.preparation import prepare_rhs
+from burgersflow.circuits.rhs.preparation import prepare_rhs
 from burgersflow.circuits.verification.recovery import check_matrix, recover_matrix
 from burgersflow.decomposition.methods import decompose
 from burgersflow.model.problem import Problem

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from burgersflow.circuits.gates.netlist import Netlist
-from burgersflow.circuits.preparation import prepare_rhs
+from burgersflow.circuits.rhs.preparation import rhs_netlist
 from burgersflow.decomposition.methods import Method, decompose
 from burgersflow.model.problem import Problem
 from burgersflow.resources.assessment import verified_circuits
@@ -47,7 +46,7 @@ def export(
     others = {"encoding": circuits.whole.netlist()}
     notes = [f"Wrote {len(terms)} terms and the whole-matrix encoding to {folder}"]
     if problem.n_x <= MAX_EXPORTED_GRID:
-        others["ub"] = Netlist.from_qiskit(prepare_rhs(problem))
+        others["ub"] = rhs_netlist(problem)
     else:
         notes.append(f"U_b is left out: it is written up to n_x = {MAX_EXPORTED_GRID}")
 

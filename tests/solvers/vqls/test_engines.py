@@ -11,7 +11,7 @@ from qiskit.quantum_info import DensityMatrix, Kraus, Operator, Statevector, pau
 from qiskit.transpiler import CouplingMap
 
 from burgersflow import Objective, Problem, block_encode_matrix, decompose, solve
-from burgersflow.circuits.preparation import prepare_rhs
+from burgersflow.circuits.rhs.preparation import prepare_rhs
 from burgersflow.solvers.vqls.engines import measured
 
 import reference

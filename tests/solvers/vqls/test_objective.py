@@ -7,7 +7,7 @@ from qiskit.quantum_info import Operator, Statevector
 from scipy.sparse import eye_array
 
 from burgersflow import Objective, Problem
-from burgersflow.circuits.preparation import prepare_rhs
+from burgersflow.circuits.rhs.preparation import prepare_rhs
 from burgersflow.simulator import products, program, schedule
 from burgersflow.solvers.loading import LoadedSystem
 from burgersflow.solvers.vqls.variance import gradient_variance

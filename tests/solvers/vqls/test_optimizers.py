@@ -9,7 +9,7 @@ from qiskit_algorithms.utils import algorithm_globals
 from scipy.sparse import eye_array
 
 from burgersflow import Objective, Problem, solve
-from burgersflow.circuits.preparation import prepare_rhs
+from burgersflow.circuits.rhs.preparation import prepare_rhs
 from burgersflow.solvers.loading import LoadedSystem
 from burgersflow.solvers.vqls.engines.exact import ExactEngine
 from burgersflow.solvers.vqls.optimizers.descent import descend

@@ -19,8 +19,8 @@ from qiskit.quantum_info import (
 from qiskit.synthesis import QDrift
 
 from burgersflow import Objective, Problem, solve
-from burgersflow.circuits.preparation import prepare_rhs
 from burgersflow.circuits.rewriting.plain import plain_circuit
+from burgersflow.circuits.rhs.preparation import prepare_rhs
 from burgersflow.solvers.vqls.record import as_qasm
 
 import reference

@@ -73,16 +73,28 @@ def _mark_live(net: Netlist, live: Live) -> int:
     return is_live
 
 
+def _mark_rows(net: Netlist, live: Live, others: Sequence[Condition]) -> int:
+    """Return a work qubit that is 1 where `live` and all the `others` hold."""
+    marks = []
+    for condition in others:  # first, since the test for `live` scrambles the slots
+        marks.append(net.allocate())
+        net.flip_where(condition.patterns(), marks[-1])
+    is_live = _mark_live(net, live)
+    return net.mark(dict.fromkeys([*marks, is_live], 1)) if marks else is_live
+
+
 def append_flag(
     net: Netlist, projector: Sequence[Condition], flag: int, controls: Sequence[int] = ()
 ) -> None:
     """Append U1: an X on `flag` where the projector holds and all `controls` are 1."""
     match projector:
         # Without a slot that must be zero, there is no test for the patterns to share.
-        case (NonZero() as time, Live() as live) if net.clean and live.slots[live.lowest + 1 :]:
+        case (NonZero() as time, Live() as live, *others) if (
+            net.clean and live.slots[live.lowest + 1 :]
+        ):
             # Flag the live states, then take the flag back from those at time zero.
             with (
-                net.computed(lambda: _mark_live(net, live)) as is_live,
+                net.computed(lambda: _mark_rows(net, live, others)) as is_live,
                 net.computed(lambda: _and_zero(net, time.register, is_live)) as at_time_zero,
             ):
                 net.flip([*controls, is_live], flag)

@@ -41,6 +41,13 @@ def undo(gates: Sequence[Gate]) -> list[Gate]:
     return [gate.inverse() for gate in reversed(gates)]
 
 
+class Preparation(NamedTuple):
+    """Some of a netlist's gates, which prepare a forcing's profile and are verified apart."""
+
+    gates: slice
+    controls: tuple[int, ...]
+
+
 class Netlist:
     """Gates on `data_qubits` qubits, and on any work qubits allocated above them.
 
@@ -52,6 +59,7 @@ class Netlist:
         self.data_qubits = self.num_qubits = self._first_free = data_qubits
         self.clean = clean
         self.gates: list[Gate] = []
+        self.preparations: list[Preparation] = []
 
     def add(self, name: str, *qubits: int) -> None:
         """Append a gate that has no angle, by its Qiskit name."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from burgersflow.circuits.gates.multiplexor import gray_walk
 from burgersflow.circuits.gates.netlist import Gate, Netlist
+from burgersflow.decomposition.conditions import Pattern
 from burgersflow.decomposition.walsh import walsh_hadamard
 from burgersflow.values.arrays import Reals
 
@@ -19,11 +20,11 @@ class TreeLevel(NamedTuple):
     """One multiplexed rotation: RY(angles[c]) on `target`, where `controls` hold c."""
 
     target: int
-    controls: range
+    controls: Sequence[int]
     angles: Reals
 
 
-def tree(amplitudes: Reals, qubits: range) -> list[TreeLevel]:
+def tree(amplitudes: Reals, qubits: Sequence[int]) -> list[TreeLevel]:
     """The rotations that prepare `amplitudes`, normalised, on `qubits`; the highest qubit first.
 
     The angles on the lowest qubit carry the signs; the others divide up the norm.
@@ -45,23 +46,15 @@ def multiplex(net: Netlist, target: int, controls: Sequence[int], angles: Reals)
             net.flip([controls[control]], target)
 
 
-def tree_amplitudes(gates: Sequence[Gate], qubits: range, values: Sequence[int]) -> Reals:
-    """The amplitudes <value|gates|0> for some values of `qubits`, without a state vector.
-
-    A qubit that has served as a control must be left alone from then on. Then its final bit fixes
-    every gate, and each qubit stays RY(angle)|0> for some angle, which X turns into pi - angle.
-    """
-    bits = {q: (np.array(values) >> place) & 1 == 1 for place, q in enumerate(qubits)}
-    angles = {q: np.zeros(len(values)) for q in qubits}
-    settled: set[int] = set()
-    for name, (*controls, target), angle in gates:
-        if target in settled or name not in ("ry", "cx"):
-            raise ValueError(f"gate {name!r} on qubit {target} does not belong in an RY tree")
-        if angle is None:
-            settled.update(controls)
-            angles[target] = np.where(bits[controls[0]], np.pi - angles[target], angles[target])
-        else:
-            angles[target] += angle
-    factors = [np.where(bits[q], np.sin(angles[q] / 2), np.cos(angles[q] / 2)) for q in qubits]
-    amplitudes: Reals = np.prod(factors, axis=0)
-    return amplitudes
+def append_tree(
+    net: Netlist, amplitudes: Reals, qubits: Sequence[int], where: Sequence[Pattern] | None = None
+) -> None:
+    """Append the tree that prepares `amplitudes`; with `where`, only where such a pattern holds."""
+    for target, controls, angles in tree(amplitudes, qubits):
+        if where is None:
+            multiplex(net, target, controls, angles)
+            continue
+        # X RY(-a) X = RY(a): the two halves add where a pattern holds, and cancel elsewhere.
+        for half in (angles / 2, -angles / 2):
+            multiplex(net, target, controls, half)
+            net.flip_where(where, target)

@@ -1,13 +1,13 @@
 """Choose the basis states on which the circuits of a problem are checked.
 
 Uniformly random states would not do. At large sizes nearly all of them are padding. None has two
-slots on neighbouring grid points, where alone the advection acts, or a long run of ones, where
+slots on neighbouring grid points, where alone F2 acts, or a long run of ones, where
 alone the upper gates of an incrementer act. So such states are made on purpose.
 
 A monomial is a list of grid points, one for each live slot: [2, 5] is the entry u_2·u_5 of order 2.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import cycle, product
 from random import Random
 
@@ -31,18 +31,18 @@ def _edge_values(width: int, rng: Random) -> list[int]:
     return values
 
 
-def _monomials(order: int, width: int, rng: Random) -> Iterator[list[int]]:
-    """Yield monomials of one order, for the diffusion and then for the advection.
+def _monomials(order: int, width: int, gaps: Sequence[int], rng: Random) -> Iterator[list[int]]:
+    """Yield monomials of one order, for F1 and then for F2.
 
     In the first, each slot takes each edge value once, in a random order of its own. In the others,
-    the slots alternate between an edge value and the grid point before it.
+    the slots alternate between an edge value and the grid point one of the `gaps` before it.
     """
     slots = [_edge_values(width, rng) for _ in range(order)]
     for points in slots:
         rng.shuffle(points)
     yield from map(list, zip(*slots, strict=True))
-    for point, parity in product(_edge_values(width, rng), (0, 1)):
-        yield [point - (k + parity) % 2 for k in range(order)]
+    for point, gap, parity in product(_edge_values(width, rng), gaps, (0, 1)):
+        yield [point - gap * ((k + parity) % 2) for k in range(order)]
 
 
 def probe_states(problem: Problem, seed: int) -> list[int]:
@@ -52,11 +52,12 @@ def probe_states(problem: Problem, seed: int) -> list[int]:
     value of the time; each monomial at time 0 and at a later time; and near misses of live states.
     """
     rng, layout, entries = Random(seed), problem.layout, Entries(problem)
+    gaps = sorted({1, *(abs(p - q) for p, q in problem.stencils().quadratic)})
     times = _edge_values(layout.time_bits, rng)
     later_times = cycle(time for time in times if time)
     states = [rng.getrandbits(layout.num_qubits) for _ in range(_UNIFORM_STATES)]
     for order in range(1, problem.alpha + 1):
-        monomials = list(_monomials(order, layout.slot_bits, rng))
+        monomials = list(_monomials(order, layout.slot_bits, gaps, rng))
         states += [entries.index(time, rng.choice(monomials)) for time in times]
         for monomial in monomials:
             states += [entries.index(0, monomial), entries.index(next(later_times), monomial)]

@@ -9,6 +9,10 @@ one Python integer for each qubit, called its wire, with one bit for each state.
 
 A CX from qubit 0 to qubit 1 is then `wires[1] ^= wires[0]`, for all the states in one operation.
 Python's integers have no size limit, so neither has the number of states or of qubits.
+
+One qubit may also be turned by RY gates, as the flag of a forcing is. It is then
+X^bit RY(angle)|0> in each state, and only that angle needs to be kept. Other gates must not depend
+on that qubit, though they may borrow it.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,7 +22,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burgersflow.circuits.gates.netlist import CONTROLLED_X, Gate
-from burgersflow.values.arrays import Amplitudes
+from burgersflow.values.arrays import Amplitudes, Reals
 
 _QUARTER_TURNS = {"s": 1, "z": 2, "cz": 2, "sdg": 3}
 """The power of i by which each diagonal gate multiplies a state whose qubits are all 1."""
@@ -57,12 +61,14 @@ class BasisStates:
         wires: Bit k of `wires[q]` is qubit q of state k.
         imaginary: Bit k is set if the phase of state k has a factor i.
         negated: Bit k is set if the phase of state k has a factor -1.
+        angles: In each state, the angle of the qubit that RY gates have turned; None without any.
     """
 
     count: int
     wires: Sequence[int]
     imaginary: int = 0
     negated: int = 0
+    angles: Reals | None = None
 
     @classmethod
     def of(cls, indices: Sequence[int], num_qubits: int) -> "BasisStates":
@@ -73,24 +79,35 @@ class BasisStates:
         """The index that state number `state` has: its bit from each wire."""
         return sum(((wire >> state) & 1) << qubit for qubit, wire in enumerate(self.wires))
 
+    def flag_amplitudes(self) -> Reals:
+        """The amplitude of 1 on the highest qubit, in each state."""
+        bits = unpack(self.wires[-1], self.count)
+        if self.angles is None:
+            return bits.astype(np.float64)
+        return np.where(bits, np.cos(self.angles / 2), np.sin(self.angles / 2))
+
     def amplitudes(self) -> Amplitudes:
         """The phase of each state, as a complex number."""
         turns = unpack(self.imaginary, self.count) + 2 * unpack(self.negated, self.count)
         return np.array([1, 1j, -1, -1j], np.complex128).take(turns)
 
 
-def run(gates: Iterable[Gate], num_qubits: int, start: BasisStates) -> BasisStates:
-    """The states after `gates`. The qubits above those of `start` start in |0>."""
+def run(gates: Iterable[Gate], num_qubits: int, start: BasisStates, flag: int = -1) -> BasisStates:
+    """The states after `gates`, which may turn the qubit `flag`. Further qubits start in |0>."""
     everywhere = (1 << start.count) - 1
     wires = [*start.wires, *[0] * (num_qubits - len(start.wires))]
     imaginary, negated = start.imaginary, start.negated
-    for name, qubits, _ in gates:
+    angles = None
+    for name, qubits, angle in gates:
         # `active` has a 1 for each state in which all the gate's controls are 1.
         target, active = qubits[-1], everywhere
         for control in qubits[:-1]:
             active &= wires[control]
         if name in CONTROLLED_X:
             wires[target] ^= active
+        elif name == "ry" and angle is not None and target == flag:  # RY(a) X = X RY(-a)
+            turn = np.where(unpack(wires[flag], start.count), -angle, angle)
+            angles = turn if angles is None else angles + turn
         elif name == "swap":
             wires[qubits[0]], wires[target] = wires[target], wires[qubits[0]]
         elif name in ("y", "cy"):
@@ -105,4 +122,4 @@ def run(gates: Iterable[Gate], num_qubits: int, start: BasisStates) -> BasisStat
                 imaginary ^= active
         else:
             raise ValueError(f"gate {name!r} does not map basis states to basis states")
-    return BasisStates(start.count, wires, imaginary, negated)
+    return BasisStates(start.count, wires, imaginary, negated, angles)

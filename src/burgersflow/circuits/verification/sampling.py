@@ -7,9 +7,11 @@ from math import fsum
 import numpy as np
 
 from burgersflow.circuits.gates.netlist import Netlist, undo
-from burgersflow.circuits.verification.recovery import VerificationError, run_restoring
+from burgersflow.circuits.verification.forcing import check_forcing
+from burgersflow.circuits.verification.recovery import run_restoring
 from burgersflow.circuits.verification.reversible import BasisStates, set_bits, transpose
-from burgersflow.decomposition.terms import PermutationTerm
+from burgersflow.circuits.verification.verdict import VerificationError
+from burgersflow.decomposition.terms import ForcingTerm, PermutationTerm
 from burgersflow.model.entries import Entries
 from burgersflow.model.problem import Problem
 
@@ -81,7 +83,7 @@ def _check_completion(term: PermutationTerm, net: Netlist, states: Sequence[int]
 
 def check_sampled(
     problem: Problem,
-    terms: Sequence[PermutationTerm],
+    terms: Sequence[PermutationTerm | ForcingTerm],
     nets: Sequence[Netlist],
     states: Sequence[int],
 ) -> None:
@@ -89,7 +91,11 @@ def check_sampled(
 
     `states` come from `probe_states`, whose first ones are uniformly random.
     """
-    encoded = list(zip(terms, nets, strict=True))
+    pairs = list(zip(terms, nets, strict=True))
+    encoded = [(term, net) for term, net in pairs if isinstance(term, PermutationTerm)]
     for term, net in encoded:
         _check_completion(term, net, states[:_COMPLETION_STATES])
     _check_entries(problem, encoded, states)
+    if problem.parsed_equation.forcings:
+        forced = [(term, net) for term, net in pairs if isinstance(term, ForcingTerm)]
+        check_forcing(problem, forced, states)

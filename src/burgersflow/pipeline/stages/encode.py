@@ -34,7 +34,7 @@ def run(job: CircuitsJob) -> str:
 
     from burgersflow.circuits.encoding import term_netlist
     from burgersflow.circuits.gates.netlist import Netlist
-    from burgersflow.circuits.preparation import check_preparation, prepare_rhs
+    from burgersflow.circuits.rhs.preparation import check_preparation, rhs_netlist
     from burgersflow.circuits.verification.recovery import check_matrix, recover_matrix
     from burgersflow.storage.circuit_files import read_qpy, write_qasm, write_qpy, write_term_qasm
     from burgersflow.storage.job_files import read_terms
@@ -42,7 +42,7 @@ def run(job: CircuitsJob) -> str:
     out, direct = job.directory, job.matrix.directory
     terms = read_terms(job.terms.directory)
     write_qpy(out / "terms.qpy", [term_netlist(term) for term in terms])
-    write_qpy(out / "ub.qpy", [Netlist.from_qiskit(prepare_rhs(job.problem))])
+    write_qpy(out / "ub.qpy", [rhs_netlist(job.problem)])
 
     # The checks read the files back, so they see what any later reader will.
     nets = [Netlist.from_qiskit(circuit) for circuit in read_qpy(out / "terms.qpy")]

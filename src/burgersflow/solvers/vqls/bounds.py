@@ -19,8 +19,8 @@ class Bounds(NamedTuple):
 
     error_bound: float
     """On |Y - Y*| / |Y*|, and so on the trace distance sqrt(1 - fidelity)."""
-    velocity_error_bound: float
-    """On the relative error of the velocity."""
+    velocity_error_bound: float | None
+    """On the relative error of the velocity; None if, from rest, the velocity may yet be 0."""
 
 
 def certify(
@@ -33,9 +33,11 @@ def certify(
     """
     factor = problem.num_qubits if cost_function == "local" else 1
     residual = (math.sqrt(min(factor * cost, 1.0)) + _ROUNDING) * (1 + matrix.tolerance)
-    # |Y - Y*| is at most |LY - B| over the smallest singular value.
+    # |Y - Y*| is at most |LY - B| over the smallest singular value, and Y holds u / scale.
     distance = residual * float(np.linalg.norm(right_hand_side(problem))) / matrix.smallest
+    distance *= problem.scale
     least_length = max(
         np.linalg.norm(problem.initial_velocity()), np.linalg.norm(velocity) - distance
     )
-    return Bounds(residual * matrix.condition_number, distance / float(least_length))
+    relative = distance / float(least_length) if least_length > 0 else None
+    return Bounds(residual * matrix.condition_number, relative)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from burgersflow.equations.domain import cells
 from burgersflow.equations.initial import Values
 from burgersflow.model.problem import Problem
 from burgersflow.solvers.loading import LoadedSystem
@@ -56,7 +57,7 @@ def starting_point(settings: VqlsSettings, restart: int, num_parameters: int) ->
 
 
 def coarser(problem: Problem) -> Problem:
-    """The problem with half the grid points and time levels, on the same period and time span.
+    """The problem with half the grid points and time levels, on the same domain and time span.
 
     Each pair of initial values becomes its root mean square, with the sign of its sum. So the
     ansatz `carleman` begins with the same division of the norm among the pairs on both grids.
@@ -65,7 +66,8 @@ def coarser(problem: Problem) -> Problem:
     even, odd = u0[::2], u0[1::2]
     initial = Values(values=tuple(np.copysign(np.hypot(even, odd) / 2**0.5, even + odd)))
     dt = problem.dt * (problem.n_t - 1) / (n_t - 1)
-    changes = {"n_x": len(even), "n_t": n_t, "dx": 2 * problem.dx, "dt": dt, "initial": initial}
+    dx = problem.length / cells(len(even), problem.boundary)
+    changes = {"n_x": len(even), "n_t": n_t, "dx": dx, "dt": dt, "initial": initial}
     return Problem.model_validate(problem.model_dump() | changes)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from qiskit import QuantumCircuit
 
-from burgersflow.circuits.verification.recovery import VerificationError
+from burgersflow.circuits.verification.verdict import VerificationError
 from burgersflow.model.classical import classical_solution
 from burgersflow.model.conditioning import conditioning
 from burgersflow.model.problem import Problem
@@ -181,8 +181,8 @@ class Result:
         return self._bounds.error_bound
 
     @property
-    def velocity_error_bound(self) -> float:
-        """What they certify for `velocity_error`, with no classical solution."""
+    def velocity_error_bound(self) -> float | None:
+        """What they certify for `velocity_error`. From rest, a high cost certifies nothing."""
         return self._bounds.velocity_error_bound
 
     @cached_property

@@ -12,7 +12,8 @@ The registers are the time, the order (which holds j - 1), and alpha slots of on
 - Smoothness in time: from t = 1 on, each angle is a polynomial in log t of degree 2 `layers`.
 
 At theta = 0 every time level holds the initial Carleman vector, and level 0 always does. That
-vector is the right-hand side; nothing here is derived from a solution.
+vector is the right-hand side; nothing here is derived from a solution. From rest the forcing stands
+in for u0, and a(0) has to become 0.
 
 Qiskit sorts parameters by name, so these begin with a letter for their factor: `a` for a(t), `b`
 for b_j, `c` for the cores and `d` for W_j.
@@ -30,7 +31,11 @@ from qiskit.circuit import Parameter, ParameterExpression
 
 from burgersflow.circuits.gates.multiplexor import MultiplexedRY
 from burgersflow.circuits.gates.ry_tree import tree
+from burgersflow.circuits.rhs.preparation import order_weights
+from burgersflow.equations.stencils import f0
+from burgersflow.model.carleman import step_weights
 from burgersflow.model.problem import Problem
+from burgersflow.values.arrays import Reals
 
 AngleHistory = Sequence[float | ParameterExpression]
 """An angle at each time level."""
@@ -102,11 +107,21 @@ def _history_parameters(problem: Problem, layers: int) -> int:
     return min(2 * layers + 1, problem.n_t - 1)
 
 
+def _first_profile(problem: Problem) -> Reals:
+    """u0 / scale. From rest, it is the most that the forcing alone adds up to at any level."""
+    if (initial := problem.initial_velocity()).any():
+        return initial / problem.scale
+    added = step_weights(problem).cumsum(axis=1).T @ [product.profile for product in f0(problem)]
+    largest: Reals = added[np.linalg.norm(added, axis=1).argmax()]
+    return largest
+
+
 class _CarlemanBuilder:
     """Appends the factors of the ansatz to `circuit`, each by a method of its own."""
 
     def __init__(self, problem: Problem, layers: int) -> None:
         self.problem, self.layout = problem, problem.layout
+        self.first = _first_profile(problem)
         self.rank = min(layers, problem.n_x)
         self.circuit = QuantumCircuit(problem.num_qubits, name="carleman")
         last = problem.n_t - 1
@@ -147,9 +162,7 @@ class _CarlemanBuilder:
     def add_order_weights(self) -> None:
         """Prepare b_j(t), which is proportional to |u0|^j at theta = 0."""
         order, alpha = self.layout.order, self.problem.alpha
-        weights = np.zeros(order.size)
-        weights[:alpha] = np.linalg.norm(self.problem.initial_velocity()) ** np.arange(alpha)
-        for target, controls, starts in tree(weights, order.qubits):
+        for target, controls, starts in tree(order_weights(self.layout, self.first), order.qubits):
             angles = {
                 above: self.history(f"b_{bit}_{above}", float(starts[above]))
                 for bit, above, _ in _branches(range(alpha), order.width)
@@ -175,7 +188,7 @@ class _CarlemanBuilder:
         """
         alpha, width = self.problem.alpha, self.layout.slot_bits
         first_order = 1 if mode == 0 else 2  # the core of order 1 holds only mode 0
-        for bit, _, starts in tree(self.problem.initial_velocity(), range(width)):
+        for bit, _, starts in tree(self.first, range(width)):
             # Mode 0 has no earlier mode to spare, so it needs no controls on the lower bits.
             low_bits = 0 if mode == 0 else bit
             angles: dict[tuple[int, int], AngleHistory] = {}

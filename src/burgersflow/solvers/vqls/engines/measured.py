@@ -15,8 +15,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter, ParameterVector
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from burgersflow.circuits.gates.netlist import Netlist
-from burgersflow.circuits.preparation import prepare_rhs
+from burgersflow.circuits.rhs.preparation import rhs_netlist
 from burgersflow.decomposition.methods import decompose
 from burgersflow.model.problem import Problem
 from burgersflow.simulator.flatten import FlatCircuit, bits_of
@@ -181,7 +180,7 @@ def _tails(
 ) -> tuple[cost_circuits.CostCircuits, list[QuantumCircuit]]:
     """What follows the ansatz, built and transpiled once for all runs on a problem."""
     build = cost_circuits.hadamard_tests if engine == "hadamard" else cost_circuits.postselection
-    cost = build(decompose(problem, decomposition), Netlist.from_qiskit(prepare_rhs(problem)))
+    cost = build(decompose(problem, decomposition), rhs_netlist(problem))
     return cost, lower_for_aer([net.to_qiskit(engine) for net in cost.nets], noise)
 
 

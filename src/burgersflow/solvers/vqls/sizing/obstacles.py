@@ -107,6 +107,8 @@ def run_obstacles(problem: Problem, decomposition: str, run: VqlsSettings) -> It
         )
     if run.warm_start == "coarser" and min(problem.n_x, problem.n_t) < 4:
         yield "warm_start 'coarser' halves n_x and n_t, so both must be at least 4"
+    elif run.warm_start == "coarser" and problem.n_x == 4 and not problem.domain.periodic:
+        yield "warm_start 'coarser' halves n_x, so between walls that must be at least 8"
     if run.warm_start == "layers" and run.layers > 1 and run.ansatz in WITHOUT_IDLE_LAYER:
         yield cannot_grow(run.ansatz, 1)
 

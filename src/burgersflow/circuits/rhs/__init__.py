@@ -1,0 +1,1 @@
+"""U_b, which takes |0> to the normalised right-hand side."""
