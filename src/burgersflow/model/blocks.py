@@ -28,10 +28,17 @@ _SINGULAR = "an implicit step is singular, as a mode grows at just the wrong rat
 
 def along(matrix: Any, block: NDArray[Any], axis: int, n_x: int) -> NDArray[Any]:
     """I ⊗ matrix ⊗ I times a flat block, where the first identity spans `axis` factors of u."""
-    before = n_x**axis
-    columns = block.reshape(before, matrix.shape[1], -1).transpose(1, 0, 2)
-    image: NDArray[Any] = matrix @ columns.reshape(matrix.shape[1], -1)
-    return image.reshape(matrix.shape[0], before, -1).transpose(1, 0, 2).ravel()
+    before, (rows, width) = n_x**axis, matrix.shape
+    parts = block.reshape(before, width, -1)
+    image: NDArray[Any]
+    if parts.shape[2] == 1:
+        image = (matrix @ parts[..., 0].T).T
+    elif isinstance(matrix, np.ndarray):
+        image = matrix @ parts
+    else:  # a sparse matrix multiplies only plain matrices
+        image = matrix @ parts.transpose(1, 0, 2).reshape(width, -1)
+        image = image.reshape(rows, before, -1).transpose(1, 0, 2)
+    return image.ravel()
 
 
 def _spectrum(eigenvalues: NDArray[Any], order: int) -> NDArray[Any]:

@@ -23,6 +23,8 @@ _MAX_DENSE_CONDITION = 1e8
 """An SVD finds each singular value to about 1e-16 of the largest, so it loses very small ones."""
 _LEVELS_FOR_THE_NORM = 32
 """Unforced, L repeats itself from level to level, so more raise its norm by under 0.13 %."""
+_SLIGHT_FORCING = 0.0015
+"""A forcing of at most this norm makes the levels differ so little that those few still serve."""
 _TOLERANCE = 0.01
 """The relative error allowed in an estimated condition number."""
 _MARGIN = 0.008
@@ -77,16 +79,22 @@ def _by_svd(problem: Problem) -> Conditioning | None:
     return None
 
 
+def _largest_squared(stepper: Stepper) -> float:
+    """An estimate of the squared norm of the unpadded L, from as few time levels as will do."""
+    levels, size = stepper.problem.n_t, carleman_size(stepper.problem)
+    forcing, margin = stepper.forcing_bound(), _MARGIN
+    if levels > _LEVELS_FOR_THE_NORM and forcing <= _SLIGHT_FORCING:
+        levels = _LEVELS_FOR_THE_NORM
+        margin -= 4 * forcing  # the other levels may raise a norm of 1 or more by twice this
+    ceiling = (stepper.norm_bound() + forcing) ** 2
+    return largest_eigenvalue(partial(_normal, stepper), (levels, size), margin, ceiling)
+
+
 def _by_lanczos(problem: Problem) -> Conditioning:
     """Estimates for the unpadded L, from stepping through time with no matrix."""
-    stepper, size = Stepper(problem), carleman_size(problem)
-    all_levels = (problem.n_t, size)
-    levels, ceiling = all_levels, math.inf
-    if not stepper.varies:
-        levels, ceiling = (min(problem.n_t, _LEVELS_FOR_THE_NORM), size), stepper.norm_bound() ** 2
-    norm_squared = largest_eigenvalue(partial(_normal, stepper), levels, _MARGIN, ceiling)
-    inverse_squared = largest_eigenvalue(partial(_inverse_normal, stepper), all_levels, _MARGIN)
-    return Conditioning(norm_squared**0.5, inverse_squared**-0.5, _TOLERANCE)
+    stepper, shape = Stepper(problem), (problem.n_t, carleman_size(problem))
+    inverse_squared = largest_eigenvalue(partial(_inverse_normal, stepper), shape, _MARGIN)
+    return Conditioning(_largest_squared(stepper) ** 0.5, inverse_squared**-0.5, _TOLERANCE)
 
 
 @lru_cache(maxsize=64)

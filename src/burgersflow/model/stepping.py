@@ -7,6 +7,7 @@ preconditioner of an iteration.
 
 import math
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -17,12 +18,18 @@ from burgersflow.equations.stencils import f0, f1, f2
 from burgersflow.model.blocks import along, block_solver
 from burgersflow.model.carleman import initial_powers, step_weights
 from burgersflow.model.problem import Problem
-from burgersflow.model.scheme import THETAS
+from burgersflow.model.scheme import THETAS, ends_of_a_step
 from burgersflow.values.arrays import Reals
 
 _ROUNDS, _GAIN_PER_ROUND = 2, 1e-10
 """The second round repairs the rounding of the first, which is large in the smallest order."""
 _KRYLOV_VECTORS, _MOST_RESTARTS = 30, 50
+_MOST_DENSE_ROWS = 16
+
+
+def _quickest(matrix: csr_array) -> csr_array | Reals:
+    """The matrix, dense if it is so small that a sparse product would be mostly overhead."""
+    return matrix.toarray() if matrix.shape[0] <= _MOST_DENSE_ROWS else matrix
 
 
 def _norm_bound(matrix: Any) -> float:
@@ -41,20 +48,20 @@ class Stepper:
     def __init__(self, problem: Problem) -> None:
         self.problem, self._theta = problem, THETAS[problem.scheme]
         self._orders = range(1, problem.alpha + 1)
-        self._ends = np.cumsum([problem.n_x**order for order in self._orders])[:-1]
-        self._linear = problem.dt * f1(problem)
-        self._quadratic = problem.dt * f2(problem) if problem.alpha > 1 else None
-        self.varies = problem.alpha > 1 and bool(f0(problem))
-        """Whether A holds a forcing, and so may differ from level to level."""
+        ends = accumulate((problem.n_x**order for order in self._orders), initial=0)
+        self._blocks = {order: slice(*span) for order, span in enumerate(pairwise(ends), 1)}
+        self._linear = _quickest(problem.dt * f1(problem))
+        self._quadratic = _quickest(problem.dt * f2(problem)) if problem.alpha > 1 else None
+        self._forcings = f0(problem) if problem.alpha > 1 else ()  # at order 1 they are not in A
         if self._theta:
             step = self._theta * problem.dt
             self._solvers = {order: block_solver(problem, step, order) for order in self._orders}
 
-    def _forcing(self, level: int) -> csr_array:
+    def _forcing(self, level: int) -> Reals:
         """dt F0 at a time level, as a matrix of one column."""
         t = np.array([level * self.problem.dt])
-        total = sum(product.g(t) * product.profile for product in f0(self.problem))
-        return csr_array(self.problem.dt * np.reshape(total, (-1, 1)))
+        total = sum(product.g(t) * product.profile for product in self._forcings)
+        return self.problem.dt * np.reshape(total, (-1, 1))
 
     def _lifted(self, matrix: Any, block: Reals, order: int, transposed: bool) -> Reals:
         """The product rule for the rows of `order`: the sum of `matrix` on each of their axes."""
@@ -67,19 +74,17 @@ class Stepper:
     def _coupling(self, matrix: Any, reach: int, vector: Reals, transposed: bool) -> Reals:
         """The part of dt A where `matrix` drives order j by order j + `reach`, on a vector."""
         result = np.zeros_like(vector)
-        sources, targets = np.split(vector, self._ends), np.split(result, self._ends)
-        for order in self._orders:
-            if order + reach in self._orders:
-                row, column = order - 1, order + reach - 1
-                source, target = (row, column) if transposed else (column, row)
-                targets[target] += self._lifted(matrix, sources[source], order, transposed)
+        for order, rows in self._blocks.items():
+            if columns := self._blocks.get(order + reach):
+                source, target = (rows, columns) if transposed else (columns, rows)
+                result[target] = self._lifted(matrix, vector[source], order, transposed)
         return result
 
     def _change(self, vector: Reals, level: int, transposed: bool) -> Reals:
         """dt A(t_level) times a vector."""
         result = self._coupling(self._linear, 0, vector, transposed)
         result += self._coupling(self._quadratic, 1, vector, transposed)
-        if self.varies:
+        if self._forcings:
             result += self._coupling(self._forcing(level), -1, vector, transposed)
         return result
 
@@ -98,7 +103,7 @@ class Stepper:
     def _substitute(self, vector: Reals, transposed: bool) -> Reals:
         """The inverse of `implicit` without the forcing, times a vector."""
         result = vector.copy()
-        blocks = dict(zip(self._orders, np.split(result, self._ends), strict=True))
+        blocks = {order: result[span] for order, span in self._blocks.items()}
         # Each order is driven by the one above it; in the transpose, by the one below.
         for order in self._orders if transposed else reversed(self._orders):
             block, driver = blocks[order], order - 1 if transposed else order + 1
@@ -120,7 +125,7 @@ class Stepper:
         if self._theta == 0:
             return vector
         unforced = self._substitute(vector, transposed)
-        if not (self.varies and np.isfinite(unforced).all()):
+        if not (self._forcings and np.isfinite(unforced).all()):
             return unforced
         forcing = self._theta * self._forcing(level)
 
@@ -147,6 +152,15 @@ class Stepper:
         alpha = self.problem.alpha
         quadratic = (alpha - 1) * _norm_bound(self._quadratic) if alpha > 1 else 0.0
         return 2 + alpha * _norm_bound(self._linear) + quadratic
+
+    def forcing_bound(self) -> float:
+        """An upper bound on the norm of what the forcing adds to L."""
+        problem, total = self.problem, 0.0
+        for product in self._forcings:
+            for lag, weight in ends_of_a_step(problem.scheme):
+                largest = np.abs(product.g(problem.t[1 - lag : problem.n_t - lag])).max()
+                total += weight * float(largest * np.linalg.norm(product.profile))
+        return problem.alpha * problem.dt * total
 
     def trajectory(self) -> Iterator[Reals]:
         """The Carleman vector at each time level. Only one level is held at a time."""
