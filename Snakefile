@@ -13,6 +13,8 @@ include: "workflow/rules/decomposition.smk"
 include: "workflow/rules/circuits.smk"
 include: "workflow/rules/resources.smk"
 include: "workflow/rules/runs.smk"
+include: "workflow/rules/readout.smk"
+include: "workflow/rules/estimates.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/tracking.smk"
 

@@ -64,10 +64,11 @@ def run_in_process(study, *more_rules, kept=None):
     stages = {"decompose": plan.jobs(TermsJob), "count": plan.resources, "diagnose": plan.diagnoses}
     if plan.runs:
         stages |= {"build_matrix": plan.built_matrices, "encode": plan.built, "solve": plan.batches}
-    for rule, jobs in stages.items():
+    for rule, jobs in (stages | {"estimate": plan.estimates}).items():
         for job in jobs.values():
             run_rule(rule, job.model_dump_json())
-    for rule in ("collect_resources", "collect_runs", "write_tables", *more_rules):
+    asked = ["read_out"] * study.reads_out + ["collect_estimates"] * bool(plan.estimates)
+    for rule in (*asked, "collect_resources", "collect_runs", "write_tables", *more_rules):
         run_rule(rule, Spec(plan).text)
     return study
 

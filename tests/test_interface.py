@@ -61,7 +61,7 @@ def test_an_error_reads_like_the_commands(call, message):
         call()
 
 
-@pytest.mark.parametrize("name", sorted(CALLED.keys() - {"Problem", "block_encode"}))
+@pytest.mark.parametrize("name", sorted(CALLED.keys() - {"Problem", "block_encode", "read_out"}))
 def test_something_else_in_place_of_a_problem_is_refused(name):
     others = {"reference_solution": {"x": 0, "t": 0}}.get(name, {})
     with pytest.raises(ValueError, match="expected a Problem"):

@@ -15,11 +15,17 @@ if TYPE_CHECKING:
     from burgersflow.diagnosis.examination import Diagnosis as Diagnosis
     from burgersflow.diagnosis.examination import diagnose as diagnose
     from burgersflow.diagnosis.reference.anywhere import reference_solution as reference_solution
+    from burgersflow.estimation.api import Quote as Quote
+    from burgersflow.estimation.api import estimate as estimate
     from burgersflow.model.problem import Problem as Problem
     from burgersflow.model.system import System as System
     from burgersflow.model.system import build_system as build_system
+    from burgersflow.readout.api import Reading as Reading
+    from burgersflow.readout.api import read_out as read_out
     from burgersflow.resources.assessment import Resources as Resources
     from burgersflow.resources.assessment import count_resources as count_resources
+    from burgersflow.solvers.qsvt.api import QsvtResult as QsvtResult
+    from burgersflow.solvers.qsvt.api import solve_qsvt as solve_qsvt
     from burgersflow.solvers.vqls.api import solve as solve
     from burgersflow.solvers.vqls.engines.base import Estimate as Estimate
     from burgersflow.solvers.vqls.engines.ledger import Ledger as Ledger
@@ -40,6 +46,9 @@ HOMES = {
     "PauliTerm": "decomposition.terms",
     "PermutationTerm": "decomposition.terms",
     "Problem": "model.problem",
+    "QsvtResult": "solvers.qsvt.api",
+    "Quote": "estimation.api",
+    "Reading": "readout.api",
     "Resources": "resources.assessment",
     "Restart": "solvers.vqls.solver",
     "Result": "solvers.vqls.solver",
@@ -50,8 +59,11 @@ HOMES = {
     "count_resources": "resources.assessment",
     "decompose": "decomposition.methods",
     "diagnose": "diagnosis.examination",
+    "estimate": "estimation.api",
+    "read_out": "readout.api",
     "reference_solution": "diagnosis.reference.anywhere",
     "solve": "solvers.vqls.api",
+    "solve_qsvt": "solvers.qsvt.api",
 }
 __all__ = list(HOMES)
 

@@ -14,5 +14,5 @@ def test_the_best_run_is_chosen_by_the_bound_on_its_velocity():
         }
     ).assign(solver="vqls", kept=False, status="finished")
     runs = runs.assign(exact_cost=1e-6, fidelity=1.0, parameters=63, dimension=128)
-    lines = list(findings(runs, pd.DataFrame({"t_total": [1]}), {}, {}))
+    lines = list(findings(runs, pd.DataFrame({"t_estimate": [1]}), {}, {}))
     assert lines[2].startswith("Lowest certified error: mild,")

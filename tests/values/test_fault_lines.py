@@ -32,7 +32,7 @@ def test_a_file_is_not_held_against_a_period_that_is_in_doubt(tmp_path):
         ({"kind": "values"}, "initial.values: this key is required"),
         ({"values": np.array([1, np.nan, 1, 1])}, "initial.values[1]: should be a finite number"),
         ({"values": np.ones(4), "colour": "red"}, "initial: unknown key 'colour'"),
-        (3, "initial: expected keys and values, got 3"),
+        (None, "initial: expected keys and values, got None"),
     ],
 )
 def test_the_kind_of_an_initial_condition_is_no_key(initial, start):

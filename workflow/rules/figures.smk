@@ -19,6 +19,8 @@ rule draw_study:
         files(PLAN.batches, "solved.json"),
         files(PLAN.diagnoses, "summary.json", "velocity.csv"),
         files(VARIANCES, "variance.csv"),
+        files(PLAN.estimates, "summary.json"),
+        rules.readout.input,
         files(PLAN.resources, "summary.json"),
         files(PLAN.built_matrices, "unpadded.npz", "matrix.npz"),
     output:
@@ -47,6 +49,8 @@ rule write_tables:
         files(PLAN.batches, "solved.json"),
         files(PLAN.diagnoses, "summary.json", "velocity.csv"),
         files(VARIANCES, "variance.csv"),
+        files(PLAN.estimates, "summary.json"),
+        rules.readout.input,
         files(PLAN.resources, "summary.json", "families.csv"),
         files(TERMS, "terms.json"),
         files(PLAN.built_matrices, "summary.json"),

@@ -20,6 +20,8 @@ rule publish:
         rules.resources.input,
         rules.diagnosis.input,
         rules.runs.input,
+        rules.readout.input,
+        rules.estimates.input,
         rules.figures.input,
         files(PLAN.batches, "solved.json"),
         files(PLAN.resources, "config.json", "provenance.json", "terms.csv"),

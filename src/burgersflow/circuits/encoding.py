@@ -13,6 +13,7 @@ from burgersflow.circuits.gates.flagging import append_flag
 from burgersflow.circuits.gates.netlist import Netlist, Preparation
 from burgersflow.circuits.gates.permutations import append_move
 from burgersflow.circuits.gates.ry_tree import append_tree
+from burgersflow.circuits.gates.waves import append_waves, coefficient_qubits, coefficients_of
 from burgersflow.circuits.gates.weighting import append_turn
 from burgersflow.decomposition.terms import ForcingTerm, PauliTerm, PermutationTerm, Term
 
@@ -37,7 +38,12 @@ def _append_forcing(net: Netlist, term: ForcingTerm, controls: Sequence[int]) ->
     with net.computed(lambda: append_turn(net, term.factor, flag)):
         append_flag(net, term.placement.projector, flag, controls)
     start, where = len(net.gates), [dict.fromkeys(controls, 1)] if controls else None
-    append_tree(net, np.array(term.profile), term.slot.qubits, where)
+    profile, slot = np.array(term.profile), term.slot
+    if waves := term.waves:
+        append_tree(net, coefficients_of(profile, waves), coefficient_qubits(slot, waves), where)
+        append_waves(net, slot, waves, controls, idle_is_zero=False)
+    else:
+        append_tree(net, profile, slot.qubits, where)
     net.preparations.append(Preparation(slice(start, len(net.gates)), tuple(controls)))
 
 

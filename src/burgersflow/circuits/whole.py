@@ -16,7 +16,7 @@ from qiskit import QuantumCircuit
 from burgersflow.circuits.encoding import append_term
 from burgersflow.circuits.gates.netlist import Netlist, undo
 from burgersflow.circuits.gates.ry_tree import append_tree
-from burgersflow.decomposition.conditions import bit_pattern
+from burgersflow.decomposition.conditions import Pattern, bit_pattern
 from burgersflow.decomposition.methods import DEFAULT_METHOD, decompose
 from burgersflow.decomposition.terms import Term
 from burgersflow.model.problem import Problem
@@ -40,6 +40,7 @@ class BlockEncoding:
         index: The qubits of the index register.
         prepare: The gates of PREPARE.
         select: The gates of SELECT.
+        patterns: For each term, the bits of the index that select it.
 
     Example:
         >>> from burgersflow import Problem, block_encode_matrix
@@ -55,6 +56,7 @@ class BlockEncoding:
     index: range
     prepare: Netlist
     select: Netlist
+    patterns: Sequence[Pattern] = ()
 
     @property
     def system_qubits(self) -> int:
@@ -75,13 +77,18 @@ class BlockEncoding:
         return self.netlist().to_qiskit("block_encoding")
 
 
-def _append_selected(net: Netlist, term: Term, selector: int) -> None:
-    """Append the term's U, times the phase of its coefficient, where `selector` is 1."""
+def append_phase(net: Netlist, term: Term, selector: int) -> None:
+    """Multiply by the phase of the term's coefficient, where `selector` is 1."""
     phase = term.coefficient / abs(term.coefficient)
     if phase not in _PHASE_GATES:
         raise ValueError(f"coefficient {term.coefficient} is neither real nor imaginary")
     for gate in _PHASE_GATES[phase]:
         net.add(gate, selector)
+
+
+def _append_selected(net: Netlist, term: Term, selector: int) -> None:
+    """Append the term's U, times the phase of its coefficient, where `selector` is 1."""
+    append_phase(net, term, selector)
     append_term(net, term, [selector])
 
 
@@ -128,7 +135,8 @@ def encode_terms(terms: Sequence[Term], *, clean: bool = False) -> BlockEncoding
             _select_by_tree(select, half, index, index[-1])
     else:
         _select_by_pattern(select, terms, index)
-    return BlockEncoding(terms, math.fsum(weights), index, prepare, select)
+    patterns = [bit_pattern(index, number) for number in range(len(terms))]
+    return BlockEncoding(terms, math.fsum(weights), index, prepare, select, patterns)
 
 
 def block_encode_matrix(

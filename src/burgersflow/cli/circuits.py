@@ -29,12 +29,13 @@ class CircuitFormat(StrEnum):
     QPY = "qpy"
 
 
-def _cases(
+def cases_of(
     config: str | None,
     problem: dict[str, Any],
     decomposition: list[str] | str | None,
     settings: dict[str, Any],
     baseline: bool = False,
+    sections: dict[str, Any] | None = None,
 ) -> tuple["Case", ...]:
     """Return the cases to work on. The flags get the checks and messages of a config."""
     from burgersflow.config.counting import counted_cases
@@ -42,7 +43,7 @@ def _cases(
 
     given = {key: value for key, value in settings.items() if value is not None}
     flags = {"problem": problem, "decomposition": decomposition, "resources": given}
-    flags = {key: part for key, part in flags.items() if part}
+    flags = {key: part for key, part in flags.items() if part} | (sections or {})
     try:
         cases = counted_cases(config, flags, baseline=baseline)
     except (ConfigError, OSError) as error:
@@ -52,7 +53,7 @@ def _cases(
     return cases
 
 
-def _shown(problem: "Problem") -> dict[str, Any]:
+def shown_keys(problem: "Problem") -> dict[str, Any]:
     """Return the grid, and each other key that is not at its default; of a file, no samples."""
     fields = type(problem).model_fields
     changed = {key for key, field in fields.items() if getattr(problem, key) != field.default}
@@ -61,9 +62,10 @@ def _shown(problem: "Problem") -> dict[str, Any]:
     )
 
 
-def _cell(value: float | None) -> str:
-    if value is None:
-        return ""
+def cell_text(value: float | str | None) -> str:
+    """Return a number as a table shows it."""
+    if value is None or isinstance(value, str):
+        return value or ""
     return f"{value:,}" if isinstance(value, int) else f"{value:.6g}"
 
 
@@ -73,7 +75,7 @@ def _table(counted: list[dict[str, Any]]) -> str:
 
     keys = dict.fromkeys(key for column in counted for key in column)
     del keys["decomposition"], keys["families"]
-    rows = [[key, *(_cell(column.get(key)) for column in counted)] for key in keys]
+    rows = [[key, *(cell_text(column.get(key)) for column in counted)] for key in keys]
     header = ["", *(column["decomposition"] for column in counted)]
     align = ["left"] + ["right"] * len(counted)
     return str(tabulate(rows, header, colalign=align, disable_numparse=True))
@@ -99,7 +101,7 @@ def _counts(cases: list["Case"]) -> dict[str, Any]:
         rows.append({"decomposition": method, **counted.summary, "families": families})
     return {
         "format_version": FORMAT_VERSION,
-        "problem": _shown(cases[0].problem),
+        "problem": shown_keys(cases[0].problem),
         "resources": cases[0].resources.model_dump(),
         "decompositions": rows,
     }
@@ -146,7 +148,7 @@ def resources(
         refuse(f"give one config, not both {study} and {config}")
     settings = {"work": work, "precision": precision, "device": device, "seed": seed}
     groups = defaultdict(list)
-    for case in _cases(study or config, problem, decomposition, settings, baseline=True):
+    for case in cases_of(study or config, problem, decomposition, settings, baseline=True):
         groups[case.problem, case.resources].append(case)
     if as_json:
         found = [_counts(cases) for cases in groups.values()]
@@ -180,14 +182,25 @@ def export(
     file_format: Annotated[
         CircuitFormat, typer.Option("--format", case_sensitive=False)
     ] = CircuitFormat.QASM3,
+    solver: Annotated[
+        str | None, typer.Option(help="Also write this solver's whole circuit, such as qsvt.")
+    ] = None,
 ) -> None:
     """Write the verified circuits and the coefficients of one problem."""
-    case = _only_case(_cases(config, problem, decomposition, {"work": work}))
+    from burgersflow.solvers.registry import SOLVERS
+    from burgersflow.values.validation import choose
+
+    try:
+        sections: dict[str, Any] = {choose("solver", solver, SOLVERS): {}} if solver else {}
+    except ValueError as error:
+        refuse(f"--solver: {error}")
+    case = _only_case(cases_of(config, problem, decomposition, {"work": work}, sections=sections))
 
     from burgersflow.storage.export import export as write
 
     try:
-        notes = write(case.problem, case.decomposition, case.resources, folder, file_format.value)
+        circuits = case.problem, case.decomposition, case.resources
+        notes = write(*circuits, folder, file_format.value, case.solvers)
     except (OSError, ValueError) as error:
         refuse(error)
     typer.echo("\n".join(notes))

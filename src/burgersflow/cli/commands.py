@@ -2,7 +2,7 @@
 
 import typer
 
-from burgersflow.cli import circuits, configs, stores, studies
+from burgersflow.cli import circuits, configs, estimates, stores, studies
 from burgersflow.cli.problem_options import add_problem_command
 
 app = typer.Typer(
@@ -20,3 +20,4 @@ app.command()(stores.ui)
 app.command()(stores.sync)
 add_problem_command(app, circuits.resources)
 add_problem_command(app, circuits.export)
+add_problem_command(app, estimates.estimate)

@@ -1,31 +1,31 @@
-"""The problems that the commands `resources` and `export` work on: a config under some flags."""
+"""The problems that the commands without a workflow work on: a config under some flags."""
 
 from pathlib import Path
 from typing import Any
 
 from burgersflow.config.cases import case_grids
-from burgersflow.config.parsing import ConfigError, parse_study
+from burgersflow.config.parsing import OPTIONAL_SECTIONS, ConfigError, parse_study
 from burgersflow.config.shipped import find_config
 from burgersflow.config.study import Case, Header
 from burgersflow.config.yaml_file import read_config
-from burgersflow.solvers.registry import SOLVERS
 
-_COUNTED = ("problem", "decomposition", "resources")
-_IGNORED = {*Header.model_fields, *SOLVERS} - {"baseline"}
-"""These keys have no bearing on the circuits."""
-
-
-def _without_ignored(keys: dict[str, Any]) -> dict[str, Any]:
-    """The keys that matter here. YAML reads a key with nothing under it as None."""
-    return {key: value for key, value in keys.items() if key not in _IGNORED and value is not None}
+_COUNTED = ("problem", "decomposition", "resources", *OPTIONAL_SECTIONS)
+_IGNORED = {*Header.model_fields, *OPTIONAL_SECTIONS} - {"baseline"}
+"""These keys have no bearing on the circuits, unless a flag asks for their section."""
 
 
 def _overridden(config: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
-    """A config without solvers, in whose every case the flags replace the config's own keys."""
-    config = _without_ignored(config)
+    """A config of only what matters, in whose every case the flags replace its own keys."""
+
+    def without_ignored(keys: dict[str, Any]) -> dict[str, Any]:
+        ignored = _IGNORED - flags.keys()
+        # YAML reads a key with nothing under it as None.
+        return {k: value for k, value in keys.items() if k not in ignored and value is not None}
+
+    config = without_ignored(config)
     shared = {key: config.pop(key) for key in _COUNTED if key in config}
     grids = case_grids(shared, config.get("cases", [{}]))
-    return config | {"cases": [case_grids(_without_ignored(grid), [flags])[0] for grid in grids]}
+    return config | {"cases": [case_grids(without_ignored(grid), [flags])[0] for grid in grids]}
 
 
 def counted_cases(config: str | None, flags: dict[str, Any], *, baseline: bool) -> tuple[Case, ...]:
@@ -33,7 +33,7 @@ def counted_cases(config: str | None, flags: dict[str, Any], *, baseline: bool) 
 
     Args:
         config: A file, the name of a shipped study, or None for the defaults.
-        flags: Keys of `problem`, `decomposition` and `resources` that replace the config's.
+        flags: By section, the keys that replace the config's.
         baseline: Whether to add the config's baseline; without a config, that is `paper`. A flag
             that names the decompositions leaves it out.
 

@@ -8,7 +8,7 @@ from typing import Any
 from burgersflow.equations.constants import worked_out
 
 MAX_GRID_POINTS = 100_000
-LIST_VALUED = frozenset({"values", "cos", "sin"})
+LIST_VALUED = frozenset({"values", "cos", "sin", "window", "fixed"})
 """Keys whose value is itself a list; there, only a list of lists is an axis."""
 RANGES = ("range", "linear", "log")
 

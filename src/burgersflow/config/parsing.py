@@ -14,7 +14,9 @@ from burgersflow.config.grid import GridError, expand
 from burgersflow.config.plugin_path import search_in
 from burgersflow.config.study import Case, Header, Study
 from burgersflow.config.yaml_file import read_config
+from burgersflow.estimation.settings import EstimateSettings
 from burgersflow.model.problem import EXTENT_OF, Problem
+from burgersflow.readout.settings import ReadoutSettings
 from burgersflow.resources.assumptions import ResourceSettings
 from burgersflow.solvers.registry import SOLVERS
 from burgersflow.values.faults import validate_fully
@@ -23,7 +25,16 @@ from burgersflow.values.validation import Value, unknown
 MAX_FILE_SAMPLES = 5_000_000
 _MOST_LINES_PER_KEY = 8
 _LONGEST_LINE = 700
-_SECTIONS: dict[str, type[Value]] = {"problem": Problem, "resources": ResourceSettings, **SOLVERS}
+OPTIONAL_SECTIONS: dict[str, type[Value]] = {
+    **SOLVERS,
+    "readout": ReadoutSettings,
+    "estimate": EstimateSettings,
+}
+_SECTIONS: dict[str, type[Value]] = {
+    "problem": Problem,
+    "resources": ResourceSettings,
+    **OPTIONAL_SECTIONS,
+}
 _STAND_INS: dict[str, Value] = {"resources": ResourceSettings(verify="sampled")}
 _STAND_INS |= {name: solver() for name, solver in SOLVERS.items()}
 """These take the place of a faulty section. None is an obstacle to a problem that can be built."""
@@ -34,7 +45,9 @@ def _key_order() -> list[str]:
     order = [*Case.model_fields]
     for key in Problem.model_fields:
         order += [key, EXTENT_OF[key]] if key in EXTENT_OF else [key]
-    return [*order, "name", *(key for solver in SOLVERS.values() for key in solver.model_fields)]
+    # The order of VQLS's keys holds where another section has a key of the same name.
+    sections = sorted(OPTIONAL_SECTIONS.items(), key=lambda item: item[0] == "vqls")
+    return [*order, "name", *(key for _, section in sections for key in section.model_fields)]
 
 
 class ConfigError(ValueError):
@@ -103,7 +116,7 @@ class _Reader:
         sections = {
             name: self._section(name, point[name]) or _STAND_INS.get(name)
             for name in _SECTIONS
-            if name in point and not (name in SOLVERS and point[name] is None)
+            if name in point and not (name in OPTIONAL_SECTIONS and point[name] is None)
         }
         lacks_problem = "problem" in sections and sections["problem"] is None
         others = {key: value for key, value in point.items() if key not in _SECTIONS}
@@ -134,7 +147,8 @@ def _baselines(cases: list[Case], methods: Iterable[str]) -> Iterator[Case]:
     for method in methods:
         for case in cases:
             if not any(obstacles(case.problem, method, as_matrix=False)):
-                yield case.model_copy(update={"decomposition": method} | dict.fromkeys(SOLVERS))
+                counted = {"decomposition": method} | dict.fromkeys(OPTIONAL_SECTIONS)
+                yield case.model_copy(update=counted)
 
 
 def parse_study(config: Any, source: Path) -> Study:

@@ -10,8 +10,11 @@ from burgersflow.config.comparison import Comparison, resized
 from burgersflow.config.feasibility import obstacles, solver_obstacles
 from burgersflow.decomposition.methods import DEFAULT_METHOD, Method
 from burgersflow.diagnosis.refinement import series
-from burgersflow.model.problem import Problem
+from burgersflow.estimation.settings import EstimateSettings
+from burgersflow.model.problem import MAX_MATRIX_QUBITS, Problem
+from burgersflow.readout.settings import ReadoutSettings
 from burgersflow.resources.assumptions import ResourceSettings
+from burgersflow.resources.physical import require_qdk
 from burgersflow.solvers.interface import Solver
 from burgersflow.solvers.registry import solvers_of, with_solver_sections
 from burgersflow.values.faults import describe
@@ -30,6 +33,10 @@ class Case(Value):
     """How the matrix is split into terms."""
     resources: ResourceSettings = ResourceSettings()
     """How circuits are lowered for counting."""
+    readout: ReadoutSettings | None = None
+    """What to measure in the state of each run; may be left out."""
+    estimate: EstimateSettings | None = None
+    """The price of solving the PDE to a tolerance; may be left out."""
 
     @property
     def solvers(self) -> list[Solver]:
@@ -108,6 +115,10 @@ class Study(Header):
     def problems(self) -> list[Problem]:
         return list(dict.fromkeys(case.problem for case in self.cases))
 
+    @property
+    def reads_out(self) -> bool:
+        return any(case.readout for case in self.cases)
+
     def gradient_problems(self) -> list[Problem]:
         """The first problem that is solved, at each of `comparison.gradient_sizes`."""
         solved = [case.problem for case in self.cases if case.solvers][:1]
@@ -133,6 +144,20 @@ class Study(Header):
         ):
             yield from solver_obstacles(problem, method, run)
 
+    def _section_obstacles(self) -> Iterator[str]:
+        for problem, readout, solved in dict.fromkeys(
+            (case.problem, case.readout, bool(case.solvers)) for case in self.cases
+        ):
+            if readout and not solved:
+                yield "readout: this measures the state of a run, so add a solver's section"
+            elif readout and problem.num_qubits <= MAX_MATRIX_QUBITS:
+                yield from (f"readout.{cause}" for cause in readout.obstacles(problem))
+        if any(case.estimate and case.estimate.physical for case in self.cases):
+            try:
+                require_qdk()
+            except ValueError as error:
+                yield f"estimate.{error}"
+
     def _gradient_obstacles(self) -> Iterator[str]:
         try:
             for problem in self.gradient_problems():
@@ -145,6 +170,7 @@ class Study(Header):
     def obstacles(self) -> Iterator[str]:
         """Why some of the cases cannot be run or drawn, though each is valid."""
         yield from self._case_obstacles()
+        yield from self._section_obstacles()
         yield from self._gradient_obstacles()
         largest = max((problem.num_qubits for problem in self.problems), default=0)
         if self.paper_figures and largest > MAX_DRAWN_QUBITS:

@@ -38,6 +38,10 @@ vqls: # leave this section out to count gates only
   restarts: 1 # starts within one run; the lowest cost wins
   seed: {range: 3}
 
+# qsvt: {method: reflection, tolerance: 1e-3} # a second solver, beside VQLS
+# readout: {observable: [energy, profile], shots: 100000} # measure each run's state
+# estimate: {tolerance: 0.01} # the T gates of the cheapest solve that is this close to the PDE
+
 comparison: {target: 0.01} # the velocity error that counts as a success
 # run_figures: false # much quicker for hundreds of runs
 # tracking_uri: http://127.0.0.1:5000 # an MLflow server, in place of results/mlflow.db

@@ -129,6 +129,7 @@ class ForcingTerm:
         slot: The register that receives f.
         profile: f at each grid point, with the 2-norm 1.
         factor: g for the rows of each time level, between -1 and 1.
+        waves: If set, the profile holds only the Fourier modes k < waves, and is loaded from those.
         family: Always "forcing".
         kind: Tells this class from the other terms in a stored file.
         num_qubits: A has 2^num_qubits rows.
@@ -146,6 +147,7 @@ class ForcingTerm:
     slot: Register
     profile: tuple[float, ...] = field(repr=False)
     factor: Factor
+    waves: int | None = None
     family: str = "forcing"
     kind: Literal["forcing"] = "forcing"
 

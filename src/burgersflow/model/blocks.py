@@ -38,7 +38,7 @@ def along(matrix: Any, block: NDArray[Any], axis: int, n_x: int) -> NDArray[Any]
     else:  # a sparse matrix multiplies only plain matrices
         image = matrix @ parts.transpose(1, 0, 2).reshape(width, -1)
         image = image.reshape(rows, before, -1).transpose(1, 0, 2)
-    return image.ravel()
+    return np.ravel(image)
 
 
 def _spectrum(eigenvalues: NDArray[Any], order: int) -> NDArray[Any]:

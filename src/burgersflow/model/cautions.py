@@ -48,6 +48,16 @@ def _instability(problem: "Problem") -> Iterator[str]:
     )
 
 
+def _instabilities(problem: "Problem") -> list[str]:
+    with np.errstate(all="ignore"):
+        return list(_instability(problem)) if problem.scheme == "forward-euler" else []
+
+
+def is_unstable(problem: "Problem") -> bool:
+    """Whether the scheme is forward Euler, with a step that is too long."""
+    return bool(_instabilities(problem))
+
+
 def _misnamed_constants(problem: "Problem") -> Iterator[str]:
     """A caution, if a named equation falls back on a default while it ignores a given constant."""
     defaults = NAMED[problem.equation].constants if problem.equation in NAMED else {}
@@ -70,6 +80,4 @@ def cautions_of(problem: "Problem") -> Iterator[str]:
             "`initial`"
         )
     yield from _misnamed_constants(problem)
-    if problem.scheme == "forward-euler":
-        with np.errstate(all="ignore"):
-            yield from list(_instability(problem))
+    yield from _instabilities(problem)

@@ -90,23 +90,43 @@ def _largest_squared(stepper: Stepper) -> float:
     return largest_eigenvalue(partial(_normal, stepper), (levels, size), margin, ceiling)
 
 
-def _by_lanczos(problem: Problem) -> Conditioning:
-    """Estimates for the unpadded L, from stepping through time with no matrix."""
-    stepper, shape = Stepper(problem), (problem.n_t, carleman_size(problem))
-    inverse_squared = largest_eigenvalue(partial(_inverse_normal, stepper), shape, _MARGIN)
-    return Conditioning(_largest_squared(stepper) ** 0.5, inverse_squared**-0.5, _TOLERANCE)
+def _acts_as_a_time_difference(problem: Problem) -> bool:
+    """Whether L has such a block: on the padding, or on the mean if F1 conserves that."""
+    keeps_the_mean = problem.domain.periodic and (0,) not in problem.parsed_equation.terms
+    return problem.alpha > 1 or keeps_the_mean
+
+
+def _smallest(problem: Problem, exact: Conditioning | None) -> tuple[float, float]:
+    """The smallest singular value, and a lower bound on it."""
+    if exact:
+        value = least = exact.smallest
+    else:
+        shape = (problem.n_t, carleman_size(problem))
+        inverse = partial(_inverse_normal, Stepper(problem))
+        value = largest_eigenvalue(inverse, shape, _MARGIN) ** -0.5
+        least = value / math.sqrt(1 + _MARGIN)
+    if _acts_as_a_time_difference(problem):
+        known = 2 * math.sin(math.pi / (4 * problem.n_t + 2))
+        return min(value, known), min(least, known)
+    return value, least
+
+
+@lru_cache(maxsize=256)
+def least_singular_value(problem: Problem) -> float:
+    """A lower bound on the singular values, within 0.4 % of the smallest."""
+    is_tiny = problem.n_t * carleman_size(problem) <= MAX_DENSE_ROWS // 4
+    return _smallest(problem, _by_svd(problem) if is_tiny else None)[1]
 
 
 @lru_cache(maxsize=64)
 def conditioning(problem: Problem) -> Conditioning:
     """The extreme singular values: exact for a small matrix, and within 1 % for any other."""
+    exact = _by_svd(problem)
     try:
-        largest, smallest, tolerance = _by_svd(problem) or _by_lanczos(problem)
+        largest = exact.largest if exact else _largest_squared(Stepper(problem)) ** 0.5
+        smallest, _ = _smallest(problem, exact)
     except OverflowError:
         raise OverflowError("the condition number overflows; rescale the units") from None
-    # A time-difference matrix acts on the padding. It also acts on the mean, if F1 conserves that.
-    keeps_the_mean = problem.domain.periodic and (0,) not in problem.parsed_equation.terms
-    if problem.alpha > 1 or keeps_the_mean:
+    if _acts_as_a_time_difference(problem):
         largest = max(largest, 2 * math.cos(math.pi / (2 * problem.n_t + 1)))
-        smallest = min(smallest, 2 * math.sin(math.pi / (4 * problem.n_t + 2)))
-    return Conditioning(largest, smallest, tolerance)
+    return Conditioning(largest, smallest, 0.0 if exact else _TOLERANCE)

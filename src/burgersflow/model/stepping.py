@@ -28,8 +28,12 @@ _MOST_DENSE_ROWS = 16
 
 
 def _quickest(matrix: csr_array) -> csr_array | Reals:
-    """The matrix, dense if it is so small that a sparse product would be mostly overhead."""
-    return matrix.toarray() if matrix.shape[0] <= _MOST_DENSE_ROWS else matrix
+    """The matrix, dense if it is so small that a sparse product would be mostly overhead.
+
+    One with large weights stays sparse: there equal terms cancel exactly, as they must.
+    """
+    is_small = matrix.shape[0] <= _MOST_DENSE_ROWS and np.abs(matrix.data).max(initial=0) <= 1
+    return matrix.toarray() if is_small else matrix
 
 
 def _norm_bound(matrix: Any) -> float:
@@ -61,7 +65,7 @@ class Stepper:
         """dt F0 at a time level, as a matrix of one column."""
         t = np.array([level * self.problem.dt])
         total = sum(product.g(t) * product.profile for product in self._forcings)
-        return self.problem.dt * np.reshape(total, (-1, 1))
+        return np.asarray(self.problem.dt * total).reshape(-1, 1)
 
     def _lifted(self, matrix: Any, block: Reals, order: int, transposed: bool) -> Reals:
         """The product rule for the rows of `order`: the sum of `matrix` on each of their axes."""

@@ -21,6 +21,7 @@ from burgersflow.pipeline.stages.count import ResourcesJob
 from burgersflow.pipeline.stages.decompose import TermsJob
 from burgersflow.pipeline.stages.diagnose import DiagnosisJob
 from burgersflow.pipeline.stages.encode import CircuitsJob
+from burgersflow.pipeline.stages.estimate import EstimateJob
 from burgersflow.pipeline.stages.measure_gradients import VarianceJob
 from burgersflow.reports.results import StudyResults
 from burgersflow.storage.folders import RESULTS
@@ -67,6 +68,10 @@ class Plan:
         return self.jobs(DiagnosisJob)
 
     @cached_property
+    def estimates(self) -> dict[str, EstimateJob]:
+        return self.jobs(EstimateJob)
+
+    @cached_property
     def built(self) -> dict[str, CircuitsJob]:
         """The circuits that a full run builds. The target `circuits` builds them all."""
         cases = tuple(filter(self.study.is_built, self.study.cases))
@@ -99,6 +104,7 @@ class Plan:
             study=self.study,
             runs=runs,
             counts=[stored(job) for job in self.resources.values()],
+            estimates=[stored(job) for job in self.estimates.values()],
             variances=[stored(job) for job in self.jobs(VarianceJob).values()],
             diagnoses={job.problem: stored(job) for job in self.diagnoses.values()},
             matrices={job.problem: stored(job) for job in self.jobs(MatrixJob).values()},

@@ -1,4 +1,4 @@
-"""The tables that are a study's record: runs.csv, resources.csv and problems.csv."""
+"""The tables that are a study's record, such as runs.csv and resources.csv."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,7 +8,7 @@ import pandas as pd
 from burgersflow.reports.error_shares import run_shares
 from burgersflow.reports.results import StudyResults
 from burgersflow.resources.pricing import precision_warning
-from burgersflow.storage.axes import as_cells
+from burgersflow.storage.axes import as_cells, flat
 from burgersflow.storage.files import read_json
 from burgersflow.storage.stored import StoredJob
 
@@ -94,6 +94,19 @@ def problems_table(results: StudyResults) -> pd.DataFrame:
         for job in jobs
     ]
     return _table(jobs, rows) if rows else pd.DataFrame(columns=["problem_id"])
+
+
+def estimates_table(results: StudyResults) -> pd.DataFrame:
+    """A row per estimate. Its grid, order, scheme and scale are those that were chosen."""
+    rows = [
+        as_cells(flat(read_json(job.directory / "config.json")))
+        | {"run_id": job.id, "status": job.summary["status"], "reason": job.summary.get("reason")}
+        | job.metrics
+        | {key: job.summary.get(key) for key in ("guessed_from", "extrapolated")}
+        | {"run_dir": _folder(job)}
+        for job in results.estimates
+    ]
+    return _frame(rows)
 
 
 def variance_table(results: StudyResults) -> pd.DataFrame:

@@ -55,6 +55,16 @@ def _runs(runs: pd.DataFrame) -> Iterator[str]:
         )
 
 
+def _estimates(table: pd.DataFrame) -> str:
+    """How many tolerances were in reach, and at what prices."""
+    prices = table.get("t_count", pd.Series()).dropna()
+    line = f"Estimates: {len(prices)} priced, {len(table) - len(prices)} out of reach"
+    if prices.empty:
+        return f"{line}."
+    ends = dict.fromkeys(f"{price:.3g}" for price in (prices.min(), prices.max()))
+    return f"{line}; T gates for one copy of the velocity: {' to '.join(ends)}."
+
+
 def findings(
     runs: pd.DataFrame,
     resources: pd.DataFrame,
@@ -67,6 +77,8 @@ def findings(
     yield f"Decompositions counted: {len(resources)}; T gates: {span}."
     if len(runs):
         yield from _runs(runs)
+    if "estimates" in tables:
+        yield _estimates(tables["estimates"])
     if "leaderboard" in tables:
         yield from _leaders(tables["leaderboard"], names)
     if "error_budget" in tables:

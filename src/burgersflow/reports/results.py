@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from burgersflow.config.study import Study
 from burgersflow.model.problem import Problem
 from burgersflow.storage.axes import labels
+from burgersflow.storage.folders import RESULTS
 from burgersflow.storage.stored import StoredJob
 
 
@@ -16,6 +18,7 @@ class StudyResults:
     study: Study
     runs: Sequence[StoredJob]
     counts: Sequence[StoredJob]
+    estimates: Sequence[StoredJob]
     variances: Sequence[StoredJob]
     diagnoses: Mapping[Problem, StoredJob]
     """Of the problems that are small enough."""
@@ -25,6 +28,11 @@ class StudyResults:
     """By problem and decomposition."""
     circuits: Mapping[tuple[Problem, str], StoredJob]
     """The same, for those that are built."""
+
+    @property
+    def readout_file(self) -> Path:
+        """It exists if the study reads anything out."""
+        return RESULTS / self.study.name / "readout.csv"
 
     def problem_names(self) -> dict[str, str]:
         """By each problem's id, the settings that tell it from the others."""

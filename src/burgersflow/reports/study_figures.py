@@ -17,6 +17,7 @@ from burgersflow.reports.comparison.contenders import contenders
 from burgersflow.reports.error_shares import refinement_table, shares_in, velocities
 from burgersflow.reports.findings import by_certified_error
 from burgersflow.reports.pictures import pictures
+from burgersflow.reports.price_figures import price_figures
 from burgersflow.reports.results import StudyResults
 from burgersflow.reports.run_figures import solution_figure, trace_by_start
 from burgersflow.reports.truncation_figures import truncation_figures
@@ -81,6 +82,7 @@ def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
         yield "refinement", draw_refinement(refinement_table(results), units_of(results.diagnoses))
     if study.truncation_figures:
         yield from truncation_figures(results)
+    yield from price_figures(results)
     if results.variances:
         yield "gradient_variance", variance_figure(results, field)
     if traced := [run for run in results.runs if run.finished and run.has("trace.csv")]:

@@ -4,16 +4,29 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from burgersflow.reports.collected import problems_table, variance_table
+from burgersflow.reports.collected import estimates_table, problems_table, variance_table
 from burgersflow.reports.comparison.contenders import contenders, leaderboard
 from burgersflow.reports.error_shares import orders, refinement_table, truncation_table
 from burgersflow.reports.paper.appendix import completion_table, quaternary_table
 from burgersflow.reports.paper.resource_table import PAPER_CELLS
 from burgersflow.reports.results import StudyResults
 from burgersflow.reports.scaling_tables import scaling_tables
+from burgersflow.solvers.registry import SOLVERS
 from burgersflow.storage.axes import varying
+from burgersflow.storage.files import read_csv
 
-_RUN_COLUMNS = ["parameters", "dimension", "cost", "fidelity", "velocity_error", "evaluations"]
+_RUN_COLUMNS = [
+    *("parameters", "degree", "dimension", "cost", "success_probability"),
+    *("fidelity", "velocity_error", "evaluations"),
+]
+_ESTIMATE_COLUMNS = [
+    *("t_count", "logical_qubits", "n_x", "n_t", "alpha", "scheme", "scale", "degree"),
+    *("classical_operations", "physical_qubits", "physical_seconds", "extrapolated", "reason"),
+]
+_READOUT_COLUMNS = [
+    *("solver", "observable", "level", "part", "value", "standard_error"),
+    *("preparations_by_sampling", "preparations_by_amplitude_estimation", "note"),
+]
 _PROBLEM_COLUMNS = [
     *("space_error", "truncation_error", "time_error", "classical_error", "largest_error"),
     *("nonlinear_signal", "liu_ratio", "cell_reynolds", "condition_number"),
@@ -48,7 +61,9 @@ def _run_tables(results: StudyResults, runs: pd.DataFrame) -> Iterator[tuple[str
     for solver, rows in runs.groupby("solver", sort=False):
         keys = varying(run for run in results.runs if run.solver.name == solver)
         stop_reasons = rows["stop_reason"].fillna(rows["status"])
-        yield str(solver), rows.filter([*keys, *_RUN_COLUMNS]).assign(stop_reason=stop_reasons)
+        own = {"dimension", "fidelity", "velocity_error", *SOLVERS[str(solver)].columns}
+        shown = [name for name in _RUN_COLUMNS if name in own]
+        yield str(solver), rows.filter([*keys, *shown]).assign(stop_reason=stop_reasons)
     if field := contenders(results, runs):
         yield "leaderboard", leaderboard(field, results.study.comparison.target)
 
@@ -60,6 +75,12 @@ def study_tables(
     yield "resources", _resources(results, resources)
     if results.runs:
         yield from _run_tables(results, runs)
+    if results.estimates:
+        keys = [*varying(results.estimates), *_ESTIMATE_COLUMNS]
+        yield "estimates", estimates_table(results).filter(list(dict.fromkeys(keys)))
+    if results.study.reads_out:
+        keys = [*varying(results.runs), *_READOUT_COLUMNS]
+        yield "readout", read_csv(results.readout_file).filter(list(dict.fromkeys(keys)))
     if results.diagnoses:
         keys = varying(results.diagnoses.values())
         yield "error_budget", problems_table(results).filter([*keys, *_PROBLEM_COLUMNS])

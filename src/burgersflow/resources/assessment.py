@@ -16,6 +16,7 @@ from burgersflow.circuits.verification.whole_check import check_encoding
 from burgersflow.circuits.whole import BlockEncoding, encode_terms
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS, decompose
 from burgersflow.decomposition.terms import PauliTerm, Term
+from burgersflow.equations.stencils import MAX_SAMPLED_POINTS
 from burgersflow.model.problem import Problem, require_problem
 from burgersflow.model.system import build_system
 from burgersflow.resources.assumptions import (
@@ -26,8 +27,9 @@ from burgersflow.resources.assumptions import (
     require_countable,
 )
 from burgersflow.resources.gate_counts import Counts, count
+from burgersflow.resources.loaders import cheapest_rhs
 from burgersflow.resources.lowering import lower_netlist
-from burgersflow.resources.pricing import precision_warning, price_rotations
+from burgersflow.resources.pricing import AUTO_ERROR, precision_warning, price_rotations
 from burgersflow.resources.routing import coupling_map, route
 from burgersflow.resources.ub_counts import count_preparation
 from burgersflow.values.faults import validated
@@ -142,6 +144,18 @@ def _priced(prefix: str, counts: dict[str, int], price: int) -> dict[str, int]:
     return {f"{prefix}_{key}": value for key, value in priced.items()}
 
 
+def _cheap_preparation(problem: Problem, settings: ResourceSettings, price: int) -> dict[str, Any]:
+    """The columns of the cheaper U_b; none, if the initial condition cannot be sampled."""
+    if problem.n_x > MAX_SAMPLED_POINTS:
+        return {}
+    try:
+        loader = cheapest_rhs(problem, AUTO_ERROR, price, settings.work)
+    except ValueError:
+        return {}
+    found = {"cheap_ub_waves": loader.waves or 0, "cheap_ub_error": loader.error}
+    return _priced("cheap_ub", loader.counts, price) | found
+
+
 def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) -> Resources:
     """Verify the circuits of a problem's terms, and return their costs."""
     circuits = verified_circuits(problem, terms, settings)
@@ -171,6 +185,7 @@ def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) 
         "circuits_per_cost": (n + 1) * len(terms) * (len(terms) + 1) // 2,
         **_priced("encoding", whole, price.t_per_rotation),
         **_priced("ub", preparation, price.t_per_rotation),
+        **_cheap_preparation(problem, settings, price.t_per_rotation),
         **price._asdict(),
         **circuits.evidence,
     }

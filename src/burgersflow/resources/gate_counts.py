@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from burgersflow.circuits.gates.netlist import Netlist
+from burgersflow.circuits.gates.netlist import ROTATIONS, Netlist
 from burgersflow.resources.assumptions import WorkKind
 from burgersflow.resources.lowering import (
     CLIFFORD_GATES,
@@ -72,5 +72,5 @@ def count(net: Netlist, work: WorkKind = "clean", *, rotations: bool = False) ->
         cx=gates["cx"],
         depth=int(max(levels)),
         qubits=len(levels),
-        rotations=gates["ry"],
+        rotations=sum(gates[name] for name in ROTATIONS),
     )

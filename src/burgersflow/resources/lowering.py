@@ -4,13 +4,14 @@ SWAP is three CX. A Toffoli has 7 T, or 4 if a later one undoes it. An X with th
 is the linear circuit of Khattar and Gidney (arXiv:2407.17966), with one more work qubit.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cache
 
 from qiskit.circuit.library import CCXGate, CYGate, CZGate, RCCXGate, SwapGate
 from qiskit.synthesis import synth_mcx_1_clean_kg24, synth_mcx_1_dirty_kg24
 
-from burgersflow.circuits.gates.netlist import Gate, Netlist
+from burgersflow.circuits.gates.netlist import ROTATIONS, Gate, Netlist
 from burgersflow.resources.assumptions import WorkKind
 from burgersflow.resources.mirrors import mirrored_toffolis
 
@@ -18,6 +19,11 @@ CLIFFORD_GATES = frozenset({"x", "y", "z", "h", "s", "sdg", "cx"})
 T_GATES = frozenset({"t", "tdg"})
 _DEFINED = {"swap": SwapGate, "cy": CYGate, "cz": CZGate, "ccx": CCXGate, "rccx": RCCXGate}
 _SYNTHESES = {"clean": synth_mcx_1_clean_kg24, "dirty": synth_mcx_1_dirty_kg24}
+_EIGHTHS_OF_A_TURN: list[tuple[str, ...]] = [
+    *((), ("t",), ("s",), ("s", "t")),
+    *(("z",), ("z", "t"), ("sdg",), ("tdg",)),
+]
+_ROUNDING = 1e-14
 
 
 @cache
@@ -28,6 +34,21 @@ def replacement(name: str, width: int, work: WorkKind) -> Netlist:
     if name not in _DEFINED:
         raise ValueError(f"gate {name!r} has no exact Clifford+T lowering")
     return Netlist.from_qiskit(_DEFINED[name]().definition)
+
+
+def without_exact_rotations(net: Netlist) -> Netlist:
+    """The same operator up to a global phase, with Clifford+T for each multiple of pi/4."""
+    result = Netlist(net.num_qubits)
+    for gate in net.gates:
+        eighths = None if gate.angle is None else gate.angle / (math.pi / 4)
+        if eighths is None or abs(eighths - round(eighths)) > _ROUNDING:
+            result.gates.append(gate)
+            continue
+        names = _EIGHTHS_OF_A_TURN[round(eighths) % 8]
+        if gate.name == "ry" and names:
+            names = ("sdg", "h", *names, "h", "s")
+        result.gates += [Gate(name, gate.qubits) for name in names]
+    return result
 
 
 def lowered_width(net: Netlist) -> int:
@@ -41,7 +62,7 @@ def lowering_steps(net: Netlist, *, rotations: bool) -> Iterator[tuple[Gate, boo
     An "mcx" gets the shared work qubit as its last qubit. A Toffoli of a mirrored pair becomes
     "rccx", the Toffoli up to a phase.
     """
-    kept = CLIFFORD_GATES | T_GATES | ({"ry"} if rotations else set())
+    kept = CLIFFORD_GATES | T_GATES | (ROTATIONS if rotations else set())
     mirrored = mirrored_toffolis(net.gates, net.num_qubits)
     for position, gate in enumerate(net.gates):
         if gate.name in kept:
@@ -55,7 +76,7 @@ def lowering_steps(net: Netlist, *, rotations: bool) -> Iterator[tuple[Gate, boo
 def lower_netlist(net: Netlist, work: WorkKind, *, rotations: bool = False) -> Netlist:
     """The same operator from Clifford and T gates, with any added work qubit on top.
 
-    RY gates stay as they are if `rotations` is set. A gate with no exact lowering is an error.
+    Rotations stay as they are if `rotations` is set. A gate with no exact lowering is an error.
     """
     lowered = Netlist(lowered_width(net))
     for gate, replaced in lowering_steps(net, rotations=rotations):

@@ -9,7 +9,7 @@ from itertools import count
 
 from burgersflow.circuits.gates.netlist import CONTROLLED_X, Gate
 
-_DIAGONAL = frozenset({"z", "cz", "s", "sdg", "t", "tdg"})
+_DIAGONAL = frozenset({"z", "cz", "s", "sdg", "t", "tdg", "p", "rz"})
 
 
 def mirrored_toffolis(gates: Sequence[Gate], num_qubits: int) -> set[int]:

@@ -14,6 +14,7 @@ from burgersflow.values.arrays import Amplitudes
 from burgersflow.values.validation import Value
 
 if TYPE_CHECKING:
+    from burgersflow.circuits.gates.netlist import Netlist
     from burgersflow.solvers.loading import LoadedSystem
 
 LONG_RUN_SECONDS = 3600
@@ -77,6 +78,10 @@ class Solver(Value):
     def plugin_modules(self) -> list[str]:
         """The user's own modules that the run calls."""
         return []
+
+    def circuits(self, problem: Problem, decomposition: str) -> Mapping[str, "Netlist"]:
+        """By name, the circuits that are known before a run, for `export`."""
+        return {}
 
     @classmethod
     def spelled_out(cls, section: Mapping[str, Any]) -> Mapping[str, Any]:

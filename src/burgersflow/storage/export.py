@@ -9,6 +9,7 @@ from burgersflow.decomposition.methods import Method, decompose
 from burgersflow.model.problem import Problem
 from burgersflow.resources.assessment import verified_circuits
 from burgersflow.resources.assumptions import ResourceSettings
+from burgersflow.solvers.interface import Solver
 from burgersflow.storage.circuit_files import write_qasm, write_qpy, write_term_qasm
 from burgersflow.storage.files import write_csv, write_json
 from burgersflow.storage.job_files import coefficient_table
@@ -24,6 +25,7 @@ def export(
     settings: ResourceSettings,
     folder: Path,
     file_format: Literal["qasm3", "qpy"],
+    solvers: Sequence[Solver] = (),
 ) -> Sequence[str]:
     """Write each term's circuit, the whole-matrix encoding, U_b and the coefficients.
 
@@ -35,6 +37,7 @@ def export(
         settings: How the circuits are built and verified.
         folder: A new or empty folder.
         file_format: OpenQASM 3, with a file for each term, or Qiskit's QPY.
+        solvers: Those whose own circuits are to be written too.
 
     Returns:
         The lines that a user should be told.
@@ -49,6 +52,10 @@ def export(
         others["ub"] = rhs_netlist(problem)
     else:
         notes.append(f"U_b is left out: it is written up to n_x = {MAX_EXPORTED_GRID}")
+    for solver in solvers:
+        if not (own := solver.circuits(problem, decomposition)):
+            raise ValueError(f"{solver.name} has no circuit before it is run; see its run's folder")
+        others |= own
 
     table = coefficient_table(terms)
     if file_format == "qpy":
@@ -69,6 +76,7 @@ def export(
         "flag_qubit": problem.num_qubits,
         "index_qubits": list(circuits.whole.index),
         "subnormalisation": circuits.whole.subnormalisation,
+        **{solver.name: solver.model_dump() for solver in solvers},
         **circuits.evidence,
         **provenance(),
     }

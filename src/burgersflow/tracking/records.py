@@ -23,7 +23,13 @@ _LARGEST_EXACT_DOUBLE = 2**53
 _LONGEST_TAG = 2000
 _LONGEST_NAME = 240
 _STANDINGS = ("success_rate", "error_median", "evaluations_to_target")
-_STUDY_FILES = ("config.json", "runs.csv", "resources.csv", "problems.csv", "figures", "tables")
+_JOB_TABLES = ("resources.csv", "runs.csv", "estimates.csv")
+_STUDY_FILES = (
+    *("config.json", "runs.csv", "resources.csv", "problems.csv", "estimates.csv", "readout.csv"),
+    *("figures", "tables"),
+)
+_NOTES = ("stop_reason", "guessed_from", "extrapolated", "reason")
+_NAMED_BY = {"estimate": ("method", "tolerance"), "resources": ("decomposition",)}
 
 
 @dataclass(frozen=True)
@@ -138,7 +144,7 @@ def _family_counts(folder: Path) -> dict[str, float]:
 def _job_record(
     row: Mapping[str, str], params: Mapping[str, Any], label: str, most: int | None
 ) -> Record:
-    """The record of one row of runs.csv or resources.csv."""
+    """The record of one row of such a table as runs.csv."""
     folder = Path(row["run_dir"])
     summary = read_json(folder / "summary.json")
     metrics, tags = _diagnosis(row)
@@ -151,10 +157,9 @@ def _job_record(
         tags |= thinning
     if trace:
         metrics.pop("cost", None)  # the trace ends on it
-    if "stop_reason" in summary:
-        tags["burgersflow.stop_reason"] = summary["stop_reason"]
+    tags |= {f"burgersflow.{key}": summary[key] for key in _NOTES if summary.get(key)}
     kind = folder.parent.name
-    keys = SOLVERS[kind].named_by if kind in SOLVERS else ("decomposition",)
+    keys = SOLVERS[kind].named_by if kind in SOLVERS else _NAMED_BY[kind]
     return Record(
         name=f"{kind} {label or ' '.join(str(params[key]) for key in keys)}"[:_LONGEST_NAME],
         tags=tags | exact | _tags(kind, read_json(folder / "provenance.json")),
@@ -167,9 +172,9 @@ def _job_record(
 
 
 def job_records(study: Path) -> Iterator[tuple[str, Record]]:
-    """The id and record of each row of resources.csv and runs.csv."""
+    """The id and record of each row of the tables that list jobs."""
     most = read_json(study / "config.json").get("trace_points")
-    for name in ("resources.csv", "runs.csv"):
+    for name in _JOB_TABLES:
         rows = _rows(study / name)
         settings = [flat(read_json(Path(row["run_dir"]) / "config.json")) for row in rows]
         for row, params, label in zip(rows, settings, labels_of(settings), strict=True):

@@ -9,11 +9,11 @@ from qiskit.quantum_info import Statevector
 
 from burgersflow import Problem, solve
 from burgersflow.config.feasibility import solver_obstacles
+from burgersflow.model.regridding import coarser
 from burgersflow.solvers.vqls.ansatz.build import build_ansatz
 from burgersflow.solvers.vqls.ansatz.growth import by_role, carry, layer_placements
 from burgersflow.solvers.vqls.ansatz.names import ANSATZE, WITHOUT_IDLE_LAYER
 from burgersflow.solvers.vqls.plug import Vqls
-from burgersflow.solvers.vqls.search import coarser
 
 import reference
 
@@ -115,7 +115,7 @@ def test_an_ansatz_without_an_idle_layer_is_refused(name):
 
 def test_a_coarser_problem_differs_only_in_its_grid(uneven):
     fine = uneven(8, 4, 3)
-    coarse = coarser(fine)
+    coarse = coarser(fine, fine.n_t // 2)
     assert (coarse.n_x, coarse.n_t) == (4, 2)
     assert (coarse.length, coarse.t_final) == pytest.approx((fine.length, fine.t_final))
     grid = {"n_x", "n_t", "dx", "dt", "initial"}

@@ -10,7 +10,6 @@ from itertools import product
 
 from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.decomposition.conditions import Condition, Live, NonZero, Pattern, bit_pattern
-from burgersflow.model.layout import Register
 
 
 def patterns(projector: Sequence[Condition]) -> list[Pattern]:
@@ -50,10 +49,10 @@ def _reduce_and(net: Netlist, qubits: Sequence[int], spare: int | None = None) -
     return [spare, first]
 
 
-def _and_zero(net: Netlist, register: Register, qubit: int) -> Sequence[int]:
-    """Return at most two qubits whose AND says that `register` is zero and `qubit` is 1."""
-    net.negate(register.qubits)
-    return _reduce_and(net, [*register.qubits, qubit])
+def and_zero(net: Netlist, zeros: Sequence[int], *ones: int) -> Sequence[int]:
+    """Return at most two qubits whose AND says that all `zeros` are 0, and all `ones` are 1."""
+    net.negate(zeros)
+    return _reduce_and(net, [*zeros, *ones])
 
 
 def _mark_live(net: Netlist, live: Live) -> int:
@@ -65,7 +64,7 @@ def _mark_live(net: Netlist, live: Live) -> int:
     """
     is_live = net.mark(bit_pattern(live.order.qubits, live.lowest))
     for k in range(live.lowest + 1, len(live.slots)):
-        still_live = _and_zero(net, live.slots[k], is_live)
+        still_live = and_zero(net, live.slots[k].qubits, is_live)
         is_live = net.allocate()
         net.flip(still_live, is_live)
         if k <= live.highest:
@@ -75,10 +74,8 @@ def _mark_live(net: Netlist, live: Live) -> int:
 
 def _mark_rows(net: Netlist, live: Live, others: Sequence[Condition]) -> int:
     """Return a work qubit that is 1 where `live` and all the `others` hold."""
-    marks = []
-    for condition in others:  # first, since the test for `live` scrambles the slots
-        marks.append(net.allocate())
-        net.flip_where(condition.patterns(), marks[-1])
+    # The others come first, since the test for `live` scrambles the slots.
+    marks = [net.mark_any(condition.patterns()) for condition in others]
     is_live = _mark_live(net, live)
     return net.mark(dict.fromkeys([*marks, is_live], 1)) if marks else is_live
 
@@ -95,7 +92,7 @@ def append_flag(
             # Flag the live states, then take the flag back from those at time zero.
             with (
                 net.computed(lambda: _mark_rows(net, live, others)) as is_live,
-                net.computed(lambda: _and_zero(net, time.register, is_live)) as at_time_zero,
+                net.computed(lambda: and_zero(net, time.register.qubits, is_live)) as at_time_zero,
             ):
                 net.flip([*controls, is_live], flag)
                 net.flip([*controls, *at_time_zero], flag)

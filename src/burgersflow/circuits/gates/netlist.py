@@ -15,6 +15,8 @@ from burgersflow.decomposition.conditions import Pattern
 
 CONTROLLED_X = ("x", "cx", "ccx", "mcx")
 """The name of an X with 0, 1, 2 and more controls."""
+ROTATIONS = frozenset({"ry", "rz", "p"})
+"""The gates with an angle."""
 Computed = TypeVar("Computed")
 _INVERSES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t"}
 
@@ -27,7 +29,7 @@ class Gate(NamedTuple):
     angle: float | None = None
 
     def inverse(self) -> "Gate":
-        """The gate that undoes this one. All but RY, S and T are their own inverses."""
+        """The gate that undoes this one. All but rotations, S and T are their own inverses."""
         if self.angle is not None:
             return self._replace(angle=-self.angle)
         return self._replace(name=_INVERSES[self.name]) if self.name in _INVERSES else self
@@ -87,11 +89,15 @@ class Netlist:
             self.flip(sorted(pattern), target)
         self.negate(sorted(negated))
 
+    def mark_any(self, patterns: Iterable[Pattern]) -> int:
+        """Allocate a work qubit, flip it once for each pattern that holds, and return it."""
+        marker = self.allocate()
+        self.flip_where(patterns, marker)
+        return marker
+
     def mark(self, pattern: Pattern) -> int:
         """Allocate a work qubit, set it to 1 where `pattern` holds, and return it."""
-        marker = self.allocate()
-        self.flip_where([pattern], marker)
-        return marker
+        return self.mark_any([pattern])
 
     def allocate(self) -> int:
         """A work qubit in |0>, held until the enclosing `computed` block ends."""

@@ -8,6 +8,7 @@ from qiskit import QuantumCircuit
 from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.gates.ry_tree import append_tree
 from burgersflow.circuits.rhs.staircase import append_staircase, staircase
+from burgersflow.circuits.verification.simulation import final_state
 from burgersflow.circuits.verification.verdict import TOLERANCE, VerificationError
 from burgersflow.decomposition.conditions import Pattern, bit_pattern
 from burgersflow.equations.stencils import f0
@@ -83,12 +84,7 @@ def prepare_rhs(problem: Problem) -> QuantumCircuit:
 
 def check_preparation(circuit: QuantumCircuit, rhs: Reals) -> float:
     """The largest error in an amplitude of circuit|0>, which must be within `TOLERANCE`."""
-    from qiskit_aer import AerSimulator  # slow to import, and needed only here
-
-    probe = circuit.copy()
-    probe.save_statevector()
-    simulator = AerSimulator(method="statevector", enable_truncation=False, zero_threshold=0.0)
-    state = np.asarray(simulator.run(probe).result().get_statevector())
+    state = final_state(circuit)
     error = float(np.abs(state - rhs / np.linalg.norm(rhs)).max())
     if not error <= TOLERANCE:
         raise VerificationError(f"U_b misses the right-hand side by {error:.3g}")

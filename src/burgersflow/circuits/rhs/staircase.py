@@ -65,7 +65,8 @@ def _factors(problem: Problem, initial: Reals, profiles: Sequence[Reals]) -> lis
 
     # The bond holds whether all bits so far are 0, and the real and imaginary part of each weight.
     levels, steps = np.arange(1 << head), []
-    in_time_parts, in_space = [np.eye(1 << head, 1)], [initial.copy()]
+    in_time_parts: list[Reals] = [np.eye(1 << head, 1)]
+    in_space = [initial.copy()]
     for (frequency, phase), profile in zip(filter(None, waves), profiles, strict=True):
         steps.append(frequency * problem.dt)
         weights = np.zeros(len(levels), complex)

@@ -14,7 +14,7 @@ from burgersflow.model.problem import Problem
 from burgersflow.values.arrays import Reals
 
 _WANTED_OF_COLE_HOPF, _WANTED_OF_STEPS = 1e-10, 1e-7
-_USABLE = 1e-4
+_USABLE, _USABLE_OVER_WANTED = 1e-4, 30
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class _Case:
 
     pde: Pde
     grid: tuple[int, float, int, float]
+    wanted: float | None
     problem: Problem = field(compare=False)
 
 
@@ -36,27 +37,34 @@ def _solved(case: _Case) -> Reference | str:
         return float(np.linalg.norm(errors) / size) if errors.any() else 0.0
 
     wanted = _WANTED_OF_COLE_HOPF if cole_hopf.applies_to(case.pde) else _WANTED_OF_STEPS
+    usable = _USABLE
+    if case.wanted:
+        wanted, usable = case.wanted, _USABLE_OVER_WANTED * case.wanted
     try:
-        found = routes.solve(case.pde, Request(problem.x, problem.t[1:], relative, wanted, _USABLE))
+        found = routes.solve(case.pde, Request(problem.x, problem.t[1:], relative, wanted, usable))
     except (Unresolved, ValueError) as error:
         return str(error)
     return Reference(np.vstack([initial, found.velocity]), found.error)
 
 
-def _on_grid_of(problem: Problem, pde: Pde) -> Reference:
-    found = _solved(_Case(pde, (problem.n_x, problem.dx, problem.n_t, problem.dt), problem))
+def _on_grid_of(problem: Problem, pde: Pde, wanted: float | None = None) -> Reference:
+    grid = problem.n_x, problem.dx, problem.n_t, problem.dt
+    found = _solved(_Case(pde, grid, wanted, problem))
     if isinstance(found, str):
         raise Unresolved(found)
     return Reference(found.velocity.copy(), found.error)
 
 
-def on_grid(problem: Problem) -> Reference:
+def on_grid(problem: Problem, wanted: float | None = None) -> Reference:
     """u[time level, grid point] of the PDE, and its estimated relative error in the 2-norm.
 
+    `wanted` is the error to aim for, if not the least that is quick to reach.
+
     Raises:
-        Unresolved: With the cause, if that error is above 1e-4 or the PDE has no solution.
+        Unresolved: With the cause, if the PDE has no solution, or that error is above 1e-4 or
+            30 times `wanted`.
     """
-    return _on_grid_of(problem, Pde.of(problem))
+    return _on_grid_of(problem, Pde.of(problem), wanted)
 
 
 def linear_part_on_grid(problem: Problem) -> Reals:

@@ -16,9 +16,10 @@ from burgersflow.solvers.registry import solvers_of, with_solver_sections
 from burgersflow.storage.files import read_json, read_metrics, write_csv, write_json, write_text
 from burgersflow.storage.folders import STAGES
 from burgersflow.storage.provenance import provenance
+from burgersflow.storage.states import STATE, write_state
 
 if TYPE_CHECKING:
-    from burgersflow.config.study import Study
+    from burgersflow.config.study import Case, Study
     from burgersflow.solvers.loading import LoadedSystem
 
 
@@ -41,10 +42,14 @@ class RunJob(Job):
     decomposition: Method
 
     @classmethod
+    def of_case(cls, case: "Case") -> list[Self]:
+        """The runs of one grid point."""
+        shared = {"problem": case.problem, "decomposition": case.decomposition}
+        return [cls.model_validate(shared | {each.name: each}) for each in case.solvers]
+
+    @classmethod
     def planned(cls, study: "Study") -> Iterable[Self]:
-        for case in study.cases:
-            shared = {"problem": case.problem, "decomposition": case.decomposition}
-            yield from (cls.model_validate(shared | {each.name: each}) for each in case.solvers)
+        return (job for case in study.cases for job in cls.of_case(case))
 
     @property
     def solver(self) -> Solver:
@@ -121,7 +126,7 @@ class RunJob(Job):
 
     def clear(self) -> None:
         """Remove an earlier attempt, the mark of a finished run first."""
-        for name in ("summary.json", "error.txt", "velocity.csv", *self.solver.files):
+        for name in ("summary.json", "error.txt", "velocity.csv", STATE, *self.solver.files):
             (self.directory / name).unlink(missing_ok=True)
         shutil.rmtree(self.directory / "figures", ignore_errors=True)
 
@@ -142,6 +147,7 @@ class RunJob(Job):
     def write(self, solution: Solution) -> None:
         """Record a finished run."""
         summary = {"status": "finished", "metrics": solution.metrics, **solution.notes}
+        write_state(self.directory, solution.state)
         self._write(solution.tables, solution.texts, summary)
         print(f"{self.id}: velocity error {solution.metrics['velocity_error']:.3g}", flush=True)
 

@@ -4,7 +4,6 @@ It stands apart from `solver.py` because a job's identity follows its imports, a
 behind these warnings has no bearing on a run's numbers.
 """
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -13,8 +12,8 @@ from qiskit.passmanager import BasePassManager
 from qiskit.primitives import BaseSamplerV2
 
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
-from burgersflow.diagnosis.odes import divergence_warning
 from burgersflow.model.problem import Problem, require_problem
+from burgersflow.solvers.cautions import truncation_cautions, warn_of
 from burgersflow.solvers.interface import long_run_warning
 from burgersflow.solvers.loading import load_system
 from burgersflow.solvers.vqls.settings import Noise, VqlsSettings
@@ -25,9 +24,6 @@ from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
 from burgersflow.values.validation import choose
 
-_MOST_POINTS_TO_CHECK = 1 << 14
-"""Up to this n_x * n_t, the check for a diverging truncation is quick enough for every call."""
-
 
 def _cautions(problem: Problem, decomposition: str, settings: VqlsSettings) -> Iterator[str]:
     """A sentence on each thing that a user should know before the run starts."""
@@ -35,9 +31,7 @@ def _cautions(problem: Problem, decomposition: str, settings: VqlsSettings) -> I
     seconds = estimated_seconds(problem, decomposition, settings)
     if warning := long_run_warning(seconds, "this run"):
         yield warning
-    quick_to_check = problem.n_x * problem.n_t <= _MOST_POINTS_TO_CHECK
-    if quick_to_check and (warning := divergence_warning(problem)):
-        yield warning
+    yield from truncation_cautions(problem)
 
 
 @refuses_unknown_keywords
@@ -115,8 +109,7 @@ def solve(
     problem.require_matrix_size()
     if causes := list(obstacles.run_obstacles(problem, decomposition, settings)):
         raise ValueError("\n".join(causes))
-    for caution in _cautions(problem, decomposition, settings):
-        warnings.warn(caution, RuntimeWarning, stacklevel=3)  # past the decorator, to the caller
+    warn_of(_cautions(problem, decomposition, settings))
     system = load_system(problem, decomposition)
     return run_vqls(
         problem, decomposition, settings, system, sampler=sampler, pass_manager=pass_manager

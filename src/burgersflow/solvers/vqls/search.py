@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from burgersflow.equations.domain import cells
-from burgersflow.equations.initial import Values
 from burgersflow.model.problem import Problem
+from burgersflow.model.regridding import coarser
 from burgersflow.solvers.loading import LoadedSystem
 from burgersflow.solvers.vqls.ansatz.growth import Placement, by_role, carry, layer_placements
 from burgersflow.solvers.vqls.engines.ledger import Ledger
@@ -56,21 +55,6 @@ def starting_point(settings: VqlsSettings, restart: int, num_parameters: int) ->
     return random.uniform(0, 2 * np.pi, num_parameters)
 
 
-def coarser(problem: Problem) -> Problem:
-    """The problem with half the grid points and time levels, on the same domain and time span.
-
-    Each pair of initial values becomes its root mean square, with the sign of its sum. So the
-    ansatz `carleman` begins with the same division of the norm among the pairs on both grids.
-    """
-    u0, n_t = problem.initial_velocity(), problem.n_t // 2
-    even, odd = u0[::2], u0[1::2]
-    initial = Values(values=tuple(np.copysign(np.hypot(even, odd) / 2**0.5, even + odd)))
-    dt = problem.dt * (problem.n_t - 1) / (n_t - 1)
-    dx = problem.length / cells(len(even), problem.boundary)
-    changes = {"n_x": len(even), "n_t": n_t, "dx": dx, "dt": dt, "initial": initial}
-    return Problem.model_validate(problem.model_dump() | changes)
-
-
 def build_objectives(
     problem: Problem,
     decomposition: str,
@@ -87,7 +71,7 @@ def build_objectives(
     if settings.warm_start == "layers":
         changes = [{"layers": layers} for layers in range(1, settings.layers + 1)]
     elif settings.warm_start == "coarser":
-        changes = [{"problem": coarser(problem), "system": None}, {}]
+        changes = [{"problem": coarser(problem, problem.n_t // 2), "system": None}, {}]
     seeds = _stream(settings.seed).integers(_SHOT_SEEDS, size=len(changes)).tolist()
     own |= {"ledger": ledger, "sampler": sampler, "pass_manager": pass_manager}
     return [Objective(**own | step, seed=seed) for step, seed in zip(changes, seeds, strict=True)]

@@ -156,6 +156,11 @@ class Result:
     _checkpoints: Sequence[Checkpoint] = field(repr=False)
 
     @property
+    def problem(self) -> Problem:
+        """The problem that was solved."""
+        return self._scorer.problem
+
+    @property
     def evaluations(self) -> int:
         """The number of evaluations in the whole run."""
         return len(self.trace)

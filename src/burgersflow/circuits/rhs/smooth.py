@@ -1,0 +1,64 @@
+"""A cheap U_b for smooth data, which loads each profile from its few Fourier coefficients.
+
+It prepares the right-hand side without the waves that are left out, and uses work qubits.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from burgersflow.circuits.gates.netlist import Netlist
+from burgersflow.circuits.gates.ry_tree import append_tree
+from burgersflow.circuits.gates.waves import (
+    append_waves,
+    coefficient_qubits,
+    coefficients_of,
+    smoothed,
+)
+from burgersflow.circuits.rhs.preparation import append_first_slot, live_patterns, order_weights
+from burgersflow.circuits.rhs.staircase import staircase
+from burgersflow.equations.stencils import f0
+from burgersflow.model.problem import Problem
+from burgersflow.values.arrays import Reals
+
+
+def _forced_norm(problem: Problem, profiles: list[Reals]) -> float:
+    """The 2-norm of the right-hand side after level 0, if the forcing had these profiles."""
+    if not profiles:
+        return 0.0
+    stairs = staircase(problem, 0 * profiles[0], profiles, problem.layout.slot(0).qubits)
+    return float(np.linalg.norm(stairs.amplitudes))
+
+
+def rhs_norm(problem: Problem) -> float:
+    """The 2-norm of the right-hand side, which is not built."""
+    initial = problem.initial_velocity() / problem.scale
+    at_time_zero = np.linalg.norm(initial) * np.linalg.norm(order_weights(problem.layout, initial))
+    return math.hypot(at_time_zero, _forced_norm(problem, [each.profile for each in f0(problem)]))
+
+
+def smoothing_error(problem: Problem, waves: int) -> float:
+    """A bound on the part of the right-hand side that is lost with k >= `waves`, over its norm."""
+    initial = problem.initial_velocity() / problem.scale
+    # Order j loses at most sqrt(j) times the share that u0 loses.
+    weights = order_weights(problem.layout, initial)
+    factor = np.linalg.norm(weights * np.sqrt(np.arange(1, len(weights) + 1)))
+    at_time_zero = factor * np.linalg.norm(initial - smoothed(initial, waves))
+    rests = [each.profile - smoothed(each.profile, waves) for each in f0(problem)]
+    return math.hypot(at_time_zero, _forced_norm(problem, rests)) / rhs_norm(problem)
+
+
+def smooth_rhs_netlist(problem: Problem, waves: int, *, clean: bool) -> Netlist:
+    """U_b from the waves with k < `waves`, a power of two that is at most n_x / 2."""
+    layout, net = problem.layout, Netlist(problem.num_qubits, clean=clean)
+    initial = coefficients_of(problem.initial_velocity() / problem.scale, waves)
+    profiles = [coefficients_of(product.profile, waves) for product in f0(problem)]
+    append_first_slot(net, problem, initial, profiles, coefficient_qubits(layout.slot(0), waves))
+    append_waves(net, layout.slot(0), waves, idle_is_zero=True)
+    for k in range(1, problem.alpha if initial.any() else 1):
+        slot = layout.slot(k)
+        with net.computed(partial(net.mark_any, live_patterns(layout, k))) as live:
+            append_tree(net, initial, coefficient_qubits(slot, waves), [{live: 1}])
+            append_waves(net, slot, waves, [live], idle_is_zero=True)
+    return net

@@ -1,0 +1,68 @@
+"""The command that prices a PDE."""
+
+import json
+from typing import Annotated, Any
+
+import typer
+
+from burgersflow.cli.circuits import Config, cases_of, cell_text, shown_keys
+from burgersflow.cli.errors import refuse
+
+
+def _as_text(found: dict[str, Any]) -> str:
+    """Return a line of the problem's keys, and a table of the summary or the reason for none."""
+    from tabulate import tabulate
+
+    line = " ".join(f"{key}={value}" for key, value in found["problem"].items())
+    if "reason" in found:
+        return f"{line}\n\nNo price: {found['reason']}."
+    rows = [(key, cell_text(value)) for key, value in found["summary"].items()]
+    return f"{line}\n\n{tabulate(rows, colalign=['left', 'right'], disable_numparse=True)}"
+
+
+def estimate(
+    problem: dict[str, Any],
+    study: Annotated[
+        str | None, typer.Argument(help="The same as --config.", metavar="[CONFIG]")
+    ] = None,
+    config: Config = None,
+    tolerance: Annotated[
+        float | None, typer.Option(help="The most error against the PDE.", show_default="0.01")
+    ] = None,
+    method: Annotated[
+        str | None, typer.Option(help="reflection or inversion.", show_default="reflection")
+    ] = None,
+    fixed: Annotated[
+        list[str] | None,
+        typer.Option(help="Keep n_x, n_t, alpha, scheme or scale as given; may be repeated."),
+    ] = None,
+    physical: Annotated[
+        bool, typer.Option("--physical", help="Add physical qubits and time, with qdk.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Find the solve with the fewest T gates that is within a tolerance of the PDE."""
+    from burgersflow.estimation.api import quote_for
+    from burgersflow.estimation.search import OutOfReach
+    from burgersflow.storage.files import FORMAT_VERSION
+
+    if study and config:
+        refuse(f"give one config, not both {study} and {config}")
+    flags = {"tolerance": tolerance, "method": method, "fixed": fixed, "physical": physical or None}
+    sections = {"estimate": {key: value for key, value in flags.items() if value is not None}}
+    cases = cases_of(study or config, problem, None, {"verify": "sampled"}, sections=sections)
+    answers: list[dict[str, Any]] = []
+    for pde, settings in dict.fromkeys((c.problem, c.estimate) for c in cases if c.estimate):
+        found: dict[str, Any]
+        try:
+            quote = quote_for(pde, settings)
+            found = {"problem": shown_keys(quote.problem), "summary": quote.summary}
+        except OutOfReach as cause:
+            found = {"problem": shown_keys(pde), "reason": str(cause)}
+        if not as_json:
+            typer.echo(("\n" if answers else "") + _as_text(found))
+        answers.append({"format_version": FORMAT_VERSION, **found})
+    if as_json:
+        typer.echo(json.dumps(answers[0] if len(answers) == 1 else answers, indent=2))
+    if any("reason" in answer for answer in answers):
+        raise typer.Exit(1)

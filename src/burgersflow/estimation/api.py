@@ -1,0 +1,215 @@
+"""The public `estimate`, and the summary of what it found."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from burgersflow.circuits.encoding import term_netlist
+from burgersflow.circuits.rhs.smooth import rhs_norm
+from burgersflow.circuits.verification.probes import probe_states
+from burgersflow.circuits.verification.sampling import check_sampled
+from burgersflow.decomposition.compact import compact_terms
+from burgersflow.decomposition.methods import DEFAULT_METHOD
+from burgersflow.estimation.direct import classical_operations
+from burgersflow.estimation.price import Price
+from burgersflow.estimation.search import Search
+from burgersflow.estimation.settings import EstimateSettings
+from burgersflow.model.problem import Problem, require_problem
+from burgersflow.readout.reference import Reference
+from burgersflow.readout.statistics import Measurement, preparations
+from burgersflow.resources.physical import require_qdk, smallest_machine
+from burgersflow.solvers.loading import load_system
+from burgersflow.solvers.qsvt.api import QsvtResult, scored
+from burgersflow.solvers.qsvt.phases import phases_of
+from burgersflow.solvers.qsvt.solver import run_design
+from burgersflow.values.faults import validated
+from burgersflow.values.keywords import refuses_unknown_keywords
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Quote:
+    """The cheapest solve that `estimate` found, and its price. docs/estimate.md defines each key.
+
+    Attributes:
+        problem: The PDE, with the n_x, n_t, alpha, scheme and scale that were chosen.
+        summary: `t_count`, `logical_qubits`, where the gates and the error go, the price of a
+            read-out, and under `extrapolated` the names of what was not measured.
+        circuit: One attempt, as `solve_qsvt` has it. It is built when it is first read.
+
+    Example:
+        >>> from burgersflow import Problem, estimate
+        >>> found = estimate(Problem(equation="heat", length="2*pi", initial="sin(x)"), 0.05)
+        >>> found.summary["error"] <= 0.05, found.solve().degree == found.summary["degree"]
+        (True, True)
+    """
+
+    problem: Problem
+    summary: dict[str, Any]
+    _price: Price = field(repr=False)
+
+    @cached_property
+    def circuit(self) -> QuantumCircuit:
+        """One attempt, from |0...0>."""
+        attempt = self._price.attempt
+        return attempt.netlist(phases_of(attempt.design.polynomial).angles).to_qiskit("qsvt")
+
+    def solve(self) -> QsvtResult:
+        """Simulate this very solve on the engine "exact", if it has at most 22 system qubits."""
+        self.problem.require_matrix_size()
+        system = load_system(self.problem, DEFAULT_METHOD)
+        return scored(
+            run_design(self._price.attempt.design, DEFAULT_METHOD, system, "exact"), system
+        )
+
+    def __repr__(self) -> str:
+        keys = ("t_count", "logical_qubits", "n_x", "n_t", "alpha", "scheme", "scale")
+        return f"Quote({', '.join(f'{key}={self.summary[key]!r}' for key in keys)})"
+
+
+def reynolds_number(problem: Problem) -> float | None:
+    """The top speed at t = 0 times the domain's length, over the diffusivity; None without them."""
+    terms = problem.parsed_equation.terms
+    speed = abs(terms.get((0, 1), 0)) * float(np.abs(problem.initial_velocity()).max())
+    diffusivity = terms.get((2,), 0)
+    return speed * problem.length / diffusivity if speed and diffusivity > 0 else None
+
+
+def _errors(price: Price) -> dict[str, float]:
+    """Where the error goes. The solver's parts are bounds, and are relative to the PDE too."""
+    shares, longer = price.shares, 1 + price.shares.total
+    polynomial, loading = price.attempt.design.errors(price.survey.sizes)
+    solver = {"polynomial": polynomial, "loading": loading, "rotation": price.rotation_error}
+    return {
+        "discretisation_error": shares.total,
+        **{f"{name}_error": getattr(shares, name) for name in ("space", "truncation", "time")},
+        **{f"{name}_error": longer * error for name, error in solver.items()},
+    }
+
+
+def _gates(price: Price) -> dict[str, Any]:
+    """The solve's choices, and where its gates go."""
+    attempt, design, sizes = price.attempt, price.attempt.design, price.survey.sizes
+    return {
+        "degree": design.polynomial.degree,
+        "kappa": design.kappa,
+        "subnormalisation": design.subnormalisation,
+        "waves": design.loader.waves or 0,
+        "guessed_from": design.guess.source,
+        "success_probability": design.success_probability(sizes),
+        "velocity_probability": sizes.velocity_probability,
+        "amplification_rounds": price.rounds,
+        "expected_attempts": price.attempts_per_run / price.run_probability,
+        "attempt_t": attempt.cost.t,
+        "attempt_rotations": attempt.cost.rotations,
+        "rotation_precision": price.rotation_precision,
+        "t_per_rotation": price.t_per_rotation,
+        **{f"t_{part}": round(t / price.run_probability) for part, t in price.t_by_part.items()},
+    }
+
+
+def _readout(price: Price, tolerance: float) -> dict[str, int | None]:
+    """The price of the energy at the last level, to a relative error of the tolerance."""
+    problem, found = price.problem, price.survey
+    success = price.attempt.design.success_probability(found.sizes)
+    known = Reference.of(problem).amplitude / (found.sizes.norm * rhs_norm(problem))
+    outcome = np.array([[success * found.last_velocity_probability]])
+    needed = preparations(Measurement(success * known**2, outcome, np.ones((1, 1))), tolerance)
+    each = price.attempt.cost.priced(price.t_per_rotation)
+    counts = needed._asdict().items()
+    return {f"readout_preparations_{way}": count for way, count in counts} | {
+        f"readout_t_{way}": count and count * each for way, count in counts
+    }
+
+
+def _physical(price: Price) -> dict[str, float | None]:
+    machine = smallest_machine(price.attempt.qubits, sum(price.t_by_part.values()))
+    return {
+        "physical_qubits": machine.qubits if machine else None,
+        "physical_seconds": machine.seconds / price.run_probability if machine else None,
+    }
+
+
+def _verify(price: Price) -> None:
+    """Raise a VerificationError unless the circuits that were counted load the matrix."""
+    terms = compact_terms(price.problem)
+    nets = [term_netlist(term, clean=True) for term in terms]
+    check_sampled(price.problem, terms, nets, probe_states(price.problem, 0))
+    price.attempt.verify()
+
+
+def quote_for(problem: Problem, settings: EstimateSettings) -> Quote:
+    """Search, verify the cheapest candidate's circuits, and sum it up."""
+    if settings.physical:
+        require_qdk()
+    search = Search(problem, settings)
+    price = search.cheapest()
+    _verify(price)
+    chosen, errors = price.problem, _errors(price)
+    parts = ("discretisation", "polynomial", "loading", "rotation")
+    extrapolated = [] if price.shares.measured else ["time_error"]
+    summary = {
+        "t_count": price.t_count,
+        "logical_qubits": price.attempt.qubits,
+        **{key: getattr(chosen, key) for key in ("n_x", "n_t", "alpha", "scheme", "scale")},
+        "system_qubits": chosen.num_qubits,
+        "method": settings.method,
+        "tolerance": settings.tolerance,
+        "error": math.fsum(errors[f"{part}_error"] for part in parts),
+        **errors,
+        **_gates(price),
+        **_readout(price, settings.tolerance),
+        **(_physical(price) if settings.physical else {}),
+        "classical_operations": classical_operations(chosen, search.errors, settings.tolerance),
+        "reynolds_number": reynolds_number(chosen),
+        "extrapolated": " ".join([*extrapolated, *price.survey.extrapolated]),
+    }
+    return Quote(chosen, summary, price)
+
+
+@refuses_unknown_keywords
+def estimate(
+    problem: Problem,
+    tolerance: float = 0.01,
+    *,
+    method: str = "reflection",
+    fixed: Sequence[str] = (),
+    physical: bool = False,
+) -> Quote:
+    """Find the QSVT solve with the fewest T gates that is within a tolerance of the PDE.
+
+    It chooses n_x, n_t, alpha, the scheme, the scale, the polynomial and the rotations' precision.
+    The equation, the domain, the initial condition and t_final stay the problem's. This takes
+    seconds for most problems. The keywords are the keys of `estimate:` in a config.
+
+    Args:
+        problem: The PDE.
+        tolerance: The most relative error of the velocity history, in the 2-norm over all the
+            chosen grid points and time levels.
+        method: That of `solve_qsvt`: "reflection" or "inversion".
+        fixed: The keys that are to keep the problem's value: any of "n_x", "n_t", "alpha", "scheme"
+            and "scale".
+        physical: Whether to add physical qubits and time. That needs the extra `physical`.
+
+    Returns:
+        A `Quote`. Its `summary["t_count"]` is the expected number of T gates for one copy of the
+        normalised velocity history, with all repeats and amplification.
+
+    Raises:
+        ValueError: If a setting is invalid. Also, with the cause, if the Carleman truncation
+            diverges or the tolerance is out of reach.
+
+    Example:
+        >>> from burgersflow import Problem, estimate
+        >>> flow = Problem(initial="sin(x)", length="2*pi", nu=0.5, t_final=0.5)
+        >>> found = estimate(flow, tolerance=0.01)
+        >>> found.problem.n_x, found.problem.alpha, found.summary["t_count"] < 2_000_000
+        (16, 3, True)
+    """
+    require_problem(problem)
+    keys = {"tolerance": tolerance, "method": method, "fixed": fixed, "physical": physical}
+    return quote_for(problem, validated(EstimateSettings, keys))

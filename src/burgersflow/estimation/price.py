@@ -1,0 +1,97 @@
+"""The expected T gates for one copy of the normalised velocity history."""
+
+import math
+from dataclasses import dataclass
+
+from burgersflow.decomposition.methods import DEFAULT_METHOD
+from burgersflow.estimation.discretisation import Shares
+from burgersflow.estimation.settings import EstimateSettings
+from burgersflow.estimation.survey import Survey
+from burgersflow.model.problem import Problem
+from burgersflow.resources.pricing import t_per_rotation
+from burgersflow.solvers.qsvt.attempt import Attempt
+from burgersflow.solvers.qsvt.design import Design, Goal, design_for
+from burgersflow.solvers.qsvt.sizes import Sizes, guess_sizes
+
+_SOLVER_SHARE = 0.85
+"""Of the error that the grid leaves, the part for the polynomial and the loaders. The price is
+within a few per cent of its least for any share from 0.7 to 0.95."""
+_ALL_BUT_ROUNDING = 0.999
+_T_PER_CONTROL = 8
+
+
+def _copy_probability(design: Design, sizes: Sizes) -> float:
+    """The chance that an attempt succeeds, and that its state is then found in the velocity."""
+    return min(design.success_probability(sizes) * sizes.velocity_probability, 1)
+
+
+def _amplified(probability: float, rounds: int) -> float:
+    return math.sin((2 * rounds + 1) * math.asin(math.sqrt(probability))) ** 2
+
+
+def best_rounds(probability: float) -> int:
+    """The rounds of amplitude amplification that need the fewest attempts for a success."""
+    # With many rounds, the best angle is the one at which tan(angle) = 2 angle.
+    near = max(math.floor((1.1656 / math.asin(math.sqrt(probability)) - 1) / 2), 0)
+    return min((near, near + 1), key=lambda k: (2 * k + 1) / _amplified(probability, k))
+
+
+@dataclass(frozen=True, eq=False)
+class Price:
+    """One candidate in full.
+
+    A *run* is an attempt and its rounds of amplification, each of which undoes the attempt and
+    repeats it. Runs are repeated until one succeeds.
+    """
+
+    shares: Shares
+    survey: Survey
+    attempt: Attempt
+    rounds: int
+    run_probability: float
+    rotation_error: float
+    """What all the rotations of a run may add to the velocity's relative error."""
+
+    @property
+    def problem(self) -> Problem:
+        return self.attempt.design.problem
+
+    @property
+    def attempts_per_run(self) -> int:
+        return 2 * self.rounds + 1
+
+    @property
+    def rotation_precision(self) -> float:
+        """The errors of a run's rotations add, and count against the amplitude of its success."""
+        rotations = self.attempts_per_run * self.attempt.cost.rotations
+        return self.rotation_error * math.sqrt(self.run_probability) / rotations
+
+    @property
+    def t_per_rotation(self) -> int:
+        return t_per_rotation(-math.log2(self.rotation_precision))
+
+    @property
+    def t_by_part(self) -> dict[str, int]:
+        """The T gates of one run. A round also has two signs, each controlled by most qubits."""
+        parts = self.attempt.costs.items()
+        found = {k: self.attempts_per_run * cost.priced(self.t_per_rotation) for k, cost in parts}
+        return found | {"amplification": 2 * self.rounds * _T_PER_CONTROL * self.attempt.qubits}
+
+    @property
+    def t_count(self) -> int:
+        return math.ceil(sum(self.t_by_part.values()) / self.run_probability)
+
+
+def price_of(problem: Problem, shares: Shares, found: Survey, settings: EstimateSettings) -> Price:
+    """Design the solve that stays within the tolerance, and count it."""
+    # The solver's error is relative to the linear system's velocity, which may be the longer one.
+    left = (settings.tolerance - shares.total) / (1 + shares.total)
+    goal = Goal(settings.method, _SOLVER_SHARE * left, in_units=False, clean=True)
+    design = design_for(problem, DEFAULT_METHOD, goal, found.least, guess_sizes(problem))
+    if sum(design.errors(found.sizes)) > goal.tolerance:  # as the solver would find out
+        learnt = found.sizes._replace(source="an earlier attempt")
+        design = design_for(problem, DEFAULT_METHOD, goal, found.least, learnt)
+    rounds = best_rounds(_copy_probability(design, design.guess))
+    probability = _amplified(_copy_probability(design, found.sizes), rounds)
+    rotation_error = _ALL_BUT_ROUNDING * (left - sum(design.errors(found.sizes)))
+    return Price(shares, found, Attempt(design), rounds, probability, rotation_error)

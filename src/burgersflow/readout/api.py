@@ -1,0 +1,124 @@
+"""The public `read_out`."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from burgersflow.model.problem import Problem
+from burgersflow.readout.observables import measurement_of
+from burgersflow.readout.settings import ReadoutSettings
+from burgersflow.readout.statistics import preparations, sample
+from burgersflow.values.arrays import Amplitudes
+from burgersflow.values.faults import validated
+from burgersflow.values.keywords import refuses_unknown_keywords
+
+
+class Solved(Protocol):
+    """The result of any solver. One whose attempts can fail also has a `success_probability`."""
+
+    @property
+    def problem(self) -> Problem: ...
+
+    @property
+    def state(self) -> Amplitudes: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """An observable in physical units, as some shots found it.
+
+    Attributes:
+        value: A float for "energy" and "mean". For "mode", an array of the amplitudes of the cosine
+            and of the sine; for "profile", of u at each grid point.
+        standard_error: That of `value` from the shots, in the same shape. The solver's own error
+            comes on top.
+        exact_value: What `value` tends to with ever more shots.
+        shots: The state preparations that were spent.
+        preparations_by_sampling: How many a standard error of `error` times the value's size would
+            take; None if the value is 0.
+        preparations_by_amplitude_estimation: How many that error takes by amplitude estimation.
+
+    Example:
+        >>> from burgersflow import Problem, read_out, solve_qsvt
+        >>> reading = read_out(solve_qsvt(Problem()), "profile", shots=10**6)
+        >>> reading.value.round(2).tolist(), bool(reading.standard_error.max() < 0.001)
+        ([0.02, 0.15, 0.16, 0.02], True)
+    """
+
+    value: Any
+    standard_error: Any
+    exact_value: Any
+    shots: int
+    preparations_by_sampling: int | None
+    preparations_by_amplitude_estimation: int | None
+
+
+def reading_of(
+    problem: Problem, state: Amplitudes, success_probability: float, settings: ReadoutSettings
+) -> Reading:
+    """Read an observable from a normalised state that an attempt prepares with some probability."""
+    if causes := list(settings.obstacles(problem)):
+        raise ValueError("\n".join(causes))
+    measurement = measurement_of(problem, math.sqrt(success_probability) * state, settings)
+    numbers: list[Any] = [*sample(measurement, settings.shots, settings.seed), measurement.values]
+    if settings.observable in ("energy", "mean"):
+        numbers = [float(array[0]) for array in numbers]
+    value, standard_error, exact = numbers
+    needed = preparations(measurement, settings.error)
+    return Reading(value, standard_error, exact, settings.shots // 2 * 2, *needed)
+
+
+@refuses_unknown_keywords
+def read_out(
+    result: Solved,
+    observable: str = "energy",
+    *,
+    level: int = -1,
+    wavenumber: int = 1,
+    window: tuple[float, float] | None = None,
+    shots: int = 10_000,
+    error: float = 0.01,
+    seed: int = 0,
+) -> Reading:
+    """Estimate an observable from measurements of a solver's state, in physical units.
+
+    The shots are drawn from the exact probabilities of the noise-free state. Units and signs come
+    from what is known beforehand, the right-hand side. The keywords are the keys of `readout:` in a
+    config.
+
+    Args:
+        result: What `solve` or `solve_qsvt` returned.
+        observable: "energy", the integral of u^2 / 2; "mode", the amplitudes a and b in
+            a cos(kx) + b sin(kx); "mean", of u on the grid points in a window;
+            or "profile", u at each grid point.
+        level: The time level, from 0. A negative one counts from the end.
+        wavenumber: For "mode", the number of its waves in the domain.
+        window: For "mean", the least and the greatest x. By default, the whole grid.
+        shots: The state preparations to spend, failed attempts included.
+        error: The relative error for which the preparations are counted.
+        seed: Fixes the shots.
+
+    Returns:
+        The `Reading`, with its `value` and `standard_error`.
+
+    Raises:
+        ValueError: If a setting is invalid or does not fit the observable, or the shots are too few
+            to fix the units.
+
+    Example:
+        >>> from burgersflow import Problem, read_out, solve_qsvt
+        >>> energy = read_out(solve_qsvt(Problem()), "energy", level=-1, shots=10_000, seed=0)
+        >>> round(energy.exact_value, 3), abs(energy.value - 0.05) < 3 * energy.standard_error
+        (0.05, True)
+    """
+    arguments = locals()
+    if not (isinstance(getattr(result, "problem", None), Problem) and hasattr(result, "state")):
+        raise ValueError(f"expected the result of solve or solve_qsvt, got {result!r:.80}")
+    keys = {key: arguments[key] for key in ReadoutSettings.model_fields}
+    settings = validated(ReadoutSettings, keys)
+    if window is not None and settings.observable != "mean":
+        raise ValueError("window: only the observable 'mean' takes one")
+    if wavenumber != 1 and settings.observable != "mode":
+        raise ValueError("wavenumber: only the observable 'mode' takes one")
+    success = getattr(result, "success_probability", 1.0)
+    return reading_of(result.problem, result.state, success, settings)

@@ -1,0 +1,137 @@
+"""All the choices of a QSVT solve, made from a tolerance and a guess of the solution's size."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from burgersflow.decomposition.methods import decompose
+from burgersflow.decomposition.terms import ForcingTerm, Term
+from burgersflow.model.problem import Problem
+from burgersflow.resources.assumptions import WorkKind
+from burgersflow.resources.loaders import Loader, cheapest_forcing, cheapest_rhs
+from burgersflow.solvers.qsvt.polynomials import Polynomial
+from burgersflow.solvers.qsvt.settings import MethodName
+from burgersflow.solvers.qsvt.sizes import Sizes
+
+_LOADING_SHARE = 0.05
+"""Of the tolerance, what U_b and the forcing's profiles may each lose by leaving out waves."""
+_MARGIN = 1.1
+"""The polynomial is this much better than the guess asks for, in case the guess is off."""
+_USUAL_ROTATION = 70
+"""The T gates of a rotation, for the choice between two loaders."""
+
+
+class Goal(NamedTuple):
+    """What is asked of a solve."""
+
+    method: MethodName
+    tolerance: float
+    in_units: bool
+    """Whether the tolerance is for the velocity in physical units, or only for its direction."""
+    clean: bool
+
+
+class Errors(NamedTuple):
+    """Bounds on the relative error of the velocity, by their cause."""
+
+    polynomial: float
+    loading: float
+
+
+def _gains(goal: Goal, ratio: float, velocity_probability: float) -> Errors:
+    """By how much the velocity's error may exceed 1/D, and the relative error of loading.
+
+    `ratio` is the solution's norm over its guess. docs/qsvt.md derives these.
+    """
+    direction = 1 / math.sqrt(velocity_probability)
+    if goal.method == "inversion":
+        return Errors(direction + goal.in_units, direction + goal.in_units)
+    secant = math.hypot(1, ratio)
+    return Errors(
+        secant * (direction + goal.in_units * (secant + ratio)), direction + goal.in_units
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A QSVT solve, short of its phases and gates.
+
+    Attributes:
+        problem: What it solves.
+        goal: What was asked.
+        guess: The sizes that it was made for.
+        terms: The matrix as it is loaded; a smooth forcing may have lost some waves.
+        subnormalisation: Σ|c| of those terms.
+        matrix_error: How far those terms may move the solution, relative to its norm.
+        loader: U_b.
+        polynomial: What the circuit applies.
+    """
+
+    problem: Problem
+    goal: Goal
+    guess: Sizes
+    terms: Sequence[Term]
+    subnormalisation: float
+    matrix_error: float
+    loader: Loader
+    polynomial: Polynomial
+
+    @property
+    def kappa(self) -> float:
+        """The subnormalisation over the smallest singular value."""
+        return 1 / self.polynomial.gap
+
+    @property
+    def extension(self) -> float:
+        """The diagonal entry 1/t by which reflection extends A, where t guesses |A^-1 b|."""
+        return min(max(1 / (self.subnormalisation * self.guess.norm), self.polynomial.gap), 1)
+
+    def _ratio(self, sizes: Sizes) -> float:
+        return self.subnormalisation * sizes.norm * self.extension
+
+    def success_probability(self, sizes: Sizes) -> float:
+        """That of one attempt, if the solution has these sizes; to within about 1/D."""
+        if self.goal.method == "inversion":
+            return (self.polynomial.scale * self.subnormalisation * sizes.norm) ** 2
+        ratio, contrast = self._ratio(sizes), self.polynomial.contrast
+        return (self.polynomial.scale * contrast / (contrast + 1) * 2 / (ratio + 1 / ratio)) ** 2
+
+    def errors(self, sizes: Sizes) -> Errors:
+        """The bounds on the velocity's error, if the solution has these sizes."""
+        gains = _gains(self.goal, self._ratio(sizes), sizes.velocity_probability)
+        from_rhs = self.loader.error * self.kappa / (self.subnormalisation * sizes.norm)
+        loading = gains.loading * (from_rhs + self.matrix_error)
+        return Errors(gains.polynomial / self.polynomial.contrast, loading)
+
+
+def _with_smooth_forcings(terms: Sequence[Term], error: float) -> tuple[list[Term], float]:
+    """The terms with each forcing on its cheaper loader, and how far, up to `error`, L moved."""
+    weight = sum(abs(term.coefficient) for term in terms if isinstance(term, ForcingTerm))
+    loaded, moved = list(terms), 0.0
+    for place, term in enumerate(terms):
+        if isinstance(term, ForcingTerm):
+            loaded[place], distance = cheapest_forcing(term, error / weight, _USUAL_ROTATION)
+            moved += distance
+    return loaded, moved
+
+
+def design_for(
+    problem: Problem, decomposition: str, goal: Goal, least: float, guess: Sizes
+) -> Design:
+    """The cheapest design that meets the goal, if the solution has the guessed sizes.
+
+    `least` is a lower bound on the singular values of L.
+    """
+    gains = _gains(goal, 1.0, guess.velocity_probability)
+    allowed = _LOADING_SHARE * goal.tolerance / gains.loading
+    terms, moved = _with_smooth_forcings(decompose(problem, decomposition), allowed * least)
+    least -= moved
+    work: WorkKind = "clean" if goal.clean else "dirty"
+    loader = cheapest_rhs(problem, allowed * min(least * guess.norm, 1), _USUAL_ROTATION, work)
+    loading = gains.loading * (loader.error / min(least * guess.norm, 1) + moved / least)
+
+    subnormalisation = math.fsum(abs(term.coefficient) for term in terms)
+    contrast = _MARGIN * gains.polynomial / (goal.tolerance - loading)
+    polynomial = Polynomial.reaching(goal.method, least / subnormalisation, contrast)
+    return Design(problem, goal, guess, terms, subnormalisation, moved / least, loader, polynomial)
