@@ -26,7 +26,7 @@ _DENSE_QUBITS = 9
 """U_b is also tried as a dense matrix if it acts on at most this many qubits."""
 
 
-def _gates(circuit: QuantumCircuit) -> list[tuple[str, list[int], Any]]:
+def gates_of(circuit: QuantumCircuit) -> list[tuple[str, list[int], Any]]:
     """Each gate's name, its qubits, and its angle or the number of its parameter (or None)."""
     numbers = {parameter: k for k, parameter in enumerate(circuit.parameters)}
     gates = []
@@ -37,7 +37,7 @@ def _gates(circuit: QuantumCircuit) -> list[tuple[str, list[int], Any]]:
     return gates
 
 
-class _Middle:
+class Middle:
     """From the ansatz state to the cost and its cotangent: sparse L, and U_b fused by Qulacs."""
 
     def __init__(self, objective: Objective) -> None:
@@ -61,7 +61,7 @@ class _Middle:
     def _fused(self, circuit: QuantumCircuit) -> Any:
         """The circuit in Qulacs: plain, or fused to 2, 3 or 4 qubits, whichever is quickest."""
         plain = qulacs.QuantumCircuit(circuit.num_qubits)
-        for name, qubits, angle in _gates(circuit):
+        for name, qubits, angle in gates_of(circuit):
             if name == "ry":
                 plain.add_RY_gate(*qubits, -angle)
             else:
@@ -96,9 +96,9 @@ class _Middle:
         return float(cost), self.adjoint @ back
 
 
-def quickest_middle(objective: Objective) -> _Middle:
+def quickest_middle(objective: Objective) -> Middle:
     """The middle part, with U_b as gates or as a dense matrix, whichever is quicker."""
-    middle, x = _Middle(objective), objective.state(np.ones(objective.num_parameters))
+    middle, x = Middle(objective), objective.state(np.ones(objective.num_parameters))
     if middle.dense is not None:
 
         def using(dense: bool) -> None:
@@ -110,14 +110,14 @@ def quickest_middle(objective: Objective) -> _Middle:
     return middle
 
 
-def with_qulacs(objective: Objective, middle: _Middle) -> Contender:
+def with_qulacs(objective: Objective, middle: Middle) -> Contender:
     """The cost and gradient by Qulacs's backpropagation.
 
     A controlled rotation is two Pauli rotations, as Qulacs has no parametric controlled gate.
     """
     n = objective.problem.num_qubits
     circuit, owners, factors = qulacs.ParametricQuantumCircuit(n), [], []
-    for name, qubits, number in _gates(objective.ansatz):
+    for name, qubits, number in gates_of(objective.ansatz):
         getattr(circuit, f"add_parametric_R{name[-1].upper()}_gate")(qubits[-1], 0)
         if len(qubits) == 2:
             paulis = [_AXES["z"], _AXES[name[-1]]]
@@ -140,9 +140,9 @@ def with_qulacs(objective: Objective, middle: _Middle) -> Contender:
     return evaluate
 
 
-def with_lightning(objective: Objective, middle: _Middle) -> Contender:
+def with_lightning(objective: Objective, middle: Middle) -> Contender:
     """The cost and gradient by Lightning's adjoint method. Its wire 0 is the highest qubit."""
-    n, gates = objective.problem.num_qubits, _gates(objective.ansatz)
+    n, gates = objective.problem.num_qubits, gates_of(objective.ansatz)
     names = [name.upper() for name, _, _ in gates]
     wires = [[n - 1 - qubit for qubit in qubits] for _, qubits, _ in gates]
     owner = np.array([number for _, _, number in gates])

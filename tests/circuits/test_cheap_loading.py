@@ -52,8 +52,8 @@ def test_few_waves_load_the_right_hand_side_exactly(keys, waves, clean):
 def test_the_stated_error_holds_and_is_not_loose(equation, waves):
     p = Problem(**PERIOD, equation=equation, n_x=32, initial="exp(2*cos(x))/9")
     rhs = build_system(p).rhs
-    overlap = np.vdot(prepared(smooth_rhs_netlist(p, waves, clean=False)), rhs).real
-    error = np.sqrt(1 - (overlap / np.linalg.norm(rhs)) ** 2)
+    state, unit = prepared(smooth_rhs_netlist(p, waves, clean=False)), rhs / np.linalg.norm(rhs)
+    error = np.linalg.norm(unit - np.vdot(state, unit) * state)
     assert error <= smoothing_error(p, waves) * (1 + 1e-6) <= 1.5 * error
 
 

@@ -117,10 +117,12 @@ def test_an_extrapolation_is_marked_and_close(resolved, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("size", [(64, 8, 3), (16, 64, 3), (16, 8, 4)])
+@pytest.mark.parametrize(
+    "size", [(64, 8, 3, 0.02), (16, 64, 3, 0.5), (16, 8, 4, 0.02), (256, 8, 2, 0.02)]
+)
 def test_the_extrapolated_singular_value(size):
-    keys = dict(zip(("n_x", "n_t", "alpha"), size, strict=True))
-    p = Problem(**RESOLVED, **keys, scale="auto", scheme="crank-nicolson")
+    keys = dict(zip(("n_x", "n_t", "alpha", "nu"), size, strict=True))
+    p = Problem(**RESOLVED | keys, scale="auto", scheme="crank-nicolson")
     assert survey.extrapolated_singular_value(p) == pytest.approx(least_singular_value(p), rel=0.1)
 
 

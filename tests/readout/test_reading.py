@@ -12,6 +12,7 @@ from qiskit.quantum_info import Statevector
 from burgersflow import Problem, build_system, read_out, solve, solve_qsvt
 from burgersflow.readout.observables import measurement_of
 from burgersflow.readout.settings import ReadoutSettings
+from burgersflow.readout.statistics import sample
 
 FLOW = {"n_x": 8, "length": "2*pi", "x_min": -1, "initial": "sin(x)/2 - 1/5", "scale": 2}
 PROBLEMS = {
@@ -64,9 +65,12 @@ def test_the_standard_errors_are_calibrated(name, observable):
     result.success_probability = 0.6
     keys, expected = OBSERVABLES[observable], by_hand(result.problem, velocity[-1], observable)
     shots = read_out(result, observable, shots=10**9, error=0.05, **keys).preparations_by_sampling
-    readings = [read_out(result, observable, shots=shots, seed=k, **keys) for k in range(300)]
-    misses = np.array([reading.value - expected for reading in readings])
-    scores = misses / [reading.standard_error for reading in readings]
+    settings = ReadoutSettings(observable=observable, **keys)
+    measurement = measurement_of(result.problem, 0.6**0.5 * result.state, settings)
+    values, errors = np.transpose([sample(measurement, shots, k) for k in range(300)], (1, 0, 2))
+    assert_allclose(read_out(result, observable, shots=shots, **keys).value, values[0])
+    misses = values - expected
+    scores = misses / errors
     assert np.abs(scores.mean(axis=0)).max() < 0.25  # four standard errors of 300 draws
     assert np.abs(scores.std(axis=0) - 1).max() < 0.17
     spread = np.sqrt((misses**2).sum() / 300) / np.linalg.norm(expected)
@@ -117,6 +121,13 @@ def test_both_solvers_are_read_alike_and_failed_attempts_count():
     assert readings[2].preparations_by_sampling > 4 * readings[0].preparations_by_sampling
 
 
+def test_too_few_shots_to_fix_the_units_are_refused():
+    result, _ = solved(FLOW)
+    result.success_probability = 1e-12
+    with pytest.raises(ValueError, match="none of 50 gave the outcome that fixes the units"):
+        read_out(result, shots=100)
+
+
 def test_a_value_of_zero_has_no_relative_error():
     result, _ = solved(FLOW | {"initial": "sin(x)"})
     assert read_out(result, "mean").preparations_by_sampling is None
@@ -131,7 +142,6 @@ def test_a_value_of_zero_has_no_relative_error():
         ({"observable": "mean", "window": (0.1, 0.2)}, "holds none of the grid points"),
         ({"observable": "mean", "window": (2, 1)}, "wrong order"),
         ({"window": (1, 2)}, "only the observable 'mean'"),
-        ({"shots": 2}, "none of 1 gave the outcome that fixes the units"),
     ],
 )
 def test_refusals(keys, cause):

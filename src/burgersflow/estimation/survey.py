@@ -28,37 +28,57 @@ class Survey(NamedTuple):
     extrapolated: tuple[str, ...]
 
 
-def _smaller(problem: Problem) -> Problem:
-    """A system that Lanczos can take: with fewer levels, then fewer points, then a lower alpha."""
-    n_x, n_t, alpha = problem.n_x, problem.n_t, problem.alpha
-    while True:
-        # Forward Euler would be unstable with fewer levels, and u0 plays no part in the matrix.
-        scheme = "crank-nicolson" if problem.scheme == "forward-euler" else problem.scheme
-        scale = problem.scale * math.sqrt(n_x / problem.n_x)  # the 2-norm of u goes as this
-        changes = {"alpha": alpha, "scheme": scheme, "scale": scale, "initial": "1"}
-        smaller = regridded(problem, n_x, n_t, changes)
-        if can_step(smaller, _LANCZOS_PASSES):
-            return smaller
-        if n_t > _FEWEST_LEVELS:
-            n_t //= 2
-        elif n_x > _FEWEST_POINTS:
-            n_x //= 2
-        else:
-            alpha -= 1
+def _with_sizes(problem: Problem, n_x: int, alpha: int) -> Problem:
+    """A stand-in with few time levels, whose scale goes as sqrt(n_x), like the 2-norm of u."""
+    n_t = min(problem.n_t, _FEWEST_LEVELS)
+    scheme = problem.scheme if n_t == problem.n_t else "crank-nicolson"
+    scale = problem.scale * math.sqrt(n_x / problem.n_x)
+    changes = {"alpha": alpha, "scheme": scheme, "scale": scale, "initial": "1"}
+    return regridded(problem, n_x, n_t, changes)
+
+
+def _finest(problem: Problem, alpha: int) -> int:
+    """The most grid points at which Lanczos can take a stand-in of this order."""
+    n_x = problem.n_x
+    while n_x > _FEWEST_POINTS and not can_step(_with_sizes(problem, n_x, alpha), _LANCZOS_PASSES):
+        n_x //= 2
+    return n_x
+
+
+def _log_least(problem: Problem, n_x: int, alpha: int) -> float:
+    return math.log(least_singular_value(_with_sizes(problem, n_x, alpha)))
+
+
+def _at_the_second_order(problem: Problem) -> float:
+    """`_log_least` at alpha = 2 on the problem's own grid, if need be as a geometric series."""
+    n_x = _finest(problem, 2)
+    value = _log_least(problem, n_x, 2)
+    if n_x < problem.n_x:
+        half, quarter = (_log_least(problem, max(n_x // k, 4), 2) for k in (2, 4))
+        step, before = min(value - half, 0), half - quarter
+        shrinking = min(step / before, 1) if before < 0 else 1
+        doublings = (problem.n_x // n_x).bit_length() - 1
+        value += step * sum(shrinking**k for k in range(1, doublings + 1))
+    return value
 
 
 def extrapolated_singular_value(problem: Problem) -> float:
-    """The smallest singular value from a smaller system's.
+    """The smallest singular value, from those of smaller systems.
 
-    It settles as n_x grows, and falls as 1 / n_t. Each further order is taken to lower it by the
-    same factor as the last.
+    Each Carleman order lowers it by about the same factor. That factor grows with n_x until the
+    grid resolves the viscous scale, which is seen at alpha = 2, where fine grids are cheap. And it
+    falls as 1 / n_t.
     """
-    smaller = _smaller(problem)
-    least = least_singular_value(smaller)
-    if missing := problem.alpha - smaller.alpha:
-        below = least_singular_value(smaller.model_copy(update={"alpha": smaller.alpha - 1}))
-        least *= min(least / below, 1) ** missing
-    return least * (smaller.n_t - 1 / 2) / (problem.n_t - 1 / 2)
+    alpha = problem.alpha
+    while alpha > 2 and not can_step(_with_sizes(problem, _FEWEST_POINTS, alpha), _LANCZOS_PASSES):
+        alpha -= 1
+    n_x = _finest(problem, alpha)
+    value = _log_least(problem, n_x, alpha)
+    if missing := problem.alpha - alpha:
+        value += missing * min(value - _log_least(problem, n_x, alpha - 1), 0)
+    if problem.alpha > 1 and n_x < problem.n_x:
+        value += (problem.alpha - 1) * (_at_the_second_order(problem) - _log_least(problem, n_x, 2))
+    return math.exp(value) * (min(problem.n_t, _FEWEST_LEVELS) + 1 / 2) / (problem.n_t + 1 / 2)
 
 
 def survey(problem: Problem, errors: Discretisation) -> Survey:

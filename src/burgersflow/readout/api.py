@@ -41,8 +41,8 @@ class Reading:
     Example:
         >>> from burgersflow import Problem, read_out, solve_qsvt
         >>> reading = read_out(solve_qsvt(Problem()), "profile", shots=10**6)
-        >>> reading.value.round(2).tolist(), bool(reading.standard_error.max() < 0.001)
-        ([0.02, 0.15, 0.16, 0.02], True)
+        >>> reading.exact_value.round(3).tolist(), bool(reading.standard_error.max() < 0.001)
+        ([0.024, 0.15, 0.156, 0.025], True)
     """
 
     value: Any
@@ -108,8 +108,8 @@ def read_out(
     Example:
         >>> from burgersflow import Problem, read_out, solve_qsvt
         >>> energy = read_out(solve_qsvt(Problem()), "energy", level=-1, shots=10_000, seed=0)
-        >>> round(energy.exact_value, 3), abs(energy.value - 0.05) < 3 * energy.standard_error
-        (0.05, True)
+        >>> round(energy.exact_value, 3), abs(energy.value - 0.051) < 3 * energy.standard_error
+        (0.051, True)
     """
     arguments = locals()
     if not (isinstance(getattr(result, "problem", None), Problem) and hasattr(result, "state")):

@@ -24,7 +24,8 @@ def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
     for name in table.columns[table.isna().any()]:
         values = [row.get(name) for row in rows]
         if {type(value) for value in values} == {int, type(None)}:
-            table[name] = pd.array(values, "Int64")
+            fits = all(abs(value or 0) < 2**63 for value in values)
+            table[name] = pd.array(values, "Int64" if fits else object)
     return table
 
 

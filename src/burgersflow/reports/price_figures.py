@@ -61,7 +61,7 @@ def _readout_points(results: StudyResults) -> pd.DataFrame:
     runs = {run.id: run for run in results.runs}
     settings = [
         runs[run_id].columns | dict.fromkeys(_FOLLOW_T_FINAL) | dict(zip(own, keys, strict=True))
-        for run_id, keys in zip(table["run_id"], table[own].fillna("").to_numpy(), strict=True)
+        for run_id, keys in zip(table["run_id"], table[own].map(str).to_numpy(), strict=True)
     ]
     table = table.assign(series=labels_of(settings)).filter(regex="^(series|t_final|preparations_)")
     return table[table.groupby("series")["t_final"].transform("nunique") >= _SHORTEST_SERIES]

@@ -31,7 +31,7 @@ def write_qasm(path: Path, net: Netlist, comment: str) -> None:
     lines.append(f"qubit[{net.num_qubits}] q;")
     for name, qubits, angle in net.gates:
         gate = f"ctrl({len(qubits) - 1}) @ x" if name == "mcx" else name
-        argument = "" if angle is None else f"({angle!r})"
+        argument = "" if angle is None else f"({float(angle)!r})"
         lines.append(f"{gate}{argument} {', '.join(f'q[{qubit}]' for qubit in qubits)};")
     write_text(path, "\n".join(lines) + "\n")
 

@@ -170,7 +170,7 @@ def test_a_result_can_be_copied():
         ({}, {"method": "invert"}, "did you mean 'inversion'"),
         ({}, {"tolerance": 0}, "tolerance: should be greater than"),
         ({"nu": 1e5}, {}, "the limit is 50,000. `estimate` still prices it"),
-        ({"n_x": 64}, {"engine": "circuit", "clean": True}, "too much for the engine 'circuit'"),
+        ({"n_x": 16}, {"engine": "circuit", "clean": True}, "too much for the engine 'circuit'"),
     ],
 )
 def test_refusals(problem, keys, cause):
