@@ -6,7 +6,7 @@ import sys
 
 from burgersflow.simulator.threads import allowance
 
-NAMES = ("gradients", "hadamard", "counting", "memory", "sweeps")
+NAMES = ("gradients", "hadamard", "shots", "counting", "memory", "sweeps")
 _LIBRARIES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON", "QULACS")
 
 

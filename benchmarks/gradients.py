@@ -25,10 +25,11 @@ def measure(problem: Problem, ansatz: str, target: float | None) -> None:
         "Lightning": peers.with_lightning(objective, middle),
     }
     theta = np.random.default_rng(0).uniform(0, 2 * np.pi, objective.num_parameters)
-    began = perf_counter()
-    contenders["TensorCircuit"] = jitted.with_tensorcircuit(objective, middle)
-    contenders["TensorCircuit"](theta)
-    print(f"  TensorCircuit compiled in {perf_counter() - began:.0f} s", flush=True)
+    if target:  # its minutes of compiling are spent only on these
+        began = perf_counter()
+        contenders["TensorCircuit"] = jitted.with_tensorcircuit(objective, middle)
+        contenders["TensorCircuit"](theta)
+        print(f"  TensorCircuit compiled in {perf_counter() - began:.0f} s", flush=True)
     expected = np.append(*objective.value_and_gradient(theta))
     for name, evaluate in contenders.items():
         assert_allclose(np.append(*evaluate(theta)), expected, rtol=0, atol=1e-11, err_msg=name)

@@ -12,7 +12,10 @@ if __name__ == "__main__":
     exact = Objective(Problem())
     theta = np.random.default_rng(0).uniform(0, 2 * np.pi, exact.num_parameters)
     work = {
-        method: partial(Objective(Problem(), engine="hadamard", decomposition=method).value, theta)
+        method: partial(
+            Objective(Problem(), engine="hadamard", decomposition=method, backend="aer").value,
+            theta,
+        )
         for method in ("paper", "compact")
     }
     assert_allclose([call() for call in work.values()], exact.value(theta), atol=1e-9)

@@ -26,6 +26,7 @@ class CircuitFormat(StrEnum):
     """The kinds of file that `export` writes circuits as."""
 
     QASM3 = "qasm3"
+    QASM2 = "qasm2"
     QPY = "qpy"
 
 

@@ -1,72 +1,93 @@
 """The arithmetic that a classical computer needs for the same PDE and the same tolerance.
 
-It integrates the nonlinear ODE itself, with no Carleman lift, by Heun's method on the same kind of
-grid. A spectral or an implicit method would need less, so this is generous to the quantum solver.
+It integrates the nonlinear ODE itself, with no Carleman lift, on the same kind of grid. It takes
+the cheaper of two second-order methods: Heun's, or Heun's with Crank-Nicolson for the linear terms.
+A spectral method would need less still.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
+from scipy.sparse import eye_array
+from scipy.sparse.linalg import splu
 
 from burgersflow.diagnosis.shares import distance
-from burgersflow.diagnosis.spectrum import eigenvalues
 from burgersflow.equations.initial import Values
-from burgersflow.equations.stencils import f0, moving_points
+from burgersflow.equations.stencils import f0, f1, moving_points
 from burgersflow.estimation.discretisation import Discretisation
 from burgersflow.model.problem import Problem
 from burgersflow.values.arrays import Reals
 
-_MOST_STEPS = 2**17
-_DOUBLINGS = 8
-_OPERATIONS_TO_COMBINE = 5  # for each point: u + h k1, and u + h (k1 + k2) / 2
+_MOST_STEPS = 2**13
+_OPERATIONS_TO_COMBINE = 7  # for each point, to add a step's slopes to u
 
 
-def _heun(problem: Problem, substeps: int) -> Reals:
-    """u[time level, grid point], with that many steps from each level to the next."""
-    linear, quadratic = problem.stencils()
-    moving, step = moving_points(problem), problem.dt / substeps
-    offsets = {*linear, *(offset for pair in quadratic for offset in pair)}
-    places = {offset: (moving + offset) % problem.n_x for offset in offsets}
+class _Heun:
+    """Takes `substeps` steps from each time level to the next."""
 
-    def slope(u: Reals, t: float) -> Reals:
-        near, change = {p: u[place] for p, place in places.items()}, np.zeros(problem.n_x)
-        change[moving] = sum(w * near[p] for p, w in linear.items())
-        change[moving] += sum(w * near[p] * near[q] for (p, q), w in quadratic.items())
+    def __init__(self, problem: Problem, substeps: int, *, implicit: bool) -> None:
+        self._problem, self._substeps, self._step = problem, substeps, problem.dt / substeps
+        self._linear, self._factors = f1(problem), None
+        if implicit:
+            self._factors = splu((eye_array(problem.n_x) - self._step / 2 * self._linear).tocsc())
+
+    @property
+    def operations(self) -> int:
+        """The additions and multiplications of all the steps."""
+        problem, factors = self._problem, self._factors
+        per_point = 3 * len(problem.stencils().quadratic) + 2 * len(f0(problem))
+        each = problem.n_x * (2 * per_point + _OPERATIONS_TO_COMBINE)
+        # F1 is applied twice; or once, beside two substitutions.
+        each += 2 * self._linear.nnz + (4 * factors.nnz if factors else 2 * self._linear.nnz)
+        return int(self._substeps * (problem.n_t - 1) * each)
+
+    def _rest(self, u: Reals, t: float) -> Reals:
+        """du/dt without its linear terms."""
+        problem, change = self._problem, np.zeros(len(u))
+        j = moving_points(problem)
+        for (p, q), weight in problem.stencils().quadratic.items():
+            change[j] += weight * u[(j + p) % len(u)] * u[(j + q) % len(u)]
         for product in f0(problem):
             change += product.g(np.array(t)) * product.profile
         return change
 
-    levels = [u := problem.initial_velocity()]
-    for number in range(substeps * (problem.n_t - 1)):
-        first = slope(u, number * step)
-        u = u + step / 2 * (first + slope(u + step * first, (number + 1) * step))
-        if (number + 1) % substeps == 0:
-            levels.append(u)
-    return np.array(levels)
+    def _advance(self, u: Reals, t: float) -> Reals:
+        half, linear, rest = self._step / 2, self._linear @ u, self._rest(u, t)
+        known = u + half * (linear + rest)
+        if self._factors:
+            guess = self._factors.solve(known + half * rest)
+            return np.asarray(self._factors.solve(known + half * self._rest(guess, t + self._step)))
+        guess = known + half * (linear + rest)
+        return np.asarray(known + half * (self._linear @ guess + self._rest(guess, t + self._step)))
+
+    def history(self) -> Reals:
+        """u[time level, grid point]."""
+        levels = [u := self._problem.initial_velocity()]
+        for number in range(self._substeps * (self._problem.n_t - 1)):
+            u = self._advance(u, number * self._step)
+            if not np.isfinite(u).all():
+                raise OverflowError("the steps are unstable")
+            if (number + 1) % self._substeps == 0:
+                levels.append(u)
+        return np.array(levels)
 
 
-def _operations(problem: Problem, substeps: int) -> int:
-    """The additions and multiplications of those steps."""
-    linear, quadratic = problem.stencils()
-    per_slope = 2 * len(linear) + 3 * len(quadratic) + 2 * len(f0(problem))
-    return substeps * (problem.n_t - 1) * problem.n_x * (2 * per_slope + _OPERATIONS_TO_COMBINE)
+def _costs(problem: Problem, exact: Reals, tolerance: float) -> Iterator[int]:
+    """The operations of each method, with its steps halved until it meets the tolerance."""
+    for implicit in (True, False):
+        for doublings in range((_MOST_STEPS // problem.n_t).bit_length()):
+            with np.errstate(all="ignore"), suppress(ValueError, ArithmeticError, RuntimeError):
+                method = _Heun(problem, 2**doublings, implicit=implicit)
+                if distance(method.history(), exact, exact) <= tolerance:
+                    yield method.operations
+                    break
 
 
 def classical_operations(chosen: Problem, errors: Discretisation, tolerance: float) -> int | None:
-    """The operations to get the chosen grid's history within the tolerance; None if that fails.
-
-    The steps start at the edge of stability, and are halved until the error is seen to be met.
-    """
+    """The operations to get the chosen grid's history within the tolerance; None if that fails."""
     # The linear system may owe its accuracy to errors that cancel, which a finer grid makes up for.
     can_refine = not isinstance(chosen.initial, Values)
     coarse = errors.space(chosen.n_x, chosen.n_t) >= tolerance
     problem = errors.on_grid(chosen.n_x * (2 if coarse and can_refine else 1), chosen.n_t)
-    exact, _ = errors.pde(problem.n_x, problem.n_t)
-    stable = int(np.abs(eigenvalues(problem)).max() * problem.dt / 2) + 1
-    for substeps in (stable << k for k in range(_DOUBLINGS)):
-        if substeps * problem.n_t > _MOST_STEPS:
-            break
-        with np.errstate(all="ignore"), suppress(ValueError):
-            if distance(_heun(problem, substeps), exact, exact) <= tolerance:
-                return _operations(problem, substeps)
-    return None
+    return min(_costs(problem, errors.pde(problem.n_x, problem.n_t)[0], tolerance), default=None)

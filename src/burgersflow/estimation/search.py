@@ -28,6 +28,7 @@ _MAY_CANCEL = 1.5
 """One error may be this many tolerances, since another can cancel a part of it."""
 _NEGLIGIBLE = 0.15
 """Once an error is this share of the tolerance, refining further gains less than it costs."""
+_FINE_GRID = 128
 _MOST_USED = 0.995  # of the tolerance, so that something is left for the solver
 _FARTHEST_RANK = 2.0
 _MOST_PRICED, _MOST_RESCALED = 8, 2
@@ -62,6 +63,8 @@ class Search:
         for n_x in self._choices("n_x", GRID_SIZES):
             if why_undiagnosable(self.errors.on_grid(n_x, 2)):
                 continue
+            if n_x == _FINE_GRID and not found and "n_x" not in self._fixed:
+                self._orders(n_x // 2)  # it raises if the truncation fails: then no grid will do
             try:
                 error = self.errors.space(n_x)
             except Unresolved as cause:  # a coarse grid may blow up where the PDE does not

@@ -46,6 +46,7 @@ def _run_row(run: StoredJob, diagnosis: StoredJob | None) -> dict[str, Any]:
         **dict.fromkeys([*run.solver.columns, "fidelity", "velocity_error"]),
         **run.metrics,
         "stop_reason": run.summary.get("stop_reason"),
+        **{key: run.summary[key] for key in ("ran_on", "guessed_from") if key in run.summary},
         "run_dir": _folder(run),
         "error": run.summary.get("error"),
         **run_shares(run, diagnosis),

@@ -12,7 +12,7 @@ translated once into arrays that compiled loops can read. Read the modules in th
 
 `products` has the rest of the cost (the matrix L and the weighted norm), and `threads` shares a
 large state among cores. `tangents` is a second, simpler simulator that carries the derivative of
-the state by every parameter.
+the state by every parameter. `paulis` simulates gate noise, for the engines that run circuits.
 
 The words used throughout:
 

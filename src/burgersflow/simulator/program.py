@@ -57,6 +57,16 @@ class Program:
         for pieces in self._groups:
             share([partial(passes.run, self.instructions, state, piece) for piece in pieces])
 
+    def from_zero(self, theta: Reals) -> Reals:
+        """The state from |0...0> at `theta`. This binds nothing, so threads may share it."""
+        own = self.instructions._replace(trig=np.empty_like(self.instructions.trig))
+        coefficients.bind(own, self.angles, np.ascontiguousarray(theta))
+        state = np.zeros(self.size)
+        state[0] = 1.0
+        for pieces in self._groups:
+            share([partial(passes.run, own, state, piece) for piece in pieces])
+        return state
+
     def gradient(self, state: Reals, cotangent: Reals) -> Reals:
         """The gradient of 2 Re <cotangent|state> by theta, with the cotangent held fixed.
 

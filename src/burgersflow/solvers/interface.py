@@ -71,6 +71,10 @@ class Solver(Value):
         """The time and memory to plan for."""
         return Needs()
 
+    def shared_setup(self) -> object:
+        """A key for some slow set-up that a process keeps. Runs with other keys are kept apart."""
+        return None
+
     def name_parts(self) -> list[str]:
         """A few words for the name of the run's folder."""
         return []

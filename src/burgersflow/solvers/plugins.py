@@ -34,7 +34,7 @@ def name_of(what: str, given: Any, known: Iterable[str]) -> str:
     if callable(given):
         name = f"{getattr(given, '__module__', '')}:{getattr(given, '__qualname__', '<object>')}"
         if "<" in name or load(name) is not given:
-            raise ValueError(f"an {what} must be a function at the top level of a module")
+            raise ValueError(f"the {what} must be a function at the top level of a module")
         return name
     if isinstance(given, str) and is_plugin(given):
         load(given.strip())

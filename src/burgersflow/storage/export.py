@@ -24,7 +24,7 @@ def export(
     decomposition: Method,
     settings: ResourceSettings,
     folder: Path,
-    file_format: Literal["qasm3", "qpy"],
+    file_format: Literal["qasm3", "qasm2", "qpy"],
     solvers: Sequence[Solver] = (),
 ) -> Sequence[str]:
     """Write each term's circuit, the whole-matrix encoding, U_b and the coefficients.
@@ -36,7 +36,7 @@ def export(
         decomposition: How the matrix is split into terms.
         settings: How the circuits are built and verified.
         folder: A new or empty folder.
-        file_format: OpenQASM 3, with a file for each term, or Qiskit's QPY.
+        file_format: OpenQASM 3 or 2, with a file for each term, or Qiskit's QPY.
         solvers: Those whose own circuits are to be written too.
 
     Returns:
@@ -63,10 +63,11 @@ def export(
         for name, net in others.items():
             write_qpy(folder / f"{name}.qpy", [net])
     else:
-        paths = write_term_qasm(folder / "terms", terms, circuits.terms)
+        version = 2 if file_format == "qasm2" else 3
+        paths = write_term_qasm(folder / "terms", terms, circuits.terms, version)
         table["file"] = [path.relative_to(folder).as_posix() for path in paths]
         for name, net in others.items():
-            write_qasm(folder / f"{name}.qasm", net, name)
+            write_qasm(folder / f"{name}.qasm", net, name, version)
     write_csv(folder / "coefficients.csv", table)
     manifest = {
         "problem": problem.model_dump(),

@@ -28,7 +28,7 @@ _STUDY_FILES = (
     *("config.json", "runs.csv", "resources.csv", "problems.csv", "estimates.csv", "readout.csv"),
     *("figures", "tables"),
 )
-_NOTES = ("stop_reason", "guessed_from", "extrapolated", "reason")
+_NOTES = ("stop_reason", "ran_on", "guessed_from", "extrapolated", "reason")
 _NAMED_BY = {"estimate": ("method", "tolerance"), "resources": ("decomposition",)}
 
 

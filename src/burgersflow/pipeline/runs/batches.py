@@ -81,9 +81,9 @@ def _batch_count(seconds: list[float], most: int | None) -> int:
 
 def batches(runs: Iterable[RunJob], most: int | None) -> Iterator[Batch]:
     """The runs of each problem, dealt out in turn to batches of about equal estimated time."""
-    groups: dict[CircuitsJob, list[RunJob]] = {}
+    groups: dict[tuple[CircuitsJob, object], list[RunJob]] = {}
     for job in runs:
-        groups.setdefault(job.circuits, []).append(job)
+        groups.setdefault((job.circuits, job.solver.shared_setup()), []).append(job)
     for group in groups.values():
         seconds = {job: job.seconds + _FILING_SECONDS for job in group}
         count = _batch_count(list(seconds.values()), most)

@@ -45,6 +45,9 @@ def solve(
     engine: str = "exact",
     shots: int | None = None,
     noise: Noise | Mapping[str, float] | None = None,
+    backend: str | Callable[[], Any] = "auto",
+    allocation: str = "equal",
+    mitigation: str | None = "none",
     optimizer: str | Mapping[str, Any] | Callable[..., Any] = "cg",
     budget: int | None = None,
     budget_unit: str = "evaluations",
@@ -65,20 +68,30 @@ def solve(
     Args:
         problem: The equation and its grid.
         decomposition: The terms that load the matrix: "compact", "paper" or "pauli".
-        ansatz: "sim1" to "sim19", "real_amplitudes", "efficient_su2", "ry_cry" or "carleman"; or
-            your own function(num_qubits, layers), given as itself or as "module:function".
-        layers: Repetitions of the ansatz layer; for "carleman", its rank.
+        ansatz: "sim1" to "sim19", "real_amplitudes", "efficient_su2", "ry_cry", "carleman" or
+            "mps"; or your own function(num_qubits, layers), as itself or as "module:function".
+        layers: Repetitions of the ansatz layer; for "carleman" its rank, and for "mps" the qubits
+            of its bond.
         cost_function: "local" or "global" (Bravo-Prieto et al., arXiv:1909.05820).
         engine: "exact" computes the cost from state vectors; "hadamard" and "postselect" run the
             circuits that a device would.
         shots: Shots per circuit; None gives exact expectation values. Not for "exact".
         noise: The error probabilities "one_qubit", "two_qubit" and "readout". Not for "exact".
+        backend: Where circuits run. "native" is the package's own simulator, which has Aer's
+            statistics, and "auto" takes "aer" where that cannot serve. Or a fake device such as
+            "fake_guadalupe"; or your own function, as itself or as "module:function", which
+            returns a backend or a sampler.
+        allocation: "equal" shots for each circuit, or the same total "weighted" by their weights.
+        mitigation: "none"; "readout", which is calibrated first; "zne", which also runs each
+            circuit with three times the gate errors; or "both".
         optimizer: A name such as "cg", "spsa" or "levenberg-marquardt"; a mapping of "name" and
             options; or your own function(fun, x0), given as itself or as "module:function".
         budget: The most evaluations in the whole run, shared equally among its starts.
-        budget_unit: "evaluations", or "device_evaluations", which counts each shift of a gradient.
+        budget_unit: "evaluations"; "device_evaluations", which counts each shift of a gradient;
+            or "shots".
         restarts: The number of starts. The one with the lowest cost wins.
-        start: Angles "uniform" in [0, 2 pi) or "normal" about 0. "auto" is normal for "carleman".
+        start: Angles "uniform" in [0, 2 pi) or "normal" about 0. "auto" is normal for "carleman"
+            and "mps".
         spread: The standard deviation of a normal start.
         warm_start: "layers" first solves with 1, 2, ... layers, and "coarser" on half the grid.
         recheck: "hadamard" or "postselect", to confirm the final cost on that engine.

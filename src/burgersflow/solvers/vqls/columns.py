@@ -30,5 +30,7 @@ COLUMNS: dict[str, Callable[["Result"], float | None] | None] = {
     "circuits": lambda result: result.circuits,
     "shots_spent": lambda result: result.shots,
     "empty_evaluations": lambda result: result.empty_evaluations,
+    "circuit_two_qubit_gates": lambda result: result.circuit_two_qubit_gates,
+    "circuit_depth": lambda result: result.circuit_depth,
 }
 """How each is read from the result. The workflow fills in those with None, for every solver."""

@@ -53,7 +53,8 @@ class Objective:
         problem: The equation and its grid.
         ansatz: A name such as "sim18" or "carleman"; a circuit with parameters; or your own
             function(num_qubits, layers), given as itself or as "module:function".
-        layers: Repetitions of the ansatz layer; for "carleman", its rank.
+        layers: Repetitions of the ansatz layer; for "carleman" its rank, and for "mps" the qubits
+            of its bond.
         engine: "exact" computes the cost from state vectors; "hadamard" and "postselect" run the
             circuits that a device would.
         decomposition: The terms that load the matrix: "compact", "paper" or "pauli".
@@ -65,6 +66,13 @@ class Objective:
         sampler: Any V2 sampler, in place of Aer's. It needs `shots`.
         pass_manager: Fits the circuits to the sampler's device.
         ledger: Where to count the evaluations, if not in a new ledger.
+        backend: Where circuits run. "native" is the package's own simulator, which has Aer's
+            statistics, and "auto" takes "aer" where that cannot serve. Or a fake device such as
+            "fake_guadalupe"; or your own function, as itself or as "module:function", which
+            returns a backend or a sampler.
+        allocation: "equal" shots for each circuit, or the same total "weighted" by their weights.
+        mitigation: "none"; "readout", which is calibrated first; "zne", which also runs each
+            circuit with three times the gate errors; or "both".
 
     Attributes:
         problem: As given.
@@ -99,9 +107,13 @@ class Objective:
         sampler: BaseSamplerV2 | None = None,
         pass_manager: BasePassManager | None = None,
         ledger: Ledger | None = None,
+        backend: str | Callable[[], Any] = "auto",
+        allocation: str = "equal",
+        mitigation: str | None = "none",
     ) -> None:
         require_problem(problem)
-        given = {"layers": layers, "cost_function": cost_function, "engine": engine}
+        given: dict[str, Any] = {"layers": layers, "cost_function": cost_function, "engine": engine}
+        given |= {"backend": backend, "allocation": allocation, "mitigation": mitigation}
         named = {} if isinstance(ansatz, QuantumCircuit) else {"ansatz": ansatz}
         settings = validated(EngineSettings, given | named | {"shots": shots, "noise": noise})
         decomposition = choose("decomposition", decomposition, METHODS)
@@ -123,12 +135,11 @@ class Objective:
         self.exact = ExactEngine(self.system, self.forms.flat, settings.cost_function)
         self.engine: Engine = self.exact
         if settings.engine != "exact":
-            # Aer takes a second to import.
             from burgersflow.solvers.vqls.engines.measured import circuit_engine
 
-            self.engine = circuit_engine(
-                problem, decomposition, self.forms.elementary, settings, seed, sampler, pass_manager
-            )
+            circuits = problem, decomposition, self.system, self.forms.elementary
+            self.engine = circuit_engine(*circuits, settings, seed, sampler, pass_manager)
+            self._collect_counts()
         self._latest = _Evaluation(None, Estimate(math.nan))
         self._lock = threading.RLock()
         self._per_thread = threading.local()
@@ -170,6 +181,11 @@ class Objective:
     def evaluations(self) -> int:
         """The number of evaluations so far."""
         return len(self.trace)
+
+    @property
+    def price_of_a_value(self) -> int:
+        """What one evaluation adds to the count that the ledger limits."""
+        return self.engine.shots_per_point if self.ledger.unit == "shots" else 1
 
     def _angles(self, theta: ArrayLike) -> Reals:
         """A copy of `theta` as floats, refused unless it has a finite real for each parameter."""
@@ -243,7 +259,7 @@ class Objective:
         """
         angles = self._angles(theta)
         with self._lock:
-            self.ledger.charge(1, 1)
+            self.ledger.charge(1, 1, self.engine.shots_per_point)
             estimate = self.engine.evaluate(angles)
             self._collect_counts()
             self.ledger.trace.append(estimate.cost)
@@ -287,7 +303,8 @@ class Objective:
 
     def _gradient(self) -> Reals:
         """The gradient where the engine stands, charged to the ledger."""
-        self.ledger.charge(0, self.forms.shifts)
+        shifts = self.forms.shifts
+        self.ledger.charge(0, shifts, shifts * self.engine.shots_per_point)
         gradient = self.engine.gradient()
         self._collect_counts()
         return gradient
@@ -348,7 +365,9 @@ class Objective:
         """
         points = self._angles(first), self._angles(second)
         with self._lock:
-            self.ledger.charge(0, 1)
+            # At most this; a first overlap may also calibrate, with two more circuits.
+            circuits = len(self.settings.noise_scales) + 2 * self.settings.calibrates
+            self.ledger.charge(0, 1, circuits * (self.settings.shots or 0))
             overlap = self.engine.overlap(*points)
             self._collect_counts()
         return overlap
@@ -420,5 +439,9 @@ def _check_sampler(settings: EngineSettings, sampler: Any, pass_manager: Any) ->
         raise ValueError(f"expected a V2 sampler, got {sampler!r}")
     elif settings.shots is None:
         raise ValueError("a sampler needs `shots`, and the engine hadamard or postselect")
+    elif settings.backend != "auto":
+        raise ValueError(f"give a sampler or the backend {settings.backend!r}, not both")
     elif settings.noise:
-        raise ValueError("`noise` configures Aer; a sampler of your own brings its own noise")
+        raise ValueError(
+            "`noise` is for the simulators; a sampler of your own brings its own noise"
+        )

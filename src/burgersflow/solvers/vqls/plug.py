@@ -23,7 +23,7 @@ class Vqls(VqlsSettings, Solver):
     columns = tuple(COLUMNS)
     files = ("trace.csv", "restarts.csv", "progress.csv", "ansatz.qasm")
     named_by = ("ansatz", "optimizer")
-    main_keys = (*named_by, "layers", "engine", "shots", "noise.two_qubit")
+    main_keys = (*named_by, "layers", "engine", "shots", "noise.two_qubit", "mitigation")
 
     def solve(
         self, problem: Problem, decomposition: str, system: "LoadedSystem", trace: list[float]
@@ -44,11 +44,14 @@ class Vqls(VqlsSettings, Solver):
         run = problem, decomposition, self
         return Needs(estimated_seconds(*run), estimated_bytes(*run))
 
+    def shared_setup(self) -> object:
+        return (self.noise, self.mitigation) if self.has_gate_noise else None
+
     def name_parts(self) -> list[str]:
         return [f"{self.ansatz}x{self.layers}", self.optimizer.name, f"s{self.seed}"]
 
     def plugin_modules(self) -> list[str]:
-        return plugins.modules_of([self.ansatz, self.optimizer.name])
+        return plugins.modules_of([self.ansatz, self.optimizer.name, self.backend])
 
     @classmethod
     def spelled_out(cls, section: Mapping[str, Any]) -> Mapping[str, Any]:

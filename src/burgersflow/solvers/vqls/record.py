@@ -56,5 +56,6 @@ def as_solution(result: Result) -> Solution:
             "progress.csv": pd.DataFrame(result.progress).rename(columns={"shots": "shots_spent"}),
         },
         texts={"ansatz.qasm": as_qasm(result.circuit)},
-        notes={"stop_reason": result.stop_reason, "theta": result.theta.tolist()},
+        notes={"stop_reason": result.stop_reason, "theta": result.theta.tolist()}
+        | ({"ran_on": result.backend} if result.backend else {}),
     )

@@ -24,6 +24,8 @@ from burgersflow.values.arrays import Reals
 
 _NEW_LAYER_SPREAD = 0.01
 """The deviation about 0 of the angles that a warm start adds."""
+_NARROWER = 5
+"""The hundreds of angles of `mps` must each move less, or its first state would be lost."""
 _SHOT_SEEDS, _OPTIMIZER_SEEDS = 2**62, 2**32
 """The ranges that seeds are drawn from. NumPy's global generator takes at most 32 bits."""
 
@@ -50,8 +52,9 @@ def starting_point(settings: VqlsSettings, restart: int, num_parameters: int) ->
     They are the same for every optimizer and engine. More restarts leave the earlier starts alone.
     """
     random = _stream(settings.seed, restart)
-    if settings.start == "normal" or (settings.start == "auto" and settings.ansatz == "carleman"):
-        return random.normal(0, settings.spread, num_parameters)
+    if settings.starts_near_zero:
+        is_narrow = settings.start == "auto" and settings.ansatz == "mps"
+        return random.normal(0, settings.spread / (_NARROWER if is_narrow else 1), num_parameters)
     return random.uniform(0, 2 * np.pi, num_parameters)
 
 
@@ -90,8 +93,9 @@ def _one_start(
     placements: Sequence[Placement],
     settings: VqlsSettings,
     restart: int,
+    budget: int,
 ) -> tuple[Descent, list[Checkpoint]]:
-    """Descend each objective from where the one before it ended.
+    """Descend each objective from where the one before it ended, on a share of `budget`.
 
     Returns:
         The last descent, charged with the evaluations of all, and its checkpoints.
@@ -105,8 +109,8 @@ def _one_start(
             theta = carry(theta, placements[number - 1], fresh)
         allowance = None
         if settings.budget is not None:
-            # The run's last evaluation is kept back. What a descent leaves goes to the later ones.
-            left = (settings.budget - 1) // settings.restarts - (ledger.used - used_before)
+            # What a descent leaves goes to the later ones.
+            left = budget // settings.restarts - (ledger.used - used_before)
             allowance = left // (len(objectives) - number)
         seed = int(random.integers(_OPTIMIZER_SEEDS))
         descent, checkpoints = descend(objective, settings.optimizer, theta, seed, allowance)
@@ -119,9 +123,11 @@ def search(objectives: Sequence[Objective], settings: VqlsSettings) -> Search:
     placements = _placements(objectives, settings)
     descents: list[Descent] = []
     checkpoints: list[Checkpoint] = []
-    best = 0
+    best, last = 0, objectives[-1]
+    # A calibration may have spent some shots already, and the run's last evaluation is kept back.
+    budget = (settings.budget or 0) - last.ledger.used - last.price_of_a_value
     for restart in range(settings.restarts):
-        descent, passed = _one_start(objectives, placements, settings, restart)
+        descent, passed = _one_start(objectives, placements, settings, restart, budget)
         # A later start's guess counts only once it is better than the best start so far.
         checkpoints += [p for p in passed if restart == 0 or p.cost < descents[best].cost]
         descents.append(descent)

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from burgersflow.solvers import plugins
-from burgersflow.solvers.vqls.ansatz.names import ANSATZE
+from burgersflow.solvers.vqls.ansatz.names import ANSATZE, FROM_THE_DATA
+from burgersflow.solvers.vqls.engines.backends.names import SIMULATORS, backend_name
 from burgersflow.solvers.vqls.optimizers.options import ConjugateGradient, Optimizer
 from burgersflow.values.validation import Count, Natural, Positive, Real, Value, named
 
@@ -17,6 +18,7 @@ AnsatzName = Annotated[
     Field(json_schema_extra={"anyOf": [{"enum": [*ANSATZE]}, {"pattern": plugins.PATTERN}]}),
     BeforeValidator(lambda given: plugins.name_of("ansatz", given, ANSATZE)),
 ]
+BackendName = Annotated[str, BeforeValidator(backend_name)]
 CostFunction = Annotated[Literal["local", "global"], named("cost function")]
 
 
@@ -41,7 +43,7 @@ class EngineSettings(Value):
     ansatz: AnsatzName = "sim18"
     """The parameterised circuit: a name, or module:function."""
     layers: Count = 3
-    """Repetitions of the ansatz layer; for `carleman`, its rank."""
+    """Repetitions of the ansatz layer; for `carleman` its rank, and for `mps` its bond's qubits."""
     cost_function: CostFunction = "local"
     """The cost to minimise."""
     engine: Annotated[Literal["exact", "hadamard", "postselect"], named("engine")] = "exact"
@@ -50,6 +52,37 @@ class EngineSettings(Value):
     """Shots per circuit; none gives exact expectation values."""
     noise: Noise | None = None
     """Gate and readout errors."""
+    backend: BackendName = "auto"
+    """Where circuits run: auto, native, aer, a fake device's name, or module:function."""
+    allocation: Annotated[Literal["equal", "weighted"], named("allocation")] = "equal"
+    """`weighted` shares an evaluation's shots among its circuits by their weights in the cost."""
+    mitigation: Annotated[Literal["none", "readout", "zne", "both"], named("mitigation")] = "none"
+    """Undo readout errors, extrapolate gate errors to zero, or both."""
+
+    @property
+    def has_gate_noise(self) -> bool:
+        return bool(self.noise and self.noise.in_gates)
+
+    @property
+    def noise_scales(self) -> tuple[int, ...]:
+        """Each circuit runs with its gate errors taken so many times."""
+        return (1, 3) if self.mitigation in ("zne", "both") else (1,)
+
+    @property
+    def calibrates(self) -> bool:
+        """Whether the readout errors are measured, in order to undo them."""
+        return self.mitigation in ("readout", "both") and self.shots is not None
+
+    @property
+    def readout_error(self) -> float:
+        """The chance to misread a bit. Without shots, mitigation undoes it exactly."""
+        is_undone = self.mitigation in ("readout", "both") and self.shots is None
+        return self.noise.readout if self.noise and not is_undone else 0.0
+
+    @field_validator("mitigation", mode="before")
+    @classmethod
+    def _null_is_none(cls, given: Any) -> Any:
+        return "none" if given is None else given
 
     @field_validator("shots", "noise", mode="before")
     @classmethod
@@ -62,8 +95,14 @@ class EngineSettings(Value):
         return None if noise == Noise() else noise
 
     def _conflicts(self) -> Iterator[str]:
-        for key in ("shots", "noise"):
-            if self.engine == "exact" and getattr(self, key):
+        if self.engine != "exact" and self.backend not in SIMULATORS:
+            if self.shots is None:
+                yield f"the backend {self.backend!r} needs `shots`"
+            if self.noise:
+                yield f"`noise` is for the simulators; the backend {self.backend!r} brings its own"
+        for key in ("shots", "noise", "backend", "allocation", "mitigation"):
+            default = EngineSettings.model_fields[key].default
+            if self.engine == "exact" and getattr(self, key) != default:
                 yield (
                     f"the engine 'exact' computes expectation values and takes no {key}; "
                     "use hadamard or postselect"
@@ -83,14 +122,14 @@ class VqlsSettings(EngineSettings):
     """A name, module:function, or a mapping of `name` and options."""
     budget: Count | None = None
     """Most evaluations in the whole run, shared equally among its starts."""
-    budget_unit: Annotated[Literal["evaluations", "device_evaluations"], named("unit")] = (
+    budget_unit: Annotated[Literal["evaluations", "device_evaluations", "shots"], named("unit")] = (
         "evaluations"
     )
-    """With `device_evaluations`, a gradient costs what its shift rules would."""
+    """With `device_evaluations` or `shots`, a gradient costs what its shift rules would."""
     restarts: Annotated[Count, Field(le=100_000)] = 1
     """Starts within one run; the lowest cost wins."""
     start: Annotated[Literal["auto", "uniform", "normal"], named("start")] = "auto"
-    """Angles uniform in [0, 2 pi), or normal about 0. `auto` is normal for `carleman` only."""
+    """Angles uniform in [0, 2 pi), or normal about 0; `auto` is that for `carleman` and `mps`."""
     spread: Positive = 0.1
     """The standard deviation of a normal start."""
     warm_start: Annotated[Literal["none", "layers", "coarser"], named("warm start")] = "none"
@@ -110,14 +149,19 @@ class VqlsSettings(EngineSettings):
         """The descents that make up one start."""
         return {"none": 1, "layers": self.layers, "coarser": 2}[self.warm_start]
 
+    @property
+    def starts_near_zero(self) -> bool:
+        return self.start == "normal" or (self.start == "auto" and self.ansatz in FROM_THE_DATA)
+
     def idle_keys(self) -> dict[str, str]:
         """The keys that differ from their defaults and cannot act on this run, each with why.
 
         They are not refused, because a grid may share a key with other runs on which it does act.
         """
         idle = {}
-        normal = self.start == "normal" or (self.start == "auto" and self.ansatz == "carleman")
-        if not normal and self.spread != VqlsSettings.model_fields["spread"].default:
+        if self.allocation == "weighted" and self.shots is None:
+            idle["allocation"] = "allocation has no effect without shots; set `shots`"
+        if not self.starts_near_zero and self.spread != VqlsSettings.model_fields["spread"].default:
             idle["spread"] = "spread has no effect on a uniform start; set `start: normal`"
         if self.budget is None and self.budget_unit != "evaluations":
             idle["budget_unit"] = "budget_unit has no effect without a budget; set `budget`"
@@ -133,6 +177,10 @@ class VqlsSettings(EngineSettings):
                 yield f"{what}, which only the engine 'exact' has"
             if self.budget_unit == "device_evaluations":
                 yield f"{what}, so it has no count of device_evaluations"
+        if self.budget_unit == "shots" and self.shots is None:
+            yield "a budget in shots needs `shots`"
+        if self.warm_start == "layers" and self.ansatz == "mps":
+            yield "warm_start 'layers' cannot grow the ansatz 'mps', whose layers widen its blocks"
         if self.warm_start == "coarser" and self.ansatz != "carleman":
             yield "warm_start 'coarser' needs the ansatz 'carleman', whose angles fit any grid"
         least = 3 * self.restarts * self.stages + 1

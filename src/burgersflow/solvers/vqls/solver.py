@@ -121,6 +121,10 @@ class Result:
         shots: The shots of those circuits.
         empty_evaluations: The evaluations whose shots left nothing to estimate the cost from.
         seconds: The wall time of the search.
+        backend: Where the circuits ran; None on the engine "exact".
+        circuit_two_qubit_gates: The most two-qubit gates in a cost circuit, once it was lowered for
+            a device or for gate noise; otherwise None.
+        circuit_depth: Likewise, the greatest depth.
 
     Example:
         >>> from burgersflow import Problem, solve
@@ -154,6 +158,9 @@ class Result:
     seconds: float
     _scorer: _Scorer = field(repr=False)
     _checkpoints: Sequence[Checkpoint] = field(repr=False)
+    backend: str | None = None
+    circuit_two_qubit_gates: int | None = None
+    circuit_depth: int | None = None
 
     @property
     def problem(self) -> Problem:
@@ -246,6 +253,11 @@ def run_vqls(
     if settings.recheck != "none":
         recheck_cost = _recheck(objective, decomposition, settings, theta)
     on_device = settings.optimizer.needs != "state vector"
+    ran_on, extent = None, objective.engine.extent()
+    if settings.engine != "exact":
+        ran_on = (
+            "sampler" if sampler else obstacles.chosen_backend(problem, decomposition, settings)
+        )
     return Result(
         velocity=score.velocity(state),
         classical_velocity=score.classical_velocity,
@@ -268,4 +280,7 @@ def run_vqls(
         seconds=seconds,
         _scorer=score,
         _checkpoints=[*found.checkpoints, Checkpoint(ledger.spent, theta, cost)],
+        backend=ran_on,
+        circuit_two_qubit_gates=extent[0] if extent else None,
+        circuit_depth=extent[1] if extent else None,
     )

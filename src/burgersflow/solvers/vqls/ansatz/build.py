@@ -12,6 +12,7 @@ from burgersflow.model.problem import Problem
 from burgersflow.simulator.flatten import FlatCircuit, flatten
 from burgersflow.solvers import plugins
 from burgersflow.solvers.vqls.ansatz.carleman_circuit import carleman, core_roles
+from burgersflow.solvers.vqls.ansatz.mps_circuit import mps
 from burgersflow.solvers.vqls.ansatz.sim import layered
 
 
@@ -75,6 +76,8 @@ def _shipped(name: str, problem: Problem, layers: int) -> Ansatz:
     """The ansatz of a name in `ANSATZE`."""
     if name == "carleman":
         return Ansatz(carleman(problem, layers), core_roles(problem, layers))
+    if name == "mps":
+        return Ansatz(mps(problem, layers))
     if name in ("real_amplitudes", "efficient_su2"):
         return Ansatz(getattr(library, name)(problem.num_qubits, reps=layers))
     return Ansatz(layered(name, problem.num_qubits, layers))

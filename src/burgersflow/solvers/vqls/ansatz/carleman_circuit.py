@@ -107,7 +107,7 @@ def _history_parameters(problem: Problem, layers: int) -> int:
     return min(2 * layers + 1, problem.n_t - 1)
 
 
-def _first_profile(problem: Problem) -> Reals:
+def first_profile(problem: Problem) -> Reals:
     """u0 / scale. From rest, it is the most that the forcing alone adds up to at any level."""
     if (initial := problem.initial_velocity()).any():
         return initial / problem.scale
@@ -121,7 +121,7 @@ class _CarlemanBuilder:
 
     def __init__(self, problem: Problem, layers: int) -> None:
         self.problem, self.layout = problem, problem.layout
-        self.first = _first_profile(problem)
+        self.first = first_profile(problem)
         self.rank = min(layers, problem.n_x)
         self.circuit = QuantumCircuit(problem.num_qubits, name="carleman")
         last = problem.n_t - 1

@@ -51,8 +51,11 @@ ANSATZE = {
     "efficient_su2": "Qiskit's RY and RZ layers between CX chains",
     **{name: _OF_SIM.get(name, recipe.description) for name, recipe in RECIPES.items()},
     "carleman": "built on the structure of the padded Carleman vector",
+    "mps": "a sequential matrix-product circuit, with few two-qubit gates",
 }
 """The description of each shipped ansatz."""
+FROM_THE_DATA = ("carleman", "mps")
+"""At theta = 0 these hold the initial condition at every time level, so they start near there."""
 
 WITHOUT_IDLE_LAYER = ("sim9",)
 """Those whose layer changes the state wherever it goes: `sim9` has H and CZ on every qubit."""

@@ -35,11 +35,16 @@ class Engine(Protocol):
     """The circuits run since `Objective` last moved this count to its ledger."""
     shots: int
     """Likewise, the shots."""
+    shots_per_point: int
+    """The shots of one setting of the angles."""
     position: Any
     """What the engine keeps of its last evaluation. Setting an earlier one goes back to that."""
 
     def evaluate(self, theta: Reals) -> Estimate:
         """The cost at `theta`."""
+
+    def extent(self) -> tuple[int, int] | None:
+        """The most two-qubit gates and the greatest depth of its circuits, if they were lowered."""
 
     def gradient(self) -> Reals:
         """The gradient of the cost at the point last evaluated."""

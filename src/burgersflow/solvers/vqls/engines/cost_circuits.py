@@ -1,31 +1,30 @@
 """The circuits that measure the VQLS cost. Each follows the ansatz, and ends by undoing U_b.
 
-Their qubits are the system's, the flag, and those named below. Each outcome has a *factor*: 1, -1
-or 0. The factor's mean is the circuit's share of <Lx|Lx>, and its mean times Z_k on the system is
-the share of <Lx|U_b Z_k U_b†|Lx>.
+Their qubits are the system's, the flag, and those named below. `outcomes.py` says what each outcome
+scores.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations_with_replacement
 
 from burgersflow.circuits.encoding import append_term
 from burgersflow.circuits.gates.netlist import Netlist, undo
+from burgersflow.circuits.rhs.preparation import rhs_netlist
 from burgersflow.circuits.whole import encode_terms
+from burgersflow.decomposition.methods import decompose
 from burgersflow.decomposition.terms import Term
+from burgersflow.model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class CostCircuits:
-    """Circuits, and the weight of each in the sum.
-
-    `factors[v]` is the factor where the measured qubits above the system's hold v.
-    """
+    """Circuits, the weight of each in the sum, and how many qubits above the system's are read."""
 
     nets: Sequence[Netlist]
     weights: Sequence[float]
-    factors: Sequence[int]
-    postselects: bool
+    upper: int
 
 
 def hadamard_tests(terms: Sequence[Term], preparation: Netlist) -> CostCircuits:
@@ -53,8 +52,7 @@ def hadamard_tests(terms: Sequence[Term], preparation: Netlist) -> CostCircuits:
         nets.append(net)
         multiplicity = 1 if first is second else 2
         weights.append((first.coefficient * second.coefficient).real * multiplicity)
-    # The factors are those of (ancilla, flag) = 00, 01, 10 and 11.
-    return CostCircuits(nets, weights, factors=(0, 1, 0, -1), postselects=False)
+    return CostCircuits(nets, weights, upper=2)
 
 
 def postselection(terms: Sequence[Term], preparation: Netlist) -> CostCircuits:
@@ -62,5 +60,11 @@ def postselection(terms: Sequence[Term], preparation: Netlist) -> CostCircuits:
     encoding = encode_terms(terms)
     net = encoding.netlist()
     net.gates += undo(preparation.gates)
-    factors = [1] + [0] * (2 ** (1 + len(encoding.index)) - 1)
-    return CostCircuits([net], [1.0], factors, postselects=True)
+    return CostCircuits([net], [1.0], upper=1 + len(encoding.index))
+
+
+@lru_cache(maxsize=4)
+def cost_circuits(problem: Problem, decomposition: str, engine: str) -> CostCircuits:
+    """Those of an engine, built once for all runs on a problem."""
+    build = hadamard_tests if engine == "hadamard" else postselection
+    return build(decompose(problem, decomposition), rhs_netlist(problem))

@@ -51,7 +51,7 @@ class ExactEngine:
         cost_function: "local" or "global".
     """
 
-    circuits = shots = 0
+    circuits = shots = shots_per_point = 0
 
     def __init__(self, system: LoadedSystem, ansatz: FlatCircuit, cost_function: str) -> None:
         self._recipe = (system, ansatz, cost_function)
@@ -96,6 +96,9 @@ class ExactEngine:
         Its work arrays are aligned views of one another, and copies of them would be neither.
         """
         return type(self), self._recipe, {"position": self.position}
+
+    def extent(self) -> None:
+        """It lowers no circuit."""
 
     def _run_ansatz(self, theta: Reals) -> None:
         """Leave V(theta)|0> in `_x`."""

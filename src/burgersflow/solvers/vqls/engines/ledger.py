@@ -30,7 +30,7 @@ class Ledger:
         circuits: The circuits that a circuit engine did run.
         shots: The shots of those circuits.
         empty_evaluations: The evaluations whose shots left nothing to estimate the cost from.
-        unit: What `limit` counts: "evaluations" or "device_evaluations".
+        unit: What `limit` counts: "evaluations", "device_evaluations" or "shots".
         limit: The most that may be used, if there is a limit.
 
     Example:
@@ -61,12 +61,12 @@ class Ledger:
     @property
     def used(self) -> int:
         """What counts against `limit`."""
-        return len(self.trace) if self.unit == "evaluations" else self.device_evaluations
+        return int(getattr(self.spent, self.unit))
 
-    def charge(self, evaluations: int, device_evaluations: int) -> None:
+    def charge(self, evaluations: int, device_evaluations: int, shots: int = 0) -> None:
         """Allow a request, or raise `BudgetSpent` before anything is run."""
         if self.limit is not None:
-            price = evaluations if self.unit == "evaluations" else device_evaluations
+            price = getattr(Spent(evaluations, device_evaluations, 0, shots), self.unit)
             if self.used + price > self.limit:
                 raise BudgetSpent
         self.device_evaluations += device_evaluations

@@ -6,34 +6,36 @@ means are that circuit's shares of the cost's numerator N and denominator D.
 
 import copy
 import math
-from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Parameter, ParameterVector
+from qiskit.circuit import ParameterVector
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from burgersflow.circuits.rhs.preparation import rhs_netlist
-from burgersflow.decomposition.methods import decompose
 from burgersflow.model.problem import Problem
 from burgersflow.simulator.flatten import FlatCircuit, bits_of
-from burgersflow.solvers.vqls.engines import cost_circuits
+from burgersflow.solvers.loading import LoadedSystem
+from burgersflow.solvers.vqls.engines.backends.names import SIMULATORS
+from burgersflow.solvers.vqls.engines.backends.native import Native
+from burgersflow.solvers.vqls.engines.backends.source import Experiment, Extent, Source
 from burgersflow.solvers.vqls.engines.base import Estimate
-from burgersflow.solvers.vqls.engines.devices import Expected, Readings, Sampled, lower_for_aer
-from burgersflow.solvers.vqls.engines.exact import penalties
-from burgersflow.solvers.vqls.engines.samplers import shot_generator
-from burgersflow.solvers.vqls.settings import EngineSettings, Noise
+from burgersflow.solvers.vqls.engines.cost_circuits import cost_circuits
+from burgersflow.solvers.vqls.engines.measuring import Measurer
+from burgersflow.solvers.vqls.engines.outcomes import Outcomes
+from burgersflow.solvers.vqls.settings import EngineSettings
+from burgersflow.solvers.vqls.sizing.obstacles import MAX_MITIGATED_BITS, chosen_backend
 from burgersflow.values.arrays import Reals
 
-ScoringDevice = Sampled | Expected
-DeviceMaker = Callable[[Sequence[QuantumCircuit], Sequence[Parameter], Reals], ScoringDevice]
-"""Takes circuits, their parameters, and the scores of their outcomes."""
 _TWO_TERM_RULE = [(math.pi / 2, 0.5)]
 _FOUR_TERM_RULE = [(math.pi / 2, (2 + 2**0.5) / 8), (3 * math.pi / 2, -(2 - 2**0.5) / 8)]
 """(shift s, weight w): the derivative is the sum of w (f(a + s) - f(a - s)). A controlled
 rotation gives f the frequencies 1/2 and 1, so it needs two shifts (arXiv:2104.05695)."""
+_MOST_ANGLES_AT_ONCE = 2**22
+"""A gradient is one job, unless its points hold more angles than this: over 1,000 rotations."""
 _LEAST_DENOMINATOR = 1e-14
 """A denominator of this size or less is zero but for rounding, so the evaluation is empty."""
 
@@ -60,6 +62,19 @@ class _Position(NamedTuple):
     denominator: float
 
 
+def _shifts(ansatz: FlatCircuit) -> tuple[list[int], Reals, Reals]:
+    """For each point of a gradient: the rotation that it shifts, by how much, and its weight."""
+    rows = [
+        (step.angle, sign * shift, sign * weight)
+        for step in ansatz.steps
+        if step.angle is not None
+        for sign in (1, -1)
+        for shift, weight in (_FOUR_TERM_RULE if step.mask else _TWO_TERM_RULE)
+    ]
+    angles, shifts, weights = zip(*rows, strict=True)
+    return list(angles), np.array(shifts), np.array(weights)
+
+
 class CircuitEngine:
     """C = N / D, where N and D are weighted sums of means over the cost circuits.
 
@@ -69,28 +84,18 @@ class CircuitEngine:
     def __init__(
         self,
         ansatz: FlatCircuit,
-        cost: cost_circuits.CostCircuits,
-        tails: Sequence[QuantumCircuit],
-        settings: EngineSettings,
-        make_device: DeviceMaker,
+        experiment: Experiment,
+        weights: Reals,
+        make_source: Callable[[Experiment], Source],
         random: np.random.Generator,
     ) -> None:
-        """Put the ansatz before each of the `tails`: the cost circuits, lowered for Aer."""
         self.circuits = self.shots = 0
         self.position = _Position(np.zeros(len(ansatz.offsets)), math.nan, 0.0)
-        self._ansatz, self._settings, self._random = ansatz, settings, random
-        self._weights, self._postselects = np.array(cost.weights), cost.postselects
-        n = ansatz.num_qubits
-        shiftable = _with_own_angles(ansatz, "a")
-        (head,) = lower_for_aer([shiftable], settings.noise)
-        penalty = penalties(np.arange(2**n), n, settings.cost_function)
-        self._least_penalty = float(penalty[1])
-        # An outcome scores its factor times its penalty for N, and its factor alone for D.
-        scores = np.array([np.kron(cost.factors, penalty), np.kron(cost.factors, np.ones(2**n))])
-        circuits = [tail.compose(head, range(n), front=True) for tail in tails]
-        self._device = make_device(circuits, shiftable.parameters, scores)
-        self._make_device = make_device
-        self._overlap_device: ScoringDevice | None = None
+        self._ansatz, self._experiment, self._random = ansatz, experiment, random
+        self._make_source, self._shifts = make_source, _shifts(ansatz)
+        self._cost = self._measurer(experiment, weights)
+        self._overlap: Measurer | None = None
+        self.shots_per_point = self._cost.total_shots
 
     def __copy__(self) -> Self:
         """An engine that goes on from this one's state, with a generator of its own."""
@@ -98,95 +103,98 @@ class CircuitEngine:
         vars(twin).update(vars(self), _random=copy.deepcopy(self._random))
         return twin
 
-    def _run(self, device: ScoringDevice, points: Reals) -> Readings:
-        """Run the device's circuits at each row of angles, and count them."""
-        count = len(points) * len(device.circuits)
-        self.circuits += count
-        self.shots += count * (self._settings.shots or 0)
-        return device.run(points, self._random)
+    def _measurer(self, experiment: Experiment, weights: Reals) -> Measurer:
+        """Set an experiment up, and count its calibration."""
+        source, settings = self._make_source(experiment), experiment.settings
+        measurer = Measurer(source, experiment.outcomes, weights, settings, self._random)
+        if measurer.calibration is not None:
+            self.circuits += measurer.calibration.circuits
+            self.shots += measurer.calibration.shots
+        return measurer
+
+    def _run(self, measurer: Measurer, points: Reals) -> Reals:
+        """Run the circuits at each row of angles, and count them."""
+        self.circuits += len(points) * measurer.circuits
+        self.shots += len(points) * measurer.total_shots
+        return measurer.shares(points, self._random)
+
+    def extent(self) -> Extent | None:
+        """The size of the cost circuits, if they were lowered for a device or for noise."""
+        return self._cost.source.extent()
 
     def evaluate(self, theta: Reals) -> Estimate:
         """The cost at `theta`, from one run of each circuit."""
         angles = self._ansatz.angles(theta)
-        (means,), (covariances,) = self._run(self._device, angles[np.newaxis])
-        numerator, denominator = (self._weights @ means).tolist()
-        acceptance_rate = denominator if self._postselects else None
-        empty = denominator <= _LEAST_DENOMINATOR
-        cost = 1.0 if empty else numerator / denominator
+        shares = self._run(self._cost, angles[np.newaxis])
+        numerator, denominator = self._cost.sums(shares)[0].tolist()
+        acceptance_rate = denominator if self._experiment.outcomes.kind == "postselect" else None
+        if denominator <= _LEAST_DENOMINATOR:
+            self.position = _Position(angles, 1.0, denominator)
+            return Estimate(1.0, 1.0, acceptance_rate, empty=True)
+        cost = numerator / denominator
         self.position = _Position(angles, cost, denominator)
-        error = 1.0 if empty else self._standard_error(covariances)
-        return Estimate(cost, error, acceptance_rate, empty)
-
-    def _standard_error(self, covariances: Reals) -> float:
-        """The standard error of the cost just evaluated, from each circuit's covariance of (N, D).
-
-        By the delta method, it is that of (N - C D) / D with C and the last D held fixed. Shots
-        that all agree have no spread, so the least error is what one shot could change.
-        """
-        if self._settings.shots is None:
-            return 0.0
-        slope = np.array([1.0, -self.position.cost])
-        variance = self._weights**2 @ (covariances @ slope @ slope)
-        one_shot = np.abs(self._weights).max() * self._least_penalty / self._settings.shots
-        return math.sqrt(max(variance, one_shot**2)) / self.position.denominator
+        # By the delta method, the error is that of (N - C D) / D with C and the last D held fixed.
+        variance = self._cost.variance(shares[0], np.array([1.0, -cost]))
+        return Estimate(cost, math.sqrt(variance) / denominator, acceptance_rate)
 
     def gradient(self) -> Reals:
-        """The gradient at the point last evaluated; zero if that evaluation was empty."""
-        slopes = np.zeros(len(self.position.angles))
-        if self.position.denominator > _LEAST_DENOMINATOR:
-            for step in self._ansatz.steps:
-                if step.angle is not None:
-                    slopes[step.angle] = self._slope(step.angle, controlled=bool(step.mask))
+        """The gradient (dN - C dD) / D at the point last evaluated; zero if that was empty."""
+        angles, cost, denominator = self.position
+        slopes = np.zeros(len(angles))
+        if denominator > _LEAST_DENOMINATOR:
+            shifted, shifts, weights = self._shifts
+            step = max(_MOST_ANGLES_AT_ONCE // len(angles), 1)
+            for part in (slice(k, k + step) for k in range(0, len(shifts), step)):
+                points = np.tile(angles, (len(shifts[part]), 1))
+                points[np.arange(len(points)), shifted[part]] += shifts[part]
+                changes = self._cost.sums(self._run(self._cost, points)) @ [1.0, -cost]
+                np.add.at(slopes, shifted[part], weights[part] * changes / denominator)
         gradient: Reals = self._ansatz.weights.T @ slopes  # the angles are linear in theta
         return gradient
 
-    def _slope(self, angle: int, *, controlled: bool) -> float:
-        """The cost's derivative by one rotation's angle: (dN - C dD) / D, by the shift rules."""
-        rule = np.array(_FOUR_TERM_RULE if controlled else _TWO_TERM_RULE)
-        shifts, weights = np.concatenate([rule, -rule]).T
-        points = np.tile(self.position.angles, (len(shifts), 1))
-        points[:, angle] += shifts
-        sums = self._weights @ self._run(self._device, points).means  # (N, D) at each shift
-        d_numerator, d_denominator = weights @ sums
-        return float((d_numerator - self.position.cost * d_denominator) / self.position.denominator)
-
-    def _build_overlap_device(self, width: int) -> ScoringDevice:
-        """The ansatz and then its inverse at other angles, on the lowest of `width` qubits.
-
-        Only the outcome 0 scores, and its probability is the overlap.
-        """
-        n = self._ansatz.num_qubits
+    def _overlap_experiment(self) -> Experiment:
+        """The ansatz and then its inverse at other angles. The overlap is the chance of 0."""
         there, back = _with_own_angles(self._ansatz, "a"), _with_own_angles(self._ansatz, "b")
-        (lowered,) = lower_for_aer([there.compose(back.inverse())], self._settings.noise)
-        circuit = QuantumCircuit(width).compose(lowered, range(n))
-        return self._make_device([circuit], [*there.parameters, *back.parameters], np.eye(1, 2**n))
+        return replace(
+            self._experiment,
+            head=there.compose(back.inverse()),
+            parameters=[*there.parameters, *back.parameters],
+            outcomes=replace(self._experiment.outcomes, kind="overlap", upper=0),
+        )
 
-    def finish_building(self, width: int) -> None:
-        """Build the overlap's circuit now, on `width` qubits, and let go of what builds devices."""
-        self._overlap_device = self._build_overlap_device(width)
-        del self._make_device
+    def finish_building(self) -> None:
+        """Build the overlap's circuit now, and let go of the pass manager that builds sources."""
+        built = self._make_source(self._overlap_experiment())
+        self._make_source = partial(_built_already, built)
 
     def overlap(self, first: Reals, second: Reals) -> float:
         """|<x(first)|x(second)>|^2 of two ansatz states, from one circuit."""
-        if self._overlap_device is None:
-            self._overlap_device = self._build_overlap_device(self._ansatz.num_qubits)
+        if self._overlap is None:
+            self._overlap = self._measurer(self._overlap_experiment(), np.ones(1))
         angles = np.concatenate([self._ansatz.angles(first), self._ansatz.angles(second)])
-        return float(self._run(self._overlap_device, angles[np.newaxis]).means.item())
+        return float(self._overlap.sums(self._run(self._overlap, angles[np.newaxis])).item())
 
 
-@lru_cache(maxsize=4)
-def _tails(
-    problem: Problem, decomposition: str, engine: str, noise: Noise | None
-) -> tuple[cost_circuits.CostCircuits, list[QuantumCircuit]]:
-    """What follows the ansatz, built and transpiled once for all runs on a problem."""
-    build = cost_circuits.hadamard_tests if engine == "hadamard" else cost_circuits.postselection
-    cost = build(decompose(problem, decomposition), rhs_netlist(problem))
-    return cost, lower_for_aer([net.to_qiskit(engine) for net in cost.nets], noise)
+def _built_already(source: Source, experiment: Experiment) -> Source:
+    return source
+
+
+def _on_aer_or_a_sampler(
+    settings: EngineSettings, width: int, seed: int | None, sampler: Any, pass_manager: Any
+) -> tuple[Callable[[Experiment], Source], np.random.Generator]:
+    """What builds the sources, and the generator of their seeds."""
+    from burgersflow.solvers.vqls.engines.backends import aer, samplers  # Aer is slow to import
+
+    random = samplers.shot_generator(seed, sampler)
+    if settings.shots is None:
+        return aer.Expected, random
+    return partial(aer.Sampled, width=width, sampler=sampler, pass_manager=pass_manager), random
 
 
 def circuit_engine(
     problem: Problem,
     decomposition: str,
+    system: LoadedSystem,
     ansatz: FlatCircuit,
     settings: EngineSettings,
     seed: int | None,
@@ -194,19 +202,30 @@ def circuit_engine(
     pass_manager: Any = None,
 ) -> CircuitEngine:
     """The engine that `settings` name, for an ansatz of one- and two-qubit gates."""
-    make_device: DeviceMaker = partial(Expected, noise=settings.noise)
-    if settings.shots:
-        make_device = partial(
-            Sampled,
-            shots=settings.shots,
-            noise=settings.noise,
-            sampler=sampler,
-            pass_manager=pass_manager,
+    cost = cost_circuits(problem, decomposition, settings.engine)
+    width, n = cost.nets[0].num_qubits, problem.num_qubits
+    if settings.backend not in SIMULATORS:
+        from burgersflow.solvers.vqls.engines.backends.devices import sampler_for  # loads Aer
+
+        sampler, pass_manager = sampler_for(settings.backend, width)
+    make_source: Callable[[Experiment], Source] = Native
+    random = np.random.default_rng(seed)
+    if sampler is not None or chosen_backend(problem, decomposition, settings) != "native":
+        make_source, random = _on_aer_or_a_sampler(settings, width, seed, sampler, pass_manager)
+
+    # A device's qubits are each misread at a rate of their own.
+    bit_by_bit = settings.calibrates and sampler is not None
+    if bit_by_bit and n + cost.upper > MAX_MITIGATED_BITS:
+        raise ValueError(
+            f"mitigation: on a device it takes at most {MAX_MITIGATED_BITS} measured bits"
         )
-    cost, tails = _tails(problem, decomposition, settings.engine, settings.noise)
-    random = shot_generator(seed, sampler)
-    engine = CircuitEngine(ansatz, cost, tails, settings, make_device, random)
-    if pass_manager is not None:
-        # A pass manager cannot be pickled, and its initial layout fits circuits of one width only.
-        engine.finish_building(tails[0].num_qubits)
+    kind: Any = settings.engine
+    outcomes = Outcomes(kind, n, cost.upper, settings.cost_function, bit_by_bit)
+    head = _with_own_angles(ansatz, "a")
+    experiment = Experiment(
+        problem, decomposition, system, settings, head, list(head.parameters), outcomes
+    )
+    engine = CircuitEngine(ansatz, experiment, np.array(cost.weights), make_source, random)
+    if pass_manager is not None:  # which cannot be pickled
+        engine.finish_building()
     return engine

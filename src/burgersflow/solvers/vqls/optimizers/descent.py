@@ -52,7 +52,9 @@ def descend(
     Without, the lowest point evaluated is taken if it is better.
     """
     ledger, before = objective.ledger, objective.evaluations
-    ledger.limit = None if allowance is None else ledger.used + allowance - 1
+    ledger.limit = (
+        None if allowance is None else ledger.used + allowance - objective.price_of_a_value
+    )
     course = Course(objective, start)
     try:
         theta, iterations, reason = _optimize(course, options, seed)

@@ -13,6 +13,10 @@ _PER_CALL = 1e-4
 _PER_PASS_AND_AMPLITUDE = 6e-10
 _PER_MULTIPLICATION = 2e-11
 _PER_COBYLA_STEP = 5e-3
+# Seconds on the package's own simulator of shots and noise.
+_PER_DRAWN_CIRCUIT = 2e-6
+_PER_NATIVE_ENTRY = 5e-9
+_PER_NOISY_ENTRY = 1e-10
 # Seconds on Aer.
 _PER_CIRCUIT = 2e-3
 _PER_GATE = 4e-5
@@ -23,6 +27,7 @@ _DENSITY_MATRIX_SLOWDOWN = 20
 # Bytes.
 _PER_JACOBIAN_ENTRY = 64
 _PER_HESSIAN_ENTRY = 80
+_PER_NATIVE_FLOAT = 40  # with the copies while it is built, and both scales of the noise
 _PER_AER_AMPLITUDE = 96
 _PER_KEPT_SHOT = 300
 _PER_KEPT_CIRCUIT = 200_000
@@ -33,7 +38,7 @@ _FOR_EVER = 10**15  # a larger count could overflow a float
 
 
 def _holds_density_matrix(run: EngineSettings, qubits: int) -> bool:
-    return bool(run.noise and run.noise.in_gates and qubits <= obstacles.MAX_DENSITY_QUBITS)
+    return bool(run.has_gate_noise and qubits <= obstacles.MAX_DENSITY_QUBITS)
 
 
 def _evaluation_seconds(problem: Problem, decomposition: str, run: EngineSettings) -> float:
@@ -43,12 +48,18 @@ def _evaluation_seconds(problem: Problem, decomposition: str, run: EngineSetting
         passes = 3 * n if run.ansatz == "carleman" else angles  # its rotations are multiplexed
         return _PER_CALL + _PER_PASS_AND_AMPLITUDE * passes * 2.0**n
 
+    circuits = obstacles.circuits_per_evaluation(problem, decomposition, run.engine)
+    if obstacles.chosen_backend(problem, decomposition, run) == "native":
+        each = _PER_NOISY_ENTRY if run.has_gate_noise else _PER_NATIVE_ENTRY
+        entries = obstacles.native_entries(problem, decomposition, run)
+        return len(run.noise_scales) * (_PER_CALL + _PER_DRAWN_CIRCUIT * circuits + each * entries)
+
     qubits = obstacles.circuit_qubits(problem, decomposition, run.engine)
     terms = obstacles.count_terms(problem, decomposition) if run.engine == "postselect" else 2
     gates_of_ub = 4 * problem.alpha * problem.n_x
     gates = angles + gates_of_ub + 3 * n * terms
     amplitudes, shots = 2.0**qubits, run.shots or 0
-    if run.noise and run.noise.in_gates:
+    if run.has_gate_noise:
         gates += 40 * n * terms  # the multi-controlled gates are lowered
         if _holds_density_matrix(run, qubits):
             amplitudes *= _DENSITY_MATRIX_SLOWDOWN * amplitudes
@@ -58,10 +69,12 @@ def _evaluation_seconds(problem: Problem, decomposition: str, run: EngineSetting
     one_circuit = (
         _PER_CIRCUIT + gates * (_PER_GATE + _PER_GATE_AND_AMPLITUDE * amplitudes) + reading
     )
-    return one_circuit * obstacles.circuits_per_evaluation(problem, decomposition, run.engine)
+    return one_circuit * circuits * sum(run.noise_scales)
 
 
-def _most_evaluations(run: VqlsSettings, parameters: int, settings_each: int) -> float:
+def _most_evaluations(
+    run: VqlsSettings, parameters: int, settings_each: int, circuits: int
+) -> float:
     """The evaluations that `maxiter` and `budget` allow, at `settings_each` on a device."""
     maxiter = getattr(run.optimizer, "maxiter", None)  # a plug-in's may be anything
     iterations = min(maxiter, _FOR_EVER) if isinstance(maxiter, int) else _USUAL_MAXITER
@@ -69,7 +82,9 @@ def _most_evaluations(run: VqlsSettings, parameters: int, settings_each: int) ->
     evaluations = iterations * per_iteration.get(run.optimizer.name, 2) * run.restarts * run.stages
     if run.budget is None:
         return evaluations
-    price = settings_each if run.budget_unit == "device_evaluations" else 1
+    price = 1 if run.budget_unit == "evaluations" else settings_each
+    if run.budget_unit == "shots":
+        price *= circuits * len(run.noise_scales) * (run.shots or 1)
     return min(evaluations, min(run.budget, _FOR_EVER) / price)
 
 
@@ -86,7 +101,8 @@ def estimated_seconds(problem: Problem, decomposition: str, run: VqlsSettings) -
         each += _PER_MULTIPLICATION * parameters**2 * (2.0**problem.num_qubits + parameters)
     elif run.optimizer.name == "cobyla":
         each += _PER_COBYLA_STEP
-    seconds = _most_evaluations(run, parameters, settings_each) * each
+    circuits = obstacles.circuits_per_evaluation(problem, decomposition, run.engine)
+    seconds = _most_evaluations(run, parameters, settings_each, circuits) * each
     if run.recheck != "none":
         seconds += _evaluation_seconds(problem, decomposition, obstacles.rechecking(run))
     return seconds
@@ -99,7 +115,11 @@ def estimated_bytes(problem: Problem, decomposition: str, run: VqlsSettings) -> 
         total += _PER_JACOBIAN_ENTRY * parameters << problem.num_qubits
     if run.optimizer.needs == "state vector" or run.optimizer.name in obstacles.DENSE_OPTIMIZERS:
         total += _PER_HESSIAN_ENTRY * parameters**2
-    for engine in {run.engine, run.recheck} - {"exact", "none"}:
+    on_aer: set[str] = {run.engine, run.recheck}
+    if run.engine != "exact" and obstacles.chosen_backend(problem, decomposition, run) == "native":
+        total += _PER_NATIVE_FLOAT * obstacles.native_entries(problem, decomposition, run)
+        on_aer = {run.recheck}
+    for engine in on_aer - {"exact", "none"}:
         qubits = obstacles.circuit_qubits(problem, decomposition, engine)
         amplitudes = 4**qubits if _holds_density_matrix(run, qubits) else 2**qubits
         total += _PER_AER_AMPLITUDE * amplitudes + _PER_KEPT_SHOT * (run.shots or 0)

@@ -6,12 +6,18 @@ from functools import lru_cache
 
 from burgersflow.decomposition.methods import decompose
 from burgersflow.model.problem import Problem
+from burgersflow.solvers.plugins import is_plugin
 from burgersflow.solvers.vqls.ansatz.names import WITHOUT_IDLE_LAYER, cannot_grow
+from burgersflow.solvers.vqls.engines.backends.names import SIMULATORS, fake_device_qubits
 from burgersflow.solvers.vqls.settings import EngineSettings, VqlsSettings
 
 MAX_CIRCUIT_QUBITS = 24
 MAX_DENSITY_QUBITS = 12
 MAX_PAULI_STRINGS = 1 << 14
+MAX_MITIGATED_BITS = 14
+MAX_NATIVE_NOISY_QUBITS = 10
+MAX_NATIVE_ENTRIES = 1 << 26
+"""In the vectors of all terms or, with gate noise, in the measurements of all circuits."""
 MAX_JACOBIAN_ENTRIES = 1 << 26
 MAX_ANSATZ_ANGLES = 100_000
 DENSE_OPTIMIZERS = ("bfgs", "slsqp", "cobyla", "nelder-mead", "powell", "qnspsa", "gsls")
@@ -37,12 +43,44 @@ def circuits_per_evaluation(problem: Problem, decomposition: str, engine: str) -
     return math.comb(count_terms(problem, decomposition) + 1, 2)
 
 
+def native_entries(problem: Problem, decomposition: str, run: EngineSettings) -> int:
+    """About how many floats the package's own simulator holds."""
+    n = problem.num_qubits
+    if run.has_gate_noise:
+        functions = (4 if run.calibrates else 2) * (n + 1) if run.shots else 2
+        return circuits_per_evaluation(problem, decomposition, run.engine) * functions << 2 * n
+    needs_terms = run.engine == "hadamard" or run.readout_error
+    return (count_terms(problem, decomposition) if needs_terms else 1) << (n + 2)
+
+
+def why_not_native(problem: Problem, decomposition: str, run: EngineSettings) -> str | None:
+    """Why the package's own simulator cannot serve a circuit engine; None if it can."""
+    qubits = circuit_qubits(problem, decomposition, run.engine)
+    if run.has_gate_noise and qubits > MAX_NATIVE_NOISY_QUBITS:
+        return f"with gate noise it takes {MAX_NATIVE_NOISY_QUBITS} qubits, and these are {qubits}"
+    if decomposition == "pauli" and run.readout_error and not run.has_gate_noise:
+        return "it does not take the decomposition pauli with readout errors"
+    if (entries := native_entries(problem, decomposition, run)) > MAX_NATIVE_ENTRIES:
+        return f"it would hold {entries:,} numbers; the limit is {MAX_NATIVE_ENTRIES:,}"
+    return None
+
+
+def chosen_backend(problem: Problem, decomposition: str, run: EngineSettings) -> str:
+    """The backend of a circuit engine, with `auto` decided."""
+    if run.backend != "auto":
+        return run.backend
+    return "aer" if why_not_native(problem, decomposition, run) else "native"
+
+
 def rough_angles(problem: Problem, settings: EngineSettings) -> int:
     """About how many rotations the ansatz has; a plug-in is taken to be like `sim18`."""
     n, layers = problem.num_qubits, settings.layers
     if settings.ansatz == "carleman":
         rank = min(layers, problem.n_x)
         return problem.n_t * problem.n_x * rank * problem.alpha * (problem.alpha + 1) // 2
+    if settings.ansatz == "mps":
+        bond = min(layers, n // 2)
+        return (n - 2 * bond + 1) << (2 * bond)
     return n * layers * (n + 3 if settings.ansatz in ("sim5", "sim6") else 3)
 
 
@@ -71,11 +109,19 @@ def engine_obstacles(problem: Problem, decomposition: str, run: EngineSettings) 
     if (run.engine, decomposition) == ("hadamard", "pauli"):
         yield "the engine 'hadamard' takes the decompositions paper and compact, not pauli"
         return
+    if chosen_backend(problem, decomposition, run) == "native":
+        if cause := why_not_native(problem, decomposition, run):
+            yield f"the backend 'native' cannot serve: {cause}; use auto or aer"
+        return
     qubits = circuit_qubits(problem, decomposition, run.engine)
+    if run.backend not in SIMULATORS:
+        if not is_plugin(run.backend) and (size := fake_device_qubits(run.backend)) < qubits:
+            yield f"backend: {run.backend} has {size} qubits; the circuits have {qubits}"
+        return
     what = f"the engine {run.engine!r} needs {qubits} qubits here"
     if qubits > MAX_CIRCUIT_QUBITS:
         yield f"{what}; the limit is {MAX_CIRCUIT_QUBITS}"
-    elif run.shots is None and run.noise and run.noise.in_gates and qubits > MAX_DENSITY_QUBITS:
+    elif run.shots is None and run.has_gate_noise and qubits > MAX_DENSITY_QUBITS:
         yield f"{what}, and gate noise without shots takes at most {MAX_DENSITY_QUBITS}; set shots"
     elif run.shots is None and (count := pauli_strings(problem, run, qubits)) > MAX_PAULI_STRINGS:
         yield (
@@ -85,9 +131,9 @@ def engine_obstacles(problem: Problem, decomposition: str, run: EngineSettings) 
 
 
 def rechecking(run: VqlsSettings) -> EngineSettings:
-    """The settings of a run's `recheck`."""
+    """The settings of a run's `recheck`, which always runs real circuits."""
     kept = run.model_dump(include={"ansatz", "layers", "cost_function"})
-    return EngineSettings.model_validate({**kept, "engine": run.recheck})
+    return EngineSettings.model_validate({**kept, "engine": run.recheck, "backend": "aer"})
 
 
 def run_obstacles(problem: Problem, decomposition: str, run: VqlsSettings) -> Iterator[str]:
@@ -96,6 +142,12 @@ def run_obstacles(problem: Problem, decomposition: str, run: VqlsSettings) -> It
     if run.recheck != "none":
         for cause in engine_obstacles(problem, decomposition, rechecking(run)):
             yield f"recheck: {cause.removesuffix(', so set shots')}"
+    if run.budget_unit == "shots" and run.budget and run.shots:
+        circuits = circuits_per_evaluation(problem, decomposition, run.engine)
+        # A calibration takes at most the shots of two evaluations.
+        evaluations = 3 * run.restarts * run.stages + 1 + 2 * run.calibrates * run.stages
+        if run.budget < (least := evaluations * circuits * len(run.noise_scales) * run.shots):
+            yield f"a budget of {run.budget:,} shots is too small (the least is {least:,})"
     count = rough_parameters(problem, run)
     rows = count if run.optimizer.name in DENSE_OPTIMIZERS else 0
     if run.optimizer.needs == "state vector":

@@ -7,6 +7,7 @@ circuit. All estimates then share their shot noise, and the standard error is wr
 import copy
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -15,7 +16,14 @@ from qiskit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
-_RESEEDABLE = (AerSampler, BackendSamplerV2, StatevectorSampler)
+from burgersflow.solvers.vqls.sizing.obstacles import MAX_DENSITY_QUBITS
+
+
+class DeviceSampler(AerSampler):  # type: ignore[misc]
+    """Aer's sampler, with the noise of a fake device."""
+
+
+_RESEEDABLE = (AerSampler, DeviceSampler, BackendSamplerV2, StatevectorSampler)
 """The classes that `_with_seed` can copy with another seed."""
 _SEED_PLACES = (
     "seed",
@@ -56,7 +64,7 @@ def shot_generator(seed: int | None, sampler: Any) -> np.random.Generator:
             "seed at every call, its shot noise repeats and the standard error is wrong; "
             "leave its seed out",
             RuntimeWarning,
-            stacklevel=4,  # the caller of `Objective`
+            stacklevel=5,  # the caller of `Objective`
         )
     return np.random.default_rng([fixed % _SEEDS] if seed is None else [fixed % _SEEDS, seed])
 
@@ -74,18 +82,32 @@ def _with_seed(sampler: Any, seed: int) -> Any:
     return reseeded
 
 
+def _active_qubits(circuit: QuantumCircuit) -> int:
+    return len({qubit for gate in circuit.data for qubit in gate.qubits})
+
+
 def sample(
-    sampler: Any, circuits: list[QuantumCircuit], shots: int, random: np.random.Generator
+    sampler: Any, work: list[tuple[QuantumCircuit, int]], random: np.random.Generator
 ) -> list[Any]:
-    """The sampler's result for each circuit.
+    """The sampler's result for each circuit with its shots, from one job if that is safe.
 
     If its seed is fixed, each circuit runs alone with a seed from `random`. One seed for each call
-    would not do, as Aer gives neighbouring seeds to a call's circuits and to its noisy shots.
+    would not do, as Aer gives neighbouring seeds to a call's circuits and to its noisy shots. A
+    density matrix has no noisy shots, so a fake device that can hold one needs just one seed.
     """
+    pubs = [(circuit, None, shots) for circuit, shots in work]
     if type(sampler) not in _RESEEDABLE or fixed_seed(sampler) is None:
-        return list(sampler.run(circuits, shots=shots).result())
+        return list(sampler.run(pubs, shots=work[0][1]).result())
+    is_small = max(_active_qubits(circuit) for circuit, _ in work) <= MAX_DENSITY_QUBITS
+    if isinstance(sampler, DeviceSampler) and is_small:
+        together = _with_seed(sampler, int(random.integers(_SEEDS)))
+        together._options = replace(sampler.options, run_options={"method": "density_matrix"})
+        # Aer's sampler starts again from its seed for each different number of shots.
+        if len({shots for _, shots in work}) == 1:
+            return list(together.run(pubs).result())
+        sampler = together
     results = []
-    for circuit in circuits:
+    for pub in pubs:
         reseeded = _with_seed(sampler, int(random.integers(_SEEDS)))
-        results.append(reseeded.run([circuit], shots=shots).result()[0])
+        results.append(reseeded.run([pub]).result()[0])
     return results

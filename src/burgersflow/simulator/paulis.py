@@ -1,0 +1,125 @@
+"""Density matrices and measurements under depolarising noise, as sums of Pauli strings.
+
+A gate turns the strings among themselves, and its noise shrinks each that is not I on its qubits.
+So a state can be carried forwards, and a measurement backwards. The mean of a measurement is
+then the sum over all strings of its coefficient times the state's.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import product
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+from qiskit.circuit.library import CXGate
+from qiskit.quantum_info import Clifford, Pauli
+
+from burgersflow.circuits.rewriting.angles import linear_form
+from burgersflow.decomposition.walsh import walsh_hadamard
+from burgersflow.simulator.flatten import sparse_rows
+from burgersflow.simulator.kernel.propagation import PauliGates, PauliSums, evolve, propagate
+from burgersflow.values.arrays import Integers, Reals
+
+_LETTERS = "IXYZ"
+_ROUNDING = 1e-15
+
+
+@cache
+def _cx_table() -> tuple[Integers, Reals]:
+    """For each string 4 · control + target, its image under a CX and the sign of that."""
+    images, signs = [], []
+    for control, target in product(_LETTERS, repeat=2):
+        label = Pauli(target + control).evolve(Clifford(CXGate())).to_label()
+        images.append(4 * _LETTERS.index(label[-1]) + _LETTERS.index(label[-2]))
+        signs.append(-1.0 if label[0] == "-" else 1.0)
+    return np.array(images), np.array(signs)
+
+
+def _rotations(angles: Reals) -> Reals:
+    """How U(theta, phi, lambda) = RZ(phi) RY(theta) RZ(lambda) turns X, Y and Z.
+
+    The three angles are on the last axis, which the result has two of.
+    """
+    (ct, cp, cl), (st, sp, sl) = np.moveaxis([np.cos(angles), np.sin(angles)], -1, 1)
+    rows = [
+        [cp * ct * cl - sp * sl, -cp * ct * sl - sp * cl, cp * st],
+        [sp * ct * cl + cp * sl, -sp * ct * sl + cp * cl, sp * st],
+        [-st * cl, st * sl, ct],
+    ]
+    return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
+
+
+def _z_strings(qubits: int) -> Integers:
+    """The key of each string of I and Z, in the order of the masks of its Z."""
+    masks = np.arange(1 << qubits)
+    return sum((3 * ((masks >> q) & 1) << (2 * q) for q in range(qubits)), start=0 * masks)
+
+
+class NoisyCircuit:
+    """A circuit of U and CX gates, each followed by depolarising noise.
+
+    Args:
+        circuit: Its angles may be linear in `parameters`.
+        parameters: The order in which a point gives their values.
+        kept: What the noise of a U, and of a CX, leaves of a string: 1 less its probability.
+    """
+
+    def __init__(
+        self, circuit: QuantumCircuit, parameters: Sequence[Parameter], kept: tuple[float, float]
+    ) -> None:
+        self.num_qubits, self._kept = circuit.num_qubits, kept
+        if others := circuit.count_ops().keys() - {"u", "cx"}:
+            raise ValueError(f"expected only U and CX gates, got {sorted(others)}")
+        qubits = [[circuit.find_bit(q).index for q in gate.qubits] for gate in circuit.data]
+        self._controls = np.array([each[0] if len(each) == 2 else -1 for each in qubits], np.int64)
+        self._targets = np.array([each[-1] for each in qubits], np.int64)
+        places = {parameter: place for place, parameter in enumerate(parameters)}
+        forms = [linear_form(angle) for gate in circuit.data for angle in gate.params]
+        rows = [{places[name]: slope for name, slope in slopes.items()} for slopes, _ in forms]
+        self._slopes = sparse_rows(rows, len(places))
+        self._offsets = np.array([offset for _, offset in forms], np.float64)
+
+    def _gates(self, points: Reals, *, backwards: bool) -> Iterator[PauliGates]:
+        """The gates at each point; or their transposes, last first."""
+        angles = (self._slopes @ points.T).T + self._offsets
+        matrices = self._kept[0] * _rotations(angles.reshape(len(points), -1, 3))
+        matrices[np.abs(matrices) < _ROUNDING] = 0.0
+        order = slice(None, None, -1 if backwards else 1)
+        controls, targets = self._controls[order].copy(), self._targets[order].copy()
+        images, signs = _cx_table()
+        factors = signs * np.where(np.arange(16) > 0, self._kept[1], 1.0)
+        for each in matrices.swapaxes(2, 3) if backwards else matrices:
+            yield PauliGates(controls, targets, each[order].ravel(), images, factors)
+
+    def states(self, points: Reals) -> Reals:
+        """[point, key]: the mean of every string, in the state that the circuit prepares."""
+        found = np.zeros((len(points), 4**self.num_qubits))
+        found[:, _z_strings(self.num_qubits)] = 1.0  # which is |0...0>
+        for gates, state in zip(self._gates(points, backwards=False), found, strict=True):
+            evolve(gates, state)
+        return found
+
+    def measurements(self, functions: Reals, system_qubits: int) -> Reals:
+        """Some functions of the final outcome, as measurements before the circuit: [key, function].
+
+        Each row of `functions` has a value for each outcome of the lowest qubits. All but the
+        lowest `system_qubits` start in |0>, so the result is on those alone.
+        """
+        spectra = np.array([walsh_hadamard(row) for row in functions]).T
+        keys = _z_strings(len(spectra).bit_length() - 1)
+        size, (count, width) = 4**self.num_qubits, spectra.shape
+        values = np.empty((size, width))
+        sums = PauliSums(
+            np.empty(size, np.int64), np.full(size, -1), np.ones(size), values.ravel(), width
+        )
+        sums.keys[:count], sums.rows[keys], values[:count] = keys, range(count), spectra
+        (gates,) = self._gates(np.empty((1, 0)), backwards=True)
+        propagate(gates, sums, count)
+        # In |0>, I and Z have the mean 1, and X and Y the mean 0.
+        found = np.zeros((4**system_qubits, width))
+        for others in _z_strings(self.num_qubits - system_qubits):
+            rows = sums.rows.reshape(-1, len(found))[others]
+            present = rows[rows >= 0]
+            found[rows >= 0] += sums.scales[present, np.newaxis] * values[present]
+        return found

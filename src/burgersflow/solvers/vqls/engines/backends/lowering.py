@@ -1,0 +1,66 @@
+"""The circuits of an experiment as Qiskit circuits, in the gates that noise acts on."""
+
+from functools import lru_cache
+
+from qiskit import QuantumCircuit, transpile
+
+from burgersflow.model.problem import Problem
+from burgersflow.solvers.vqls.engines.backends.source import Experiment
+from burgersflow.solvers.vqls.engines.cost_circuits import cost_circuits
+
+_AER_GATES = [
+    *("u", "rx", "ry", "rz", "p", "h", "x", "y", "z", "s", "sdg", "t", "tdg", "sx"),
+    *("cx", "cy", "cz", "crx", "cry", "crz", "swap", "cswap", "ccx", "mcx"),
+]
+_FOLDED = ("u", "x", "cx", "cz", "ecr")
+"""The gates with errors whose inverse is a gate of the same kind."""
+
+
+def lower_for_aer(circuits: list[QuantumCircuit], noisy: bool) -> list[QuantumCircuit]:
+    """The circuits in gates that Aer runs.
+
+    With gate noise these are U and CX. Without, multi-controlled gates stay whole, for speed.
+    """
+    if not noisy and all(circuit.count_ops().keys() <= {*_AER_GATES} for circuit in circuits):
+        return circuits
+    basis = ["u", "cx"] if noisy else [gate for gate in _AER_GATES if gate != "mcx"]
+    lowered: list[QuantumCircuit] = transpile(
+        circuits,
+        basis_gates=basis,
+        optimization_level=int(noisy),
+        qubits_initially_zero=False,
+        seed_transpiler=0,
+        num_processes=1,
+    )
+    return lowered
+
+
+@lru_cache(maxsize=4)
+def tails(problem: Problem, decomposition: str, engine: str, noisy: bool) -> list[QuantumCircuit]:
+    """What follows the ansatz, built and transpiled once for all runs on a problem."""
+    nets = cost_circuits(problem, decomposition, engine).nets
+    return lower_for_aer([net.to_qiskit(engine) for net in nets], noisy)
+
+
+def whole_circuits(experiment: Experiment) -> list[QuantumCircuit]:
+    """The head before each tail."""
+    settings, n = experiment.settings, experiment.outcomes.system
+    (head,) = lower_for_aer([experiment.head], settings.has_gate_noise)
+    if experiment.outcomes.kind == "overlap":
+        return [head]
+    circuits = experiment.problem, experiment.decomposition, settings.engine
+    after = tails(*circuits, settings.has_gate_noise)
+    return [tail.compose(head, range(n), front=True) for tail in after]
+
+
+def folded(circuit: QuantumCircuit, scale: int) -> QuantumCircuit:
+    """The same operator with `scale` times the errors: each gate G becomes G (G† G) (G† G) ..."""
+    if scale == 1:
+        return circuit
+    result = circuit.copy_empty_like()
+    for gate in circuit.data:
+        result.append(gate, copy=False)
+        for _ in range(scale // 2 if gate.name in _FOLDED else 0):
+            result.append(gate.operation.inverse(), gate.qubits, copy=False)
+            result.append(gate, copy=False)
+    return result

@@ -1,0 +1,54 @@
+"""The package's own simulator of shots and noise. It draws from the outcomes' exact chances."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from burgersflow.solvers.vqls.engines.backends.lowering import whole_circuits
+from burgersflow.solvers.vqls.engines.backends.pure import PureChances
+from burgersflow.solvers.vqls.engines.backends.source import (
+    Calibration,
+    Experiment,
+    Extent,
+    calibration_from,
+    extent_of,
+)
+from burgersflow.values.arrays import Integers, Reals
+
+
+class Native:
+    """A source with the statistics of Aer's, which runs no circuit as a whole."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        settings, outcomes = experiment.settings, experiment.outcomes
+        self._experiment, self._error = experiment, settings.readout_error
+        scores, confusion = outcomes.scores(), outcomes.confusion(self._error)
+        self.classes = np.flatnonzero(scores.any(axis=0) | settings.calibrates)
+        functions = confusion[self.classes] if settings.shots else scores @ confusion
+        self._chances: Sequence[Callable[[Reals], Reals]]
+        if settings.has_gate_noise:
+            # It compiles a kernel of its own.
+            from burgersflow.solvers.vqls.engines.backends.mixed import MixedChances
+
+            self._chances = [MixedChances(experiment, functions, k) for k in settings.noise_scales]
+        else:
+            self._chances = [PureChances(experiment, functions)] * len(settings.noise_scales)
+
+    def shares(self, points: Reals, shots: Integers | None, random: np.random.Generator) -> Reals:
+        means = np.concatenate([chances(points) for chances in self._chances], axis=1)
+        if shots is None:
+            return means
+        # One more class takes all that scores nothing. Rounding may leave a chance below 0.
+        chances = np.zeros((*means.shape[:2], means.shape[2] + 1))
+        np.maximum(means, 0, out=chances[..., :-1])
+        chances /= np.maximum(chances.sum(axis=2, keepdims=True), 1)
+        return random.multinomial(shots, chances)[..., :-1] / shots[:, np.newaxis]
+
+    def calibrate(self, shots: int, random: np.random.Generator) -> Calibration:
+        bits = self._experiment.outcomes.bits
+        misread = random.binomial(2 * bits * shots, self._error, 1)
+        return calibration_from(misread, 2 * bits * shots, np.zeros((1, bits, 2), np.int64), shots)
+
+    def extent(self) -> Extent | None:
+        is_lowered = self._experiment.settings.has_gate_noise
+        return extent_of(whole_circuits(self._experiment)) if is_lowered else None
