@@ -185,3 +185,20 @@ def test_export_takes_one_problem_of_a_config(tmp_path):
     assert invoke("export", tmp_path / "out", "--config", config, "--n-x", 8).exit_code == 0
     manifest = json.loads((tmp_path / "out" / "manifest.json").read_text())
     assert (manifest["problem"]["equation"], manifest["system_qubits"]) == ("heat", 5)
+
+
+@pytest.mark.parametrize("words", [["--decomposition", "paper"], ["--equation", "u_xx + cos(t)"]])
+def test_openqasm_2_holds_the_same_operators(tmp_path, words):
+    from qiskit import qasm2, qasm3
+    from qiskit.quantum_info import random_statevector
+
+    for version in ("qasm2", "qasm3"):
+        sizes = ["--n-x", 2, "--n-t", 2, "--work", "dirty", "--initial", "1 + x"]
+        assert not invoke(
+            "export", tmp_path / version, "--format", version, *sizes, *words
+        ).exit_code
+    for path in sorted((tmp_path / "qasm2").rglob("*.qasm"))[::3]:
+        old = qasm2.load(path, strict=True)
+        new = qasm3.load(tmp_path / "qasm3" / path.relative_to(tmp_path / "qasm2"))
+        state = random_statevector(2**new.num_qubits, seed=0)
+        np.testing.assert_allclose(state.evolve(old).data, state.evolve(new).data, atol=1e-12)

@@ -59,7 +59,8 @@ class Search:
 
     def _grid_sizes(self) -> list[int]:
         """The n_x that are fine enough, and not needlessly so."""
-        found, last = [], "the initial condition vanishes on every grid"
+        found: list[int] = []
+        last = "the initial condition vanishes on every grid"
         for n_x in self._choices("n_x", GRID_SIZES):
             if why_undiagnosable(self.errors.on_grid(n_x, 2)):
                 continue

@@ -41,7 +41,7 @@ def _rotations(angles: Reals) -> Reals:
 
     The three angles are on the last axis, which the result has two of.
     """
-    (ct, cp, cl), (st, sp, sl) = np.moveaxis([np.cos(angles), np.sin(angles)], -1, 1)
+    (ct, cp, cl), (st, sp, sl) = np.moveaxis(np.array([np.cos(angles), np.sin(angles)]), -1, 1)
     rows = [
         [cp * ct * cl - sp * sl, -cp * ct * sl - sp * cl, cp * st],
         [sp * ct * cl + cp * sl, -sp * ct * sl + cp * cl, sp * st],

@@ -12,12 +12,13 @@ from qiskit.transpiler import CouplingMap
 
 from burgersflow import Objective, Problem, block_encode_matrix, decompose, solve
 from burgersflow.circuits.rhs.preparation import prepare_rhs
-from burgersflow.solvers.vqls.engines import measured
+from burgersflow.solvers.vqls.engines.backends import aer, lowering
 
 import reference
 from reference import angles, finite_differences
 
 ENGINES = ["hadamard", "postselect"]
+BACKENDS = ["aer", "native"]
 
 
 @pytest.mark.parametrize(
@@ -33,9 +34,10 @@ ENGINES = ["hadamard", "postselect"]
         ("postselect", "pauli", (4, 2, 1), "sim9", "local"),
     ],
 )
-def test_the_same_cost_without_shots(uneven, engine, method, size, ansatz, kind):
-    p = uneven(*size)
-    objective = Objective(p, ansatz, 2, engine=engine, decomposition=method, cost_function=kind)
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_the_same_cost_without_shots(uneven, engine, method, size, ansatz, kind, backend):
+    p, keys = uneven(*size), {"decomposition": method, "cost_function": kind, "backend": backend}
+    objective = Objective(p, ansatz, 2, engine=engine, **keys)
     theta = angles(objective.num_parameters)
     expected = Objective(p, ansatz, 2, cost_function=kind).value(theta)
     assert objective.value(theta) == pytest.approx(expected, abs=1e-12)
@@ -44,16 +46,17 @@ def test_the_same_cost_without_shots(uneven, engine, method, size, ansatz, kind)
     assert (objective.ledger.circuits, objective.ledger.shots) == (circuits, 0)
 
 
-def test_each_hadamard_test_gives_its_beta_and_its_deltas(uneven):
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_each_hadamard_test_gives_its_beta_and_its_deltas(uneven, backend):
     p = uneven()
-    objective = Objective(p, layers=1, engine="hadamard")
+    objective = Objective(p, layers=1, engine="hadamard", backend=backend)
     theta = angles(objective.num_parameters)
     state = Statevector(objective.ansatz.assign_parameters(theta)).data
     undo = Operator(prepare_rhs(p)).data.conj().T
     images = [undo @ (term.matrix() @ state) for term in decompose(p)]
     mean_z = 1 - 2 * np.bitwise_count(np.arange(64)) / 6
     points = objective.forms.elementary.angles(theta)[np.newaxis]
-    (shares,) = objective.engine._device.run(points, np.random.default_rng(0)).means
+    (shares,) = objective.engine._cost.shares(points, np.random.default_rng(0))
     for (a, b), (weighted, beta) in zip(
         combinations_with_replacement(images, 2), shares, strict=True
     ):
@@ -69,11 +72,12 @@ def test_each_hadamard_test_gives_its_beta_and_its_deltas(uneven):
         pytest.param("postselect", "carleman", marks=pytest.mark.slow),
     ],
 )
-def test_shift_rules_give_the_gradient(uneven, monkeypatch, engine, ansatz):
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_shift_rules_give_the_gradient(uneven, monkeypatch, engine, ansatz, backend):
     p = uneven(2, 2, 1 + (ansatz == "carleman"))
-    objective = Objective(p, ansatz, 1, engine=engine)
+    objective = Objective(p, ansatz, 1, engine=engine, backend=backend)
     theta = angles(objective.num_parameters)
-    monkeypatch.setattr(measured, "lower_for_aer", None)  # nothing is transpiled again
+    monkeypatch.setattr(lowering, "lower_for_aer", None)  # nothing is transpiled again
     gradient = objective.value_and_gradient(theta)[1]
     assert_allclose(gradient, Objective(p, ansatz, 1).gradient(theta), atol=1e-11)
     each = 15 if engine == "hadamard" else 1
@@ -91,17 +95,20 @@ def test_shift_rules_hold_under_gate_noise(uneven):
 
 
 @pytest.mark.parametrize("engine", [pytest.param("hadamard", marks=pytest.mark.slow), "postselect"])
-def test_the_reported_standard_error_is_the_true_one(uneven, engine):
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_the_reported_standard_error_is_the_true_one(uneven, engine, backend):
     p, theta, noise = uneven(2, 2, 1), angles(6), {"readout": 0.03}
     exact = Objective(p, layers=1, engine=engine, noise=noise).value(theta)
-    objective = Objective(p, layers=1, engine=engine, noise=noise, shots=300, seed=0)
+    objective = Objective(
+        p, layers=1, engine=engine, noise=noise, shots=300, seed=0, backend=backend
+    )
     scores = [
         (objective.value(theta) - exact) / objective.estimate.standard_error for _ in range(100)
     ]
     assert abs(np.mean(scores)) < 0.3
     assert 0.8 < np.std(scores) < 1.2
     assert objective.ledger.shots == 300 * objective.ledger.circuits
-    again = Objective(p, layers=1, engine=engine, noise=noise, shots=300, seed=0)
+    again = Objective(p, layers=1, engine=engine, noise=noise, shots=300, seed=0, backend=backend)
     assert again.value(theta) == objective.trace[0]
 
 
@@ -110,7 +117,8 @@ def test_noise_against_a_density_matrix_evolved_by_hand(uneven):
     theta = solve(p, layers=1).theta  # noise shows most where the cost is low
     noise = {"one_qubit": 0.001, "two_qubit": 0.004, "readout": 0.02}
     objective = Objective(p, layers=1, engine="postselect", noise=noise)
-    circuit = objective.engine._device.circuits[0].assign_parameters(theta)
+    on_aer = Objective(p, layers=1, engine="postselect", noise=noise, backend="aer")
+    circuit = on_aer.engine._cost.source.circuits[0].assign_parameters(theta)
     assert circuit.count_ops().keys() == {"u", "cx"}
 
     def depolarising(width, probability):
@@ -128,6 +136,7 @@ def test_noise_against_a_density_matrix_evolved_by_hand(uneven):
     accepted = (misread @ state.probabilities(range(6)))[:4]
     expected = accepted @ [0, 0.5, 0.5, 1] / accepted.sum()
     assert objective.value(theta) == pytest.approx(expected, abs=1e-10)
+    assert on_aer.value(theta) == pytest.approx(expected, abs=1e-10)
     assert objective.estimate.acceptance_rate == pytest.approx(accepted.sum())
     sampled = Objective(p, layers=1, engine="postselect", noise=noise, shots=50_000, seed=1)
     assert abs(sampled.value(theta) - expected) < 3 * sampled.estimate.standard_error
@@ -183,6 +192,7 @@ def test_a_recheck_that_disagrees_fails_the_run(uneven, monkeypatch):
     settings = {"layers": 1, "budget": 10, "recheck": "postselect"}
     result = solve(uneven(2, 2, 1), **settings)
     assert result.recheck_cost == pytest.approx(result.cost, abs=1e-12)
-    monkeypatch.setattr(measured, "penalties", lambda outcomes, *_: 1.0 * outcomes)
+    run = aer.Expected.shares  # only real circuits are spoilt, so a recheck must run those
+    monkeypatch.setattr(aer.Expected, "shares", lambda *given: run(*given) * [1.01, 1])
     with pytest.raises(RuntimeError, match="the engine 'postselect' finds the cost"):
         solve(uneven(2, 2, 1), **settings)

@@ -62,7 +62,7 @@ def evolve(gates: PauliGates, state: Reals) -> None:
             continue
         for pair in range(16):
             places[pair] = ((pair >> 2) << (2 * gates.controls[gate])) + (pair & 3) * stride
-        others, base = (len(state) - 1) & ~np.int64(places[15]), 0
+        others, base = (len(state) - 1) & ~int(np.int64(places[15])), 0
         while True:
             for pair in range(1, 16):
                 old[pair] = state[np.uint64(base) + places[pair]]
