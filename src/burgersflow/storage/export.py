@@ -9,6 +9,7 @@ from burgersflow.decomposition.methods import Method, decompose
 from burgersflow.model.problem import Problem
 from burgersflow.resources.assessment import verified_circuits
 from burgersflow.resources.assumptions import ResourceSettings
+from burgersflow.resources.qelib1 import in_qelib1
 from burgersflow.solvers.interface import Solver
 from burgersflow.storage.circuit_files import write_qasm, write_qpy, write_term_qasm
 from burgersflow.storage.files import write_csv, write_json
@@ -63,8 +64,11 @@ def export(
         for name, net in others.items():
             write_qpy(folder / f"{name}.qpy", [net])
     else:
-        version = 2 if file_format == "qasm2" else 3
-        paths = write_term_qasm(folder / "terms", terms, circuits.terms, version)
+        version, nets = 3, circuits.terms
+        if file_format == "qasm2":
+            version, nets = 2, [in_qelib1(net) for net in nets]
+            others = {name: in_qelib1(net) for name, net in others.items()}
+        paths = write_term_qasm(folder / "terms", terms, nets, version)
         table["file"] = [path.relative_to(folder).as_posix() for path in paths]
         for name, net in others.items():
             write_qasm(folder / f"{name}.qasm", net, name, version)

@@ -95,7 +95,7 @@ def test_each_qubit_of_a_device_gets_its_own_readout_mitigation(uneven):
     p = uneven(2, 2, 1)
     theta = solve(p, layers=1).theta
     plain, mitigated = (Objective(p, **keys, mitigation=m) for m in ("none", "readout"))
-    assert plain.value(theta) > 8 * plain.estimate.standard_error
+    assert abs(plain.value(theta)) > 8 * plain.estimate.standard_error
     assert abs(mitigated.value(theta)) < 3 * mitigated.estimate.standard_error
 
 

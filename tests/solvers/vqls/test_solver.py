@@ -126,4 +126,4 @@ def test_a_run_of_hours_warns_before_it_starts():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         with pytest.raises(RuntimeWarning, match=r"about [\d,]+ hours"):
-            solve(Problem(), engine="hadamard", decomposition="paper")
+            solve(Problem(), engine="hadamard", decomposition="paper", backend="aer")

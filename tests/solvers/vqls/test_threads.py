@@ -67,7 +67,7 @@ def test_a_shared_objective(monkeypatch, problem, given, count):
 
 def test_a_gradient_belongs_to_the_calling_threads_own_evaluation():
     """The shots are the same in both objectives, so any other cost or denominator would show."""
-    given = {"layers": 1, "engine": "postselect", "shots": 500, "seed": 0}
+    given = {"layers": 1, "engine": "postselect", "shots": 500, "seed": 0, "backend": "aer"}
     shared, theta = Objective(SMALL, **given), angles(6)
     cost = shared.value(theta)
     with ThreadPoolExecutor(1) as pool:

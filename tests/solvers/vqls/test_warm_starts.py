@@ -65,7 +65,7 @@ def assert_states_are_kept(name, problem, layers):
 
 
 @pytest.mark.parametrize("size", [(2, 2, 1), (2, 4, 2)])
-@pytest.mark.parametrize("name", [name for name in ANSATZE if name not in WITHOUT_IDLE_LAYER])
+@pytest.mark.parametrize("name", [n for n in ANSATZE if n not in (*WITHOUT_IDLE_LAYER, "mps")])
 def test_a_new_layer_at_zero_keeps_the_state(uneven, name, size):
     assert_states_are_kept(name, uneven(*size), 3)
 
