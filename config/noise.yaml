@@ -46,9 +46,18 @@ cases:
       budget: 1.65e12
       optimizer: {name: adam, lr: 0.01}
       seed: {range: 10}
-      mitigation: [none, zne]
       noise:
         - {two_qubit: 1e-6, one_qubit: 1e-7}
         - {two_qubit: 1e-5, one_qubit: 1e-6}
         - {two_qubit: 1e-4, one_qubit: 1e-5}
+  # Extrapolation runs twice the circuits, so each gets half the shots.
+  - vqls:
+      mitigation: zne
+      shots: 5e6
+      budget: 1.65e12
+      optimizer: {name: adam, lr: 0.01}
+      seed: {range: 10}
+      noise:
+        - {two_qubit: 1e-4, one_qubit: 1e-5}
         - {two_qubit: 1e-3, one_qubit: 1e-4}
+        - {two_qubit: 3e-3, one_qubit: 3e-4}

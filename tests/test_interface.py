@@ -9,6 +9,9 @@ import pytest
 
 import burgersflow
 from burgersflow import Objective, Problem, count_resources, solve
+from burgersflow.config.parsing import load_study
+
+import driving
 
 EXPORTS = {name: getattr(burgersflow, name) for name in burgersflow.__all__}
 CALLED = {
@@ -19,7 +22,11 @@ CALLED = {
 
 
 @pytest.mark.parametrize("name", EXPORTS)
-def test_the_examples_run(name):
+def test_the_examples_run(name, tmp_path, monkeypatch):
+    if name in ("load_results", "Results"):  # these read a study called paper
+        monkeypatch.chdir(tmp_path)
+        (tmp_path / "paper.yaml").write_text(driving.TINY + "vqls: {budget: 4}")
+        driving.run_in_process(load_study(tmp_path / "paper.yaml"))
     examples = doctest.DocTestFinder().find(EXPORTS[name], name, globs={})
     outcomes = {example.name: doctest.DocTestRunner().run(example) for example in examples}
     assert outcomes[name].attempted
@@ -61,15 +68,17 @@ def test_an_error_reads_like_the_commands(call, message):
         call()
 
 
-@pytest.mark.parametrize("name", sorted(CALLED.keys() - {"Problem", "block_encode", "read_out"}))
+@pytest.mark.parametrize(
+    "name", sorted(CALLED.keys() - {"Problem", "block_encode", "read_out", "load_results"})
+)
 def test_something_else_in_place_of_a_problem_is_refused(name):
     others = {"reference_solution": {"x": 0, "t": 0}}.get(name, {})
     with pytest.raises(ValueError, match="expected a Problem"):
         CALLED[name]({"n_x": 4}, **others)
 
 
-def test_the_manuals_example_runs():
-    page = (Path(__file__).parents[1] / "docs/interface.md").read_text()
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
-    assert abs(names["matrix"] - names["system"].matrix).max() < 1e-12
+def test_the_reference_lists_every_export():
+    page = (Path(__file__).parents[1] / "docs/api.md").read_text()
+    assert {line.rpartition(".")[2] for line in re.findall(r"^::: .*", page, re.MULTILINE)} == {
+        *EXPORTS
+    }

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from burgersflow.solvers.vqls.objective import Objective as Objective
     from burgersflow.solvers.vqls.solver import Restart as Restart
     from burgersflow.solvers.vqls.solver import Result as Result
+    from burgersflow.storage.loading import Results as Results
+    from burgersflow.storage.loading import load_results as load_results
 
 __version__ = "0.1.0"
 
@@ -52,6 +54,7 @@ HOMES = {
     "Resources": "resources.assessment",
     "Restart": "solvers.vqls.solver",
     "Result": "solvers.vqls.solver",
+    "Results": "storage.loading",
     "System": "model.system",
     "block_encode": "circuits.encoding",
     "block_encode_matrix": "circuits.whole",
@@ -60,6 +63,7 @@ HOMES = {
     "decompose": "decomposition.methods",
     "diagnose": "diagnosis.examination",
     "estimate": "estimation.api",
+    "load_results": "storage.loading",
     "read_out": "readout.api",
     "reference_solution": "diagnosis.reference.anywhere",
     "solve": "solvers.vqls.api",

@@ -71,8 +71,9 @@ def test_a_scaling_study_makes_no_matrix_and_survives_a_lost_store(tmp_path, com
     ]
 
     (tmp_path / "results" / "mlflow.db").unlink()
-    log = command("burgersflow", "run", "counts.yaml", cwd=tmp_path).stdout
+    log = command("burgersflow", "run", "counts.yaml", "--verbose", cwd=tmp_path).stdout
     assert "(Rule: count)" not in log
+    assert "(Rule: publish)" in log
     assert (tmp_path / "results" / "mlflow.db").exists()
 
 

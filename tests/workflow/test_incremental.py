@@ -26,7 +26,7 @@ def test_spelling_studies_and_code(tmp_path):
         (tmp_path / "a.yaml").write_text(config)
         before = stamps(tmp_path) | stamps(tmp_path, "results/**/figures/solution*.png")
         environment = {"PYTHONPATH": str(source)}
-        words = ("run", "a.yaml", "--no-report", *words)
+        words = ("run", "a.yaml", "--no-report", "--verbose", *words)
         log = command("burgersflow", *words, cwd=tmp_path, env=environment).stdout
         after = stamps(tmp_path) | stamps(tmp_path, "results/**/figures/solution*.png")
         changed = [path for path in after if after[path] != before.get(path)]

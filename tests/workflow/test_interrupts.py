@@ -75,7 +75,7 @@ def test_ctrl_c_during_an_import(tmp_path, library, words):
 
 
 @pytest.mark.slow
-def test_ctrl_c_while_planning_solving_reporting_and_serving(tmp_path):
+def test_ctrl_c_while_planning_solving_publishing_and_serving(tmp_path):
     driving.held_study(tmp_path)
     with started(*RUN, cwd=tmp_path) as process:
         driving.wait_until(lambda: has_child_with("snakemake", process), process)
@@ -92,16 +92,17 @@ def test_ctrl_c_while_planning_solving_reporting_and_serving(tmp_path):
 
     (tmp_path / "hold").unlink()
     with started(*RUN, cwd=tmp_path) as process:
-        driving.wait_until(lambda: has_child_with("--report", process), process)
+        driving.wait_until((tmp_path / "results/a/tables/summary.txt").exists, process)
         os.killpg(process.pid, signal.SIGSTOP)
         assert_refused(tmp_path, RUN[1:], ("report", "a.yaml"), ("sync",))
         os.killpg(process.pid, signal.SIGCONT)
         press_ctrl_c(process)
-    assert list(pd.read_csv(tmp_path / "results/a/runs.csv").status) == ["finished"]
     assert not list(tmp_path.glob("results/**/.[0-9]*.*"))
+    command(*RUN, cwd=tmp_path)
+    assert list(pd.read_csv(tmp_path / "results/a/runs.csv").status) == ["finished"]
 
     port = driving.free_port()
-    with started("burgersflow", "ui", f"--port={port}", cwd=tmp_path) as process:
+    with started("burgersflow", "ui", "--no-open", f"--port={port}", cwd=tmp_path) as process:
         driving.wait_until(lambda: driving.fetch(f"http://127.0.0.1:{port}/health"), process, 0.3)
         assert "Shutting down" not in press_ctrl_c(process)
 
@@ -112,7 +113,9 @@ def test_what_outlives_a_killed_command_is_not_raced(tmp_path):
     log = tmp_path / "resumed.log"
     with started(*RUN, "--", "vqls", cwd=tmp_path) as first, log.open("w") as output:
         driving.wait_until(lambda: any(tmp_path.glob("held-*")), first)
-        (snakemake,) = psutil.Process(first.pid).children()
+        (snakemake,) = (
+            p for p in psutil.Process(first.pid).children() if "snakemake" in p.cmdline()
+        )
         first.kill()
         first.wait()
         assert_refused(tmp_path, RUN[1:])

@@ -54,7 +54,7 @@ def test_looking_changes_nothing_and_tells_what_a_run_then_does(tmp_path):
     look(*SNAKEMAKE, "--list-rules")
     look(*SNAKEMAKE, "report", "--report", "elsewhere.html")
 
-    assert job_counts(command(*RUN, "--no-report", cwd=tmp_path).stdout) == foreseen
+    assert job_counts(command(*RUN, "--no-report", "-v", cwd=tmp_path).stdout) == foreseen
     assert (run / "trace.csv").exists()
     assert not scratch.exists()
 

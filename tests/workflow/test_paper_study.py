@@ -174,7 +174,9 @@ def test_a_second_run_does_nothing(workdir, command, from_wheel):
 
 def test_the_ui_serves_the_store_on_loopback_only(workdir):
     port = driving.free_port()
-    server = driving.start("burgersflow", "ui", f"--port={port}", cwd=workdir, stdout=DEVNULL)
+    server = driving.start(
+        "burgersflow", "ui", "--no-open", f"--port={port}", cwd=workdir, stdout=DEVNULL
+    )
     url = f"http://127.0.0.1:{port}/api/2.0/mlflow/experiments/get-by-name?experiment_name=paper"
     try:
         driving.wait_until(lambda: driving.fetch(url), server, 0.5)

@@ -5,7 +5,7 @@
 
 from pathlib import Path
 
-from burgersflow.pipeline import messages
+from burgersflow.pipeline import events, messages
 from burgersflow.pipeline.workdir import slurm
 from burgersflow.pipeline.workdir import slurm_watch
 from burgersflow.pipeline.workdir import locks
@@ -13,18 +13,21 @@ from burgersflow.storage.folders import STORE
 from burgersflow.pipeline.runs.progress import show_progress
 from burgersflow.config.shipped import DEFAULT_PROFILE, profile_in_the_way
 from burgersflow.pipeline.stages.solve import FORCE
+from burgersflow.reports.captions import CAPTIONS
+from burgersflow.storage.uses import record_uses
 from burgersflow.tracking.database.embedded import is_published
 from burgersflow.tracking.location import VARIABLE, chosen_uri, unusable_reason
 
 BUSY_STATUS = 2
 LOCKS = []
+tell = events.teller(logger.warning)
 
 
 def take_folder():
     """Hold the working directory until Snakemake ends, and clear what a killed run has left."""
     try:
         LOCKS.extend(locks.claim_for_snakemake(Path()))
-        locks.wait_for_leftover_jobs(Path(), logger.warning)
+        locks.wait_for_leftover_jobs(Path(), tell)
     except (locks.BusyError, slurm.SlurmError) as error:
         logger.error(str(error))
         sys.exit(BUSY_STATUS)
@@ -58,8 +61,10 @@ def build_dag(snakemakes_own=workflow._build_dag):
             workflow.dag.forcefiles.add(str(path))
             if runs_jobs:
                 path.unlink()
+        if runs_jobs:
+            record_uses(PLAN.directory, PLAN.folders())
         for line in messages.forecast(PLAN):
-            logger.warning(line)
+            tell(line)
     snakemakes_own()
 
 
@@ -86,6 +91,7 @@ def warn_of_another_profile():
 if workflow.is_main_process:
     workflow._build_dag = build_dag
     workflow.delete_output = delete_output
+    config["captions"] = CAPTIONS
     config["findings"] = messages.found(PLAN)
     warn_of_another_profile()
 
@@ -108,7 +114,7 @@ onstart:
 onsuccess:
     slurm.forget_run(Path())
     for line in messages.cautions(PLAN):
-        logger.warning(line)
+        tell(line)
     if message := messages.failures(PLAN):
         sys.exit(message)
 

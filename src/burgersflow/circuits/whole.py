@@ -20,6 +20,7 @@ from burgersflow.decomposition.conditions import Pattern, bit_pattern
 from burgersflow.decomposition.methods import DEFAULT_METHOD, decompose
 from burgersflow.decomposition.terms import Term
 from burgersflow.model.problem import Problem
+from burgersflow.values.showing import short_repr
 
 _PHASE_GATES: dict[complex, list[str]] = {1: [], 1j: ["s"], -1: ["z"], -1j: ["sdg"]}
 """The gates that multiply |1> by each phase that a coefficient can have."""
@@ -57,6 +58,9 @@ class BlockEncoding:
     prepare: Netlist
     select: Netlist
     patterns: Sequence[Pattern] = ()
+
+    def __repr__(self) -> str:
+        return short_repr(self, "system_qubits", "subnormalisation", terms=len(self.terms))
 
     @property
     def system_qubits(self) -> int:

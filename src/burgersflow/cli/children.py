@@ -7,9 +7,11 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from typing import Any
 
 import psutil
 
@@ -18,6 +20,7 @@ from burgersflow.storage.scratch import is_running
 
 _DYING_SECONDS = 10.0
 _PAUSE_SECONDS = 0.01
+_LAST_LINES_SECONDS = 5.0
 
 
 def _hold_back_ctrl_c() -> None:
@@ -26,7 +29,7 @@ def _hold_back_ctrl_c() -> None:
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
-def _end_descendants() -> None:
+def end_descendants() -> None:
     """Kill every process under this one, and wait until they are gone.
 
     All are frozen first, parents before children. So none can start another, and none can take its
@@ -51,27 +54,40 @@ def _shell_status(code: int) -> int:
     return code if code >= 0 else 128 - code
 
 
-def run_program(words: Sequence[str], variables: Mapping[str, str], *, silent: bool) -> int:
+def start_program(words: Sequence[str], **options: Any) -> "subprocess.Popen[Any]":
+    """Start a program that Ctrl-C does not reach. The options are those of `Popen`."""
+    return subprocess.Popen(words, preexec_fn=_hold_back_ctrl_c, **options)
+
+
+def _pass_lines(output: Iterable[str], take: Callable[[str], None]) -> None:
+    for line in output:
+        with suppress(OSError, ValueError):  # the program would block if we stopped reading
+            take(line.rstrip("\n"))
+
+
+def run_program(
+    words: Sequence[str], variables: Mapping[str, str], take: Callable[[str], None] | None = None
+) -> int:
     """Run a program with more environment variables, and return its status.
 
-    With `silent`, its output is shown only if it fails.
+    If `take` is given, it gets each line of the program's output, which is then not shown.
     """
-    with on_interrupt(_end_descendants):
-        done = subprocess.run(
-            words,
-            env={**os.environ, **variables},
-            stdout=subprocess.PIPE if silent else None,
-            stderr=subprocess.STDOUT if silent else None,
-            preexec_fn=_hold_back_ctrl_c,
-        )
-    if done.returncode and done.stdout:
-        print(done.stdout.decode(errors="replace"), file=sys.stderr)
-    return _shell_status(done.returncode)
+    piped = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
+    with on_interrupt(end_descendants):
+        process = start_program(words, env={**os.environ, **variables}, **(piped if take else {}))
+        if take is None:
+            return _shell_status(process.wait())
+        # In a thread, since a job that outlives the program keeps its output open.
+        reader = threading.Thread(target=_pass_lines, args=(process.stdout, take), daemon=True)
+        reader.start()
+        status = process.wait()
+        reader.join(_LAST_LINES_SECONDS)
+    return _shell_status(status)
 
 
 def continue_in_child() -> None:
     """Return in a child process. This one waits for it, and exits with its status."""
-    with on_interrupt(_end_descendants):
+    with on_interrupt(end_descendants):
         if child := os.fork():
             _, status = os.waitpid(child, 0)
             sys.exit(_shell_status(os.waitstatus_to_exitcode(status)))

@@ -8,7 +8,9 @@ from urllib.parse import quote
 from burgersflow.cli.children import run_program
 from burgersflow.cli.errors import refuse
 from burgersflow.cli.interrupts import on_interrupt
+from burgersflow.cli.terminal import Terminal
 from burgersflow.config.shipped import DEFAULT_PROFILE, SNAKEFILE
+from burgersflow.pipeline.events import QUIET
 from burgersflow.pipeline.workdir import slurm
 from burgersflow.pipeline.workdir.locks import CLAIMED, tidy
 
@@ -44,17 +46,20 @@ def _command(config: Path, workdir: Path, words: Sequence[str]) -> list[str]:
     return [*command, *words]
 
 
-def look(config: Path, workdir: Path, words: Sequence[str], *, silent: bool = False) -> int:
+def look(config: Path, workdir: Path, words: Sequence[str]) -> int:
     """Run Snakemake with arguments that change no result, and return its status."""
     try:
         workdir.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         refuse(error)
-    return run_program(_command(config, workdir, words), {}, silent=silent)
+    return run_program(_command(config, workdir, words), {})
 
 
-def work(config: Path, workdir: Path, words: Sequence[str]) -> int:
-    """Run Snakemake in a folder that this process has claimed, and return its status."""
+def work(config: Path, workdir: Path, words: Sequence[str], *, verbose: bool) -> int:
+    """Run Snakemake in a folder that this process has claimed, and return its status.
+
+    Its own output is shown only if `verbose`.
+    """
     earlier_run = slurm.recorded_run(workdir)
 
     def clear_up() -> None:
@@ -68,5 +73,12 @@ def work(config: Path, workdir: Path, words: Sequence[str]) -> int:
                 raise slurm.SlurmError(message) from None
         tidy(workdir)
 
+    command = _command(config, workdir, words)
     with on_interrupt(clear_up):
-        return run_program(_command(config, workdir, words), {CLAIMED: "1"}, silent=False)
+        if verbose:
+            return run_program(command, {CLAIMED: "1"})
+        terminal = Terminal()
+        with on_interrupt(terminal.remove_bar):
+            status = run_program(command, {CLAIMED: "1", QUIET: "1"}, terminal.take)
+    terminal.finish(failed=bool(status))
+    return status

@@ -3,7 +3,7 @@
 import os
 import shlex
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,7 +19,7 @@ _SLURM_EXECUTOR = "snakemake-executor-plugin-slurm==2.8.*"  # as the extra `clus
 
 
 @contextmanager
-def _holding(workdir: Path) -> Iterator[None]:
+def holding(workdir: Path) -> Iterator[None]:
     """Keep every other run out of the folder during the block, or refuse if one is there."""
     from burgersflow.pipeline.workdir.locks import BusyError, claim
 
@@ -39,15 +39,12 @@ def _folder_of(study: "Study", workdir: Path) -> Path:
     return workdir / RESULTS / study.name
 
 
-def _write_report(path: Path, workdir: Path, folder: Path) -> int:
+def _write_report(folder: Path) -> int:
     """Write the study's report.html, and return the status."""
-    from burgersflow.cli import launch
-    from burgersflow.storage.files import atomic
+    from burgersflow.reports.page import write_report
 
     try:
-        with atomic(folder.resolve() / "report.html") as scratch:
-            if launch.look(path, workdir, ["report", "--report", str(scratch)], silent=True):
-                raise ChildProcessError("Snakemake failed")
+        write_report(folder)
     except OSError as error:
         typer.echo(f"The report was not written: {error}", err=True)
         return 1
@@ -84,7 +81,7 @@ def _require_usable_store(study: "Study") -> None:
 
 
 def _show_results(study: "Study", workdir: Path, *, with_report: bool) -> None:
-    """Print the study's summary, and where to find the rest."""
+    """Print the study's summary, where to find the rest, and its best settings."""
     folder = _folder_of(study, workdir)
     summary = (folder / "tables" / "summary.txt").read_text(encoding="utf-8")
     typer.echo(f"\n{summary}Results: {folder}")
@@ -94,6 +91,37 @@ def _show_results(study: "Study", workdir: Path, *, with_report: bool) -> None:
     if (folder / "mlflow.json").exists() and not elsewhere:
         where = "" if workdir == Path() else f" --workdir {shlex.quote(str(workdir))}"
         typer.echo(f"Browse them with: burgersflow ui{where}")
+    if (best := folder / "tables" / "best.md").exists():
+        typer.echo(f"\n{best.read_text(encoding='utf-8')}", nl=False)
+
+
+def _conclude(
+    study: "Study", workdir: Path, status: int, before: int, *, report: bool, whole: bool
+) -> int:
+    """Write the report and show the results, if there are any, and return the command's status.
+
+    Args:
+        study: The study that Snakemake has run.
+        workdir: Where it ran.
+        status: Snakemake's.
+        before: The stamp of the study's summary before that.
+        report: Whether a report is wanted.
+        whole: Whether the whole study was asked for, and not just some targets.
+    """
+    from burgersflow.pipeline.workdir.locks import disk_warning
+
+    if status and (full := disk_warning(workdir)):
+        typer.echo(full, err=True)
+        return status
+    folder = _folder_of(study, workdir)
+    written = _stamp(folder / "tables" / "summary.txt")
+    # Failed runs, or a store that is down, set the status but leave a study worth reading.
+    if written and (written > before or (whole and not status)):
+        stale = _stamp(folder / "report.html") < max(written, _stamp(folder / "figures"))
+        if report and stale and (whole or (folder / "mlflow.json").exists()):
+            status = _write_report(folder) or status
+        _show_results(study, workdir, with_report=report or not stale)
+    return status
 
 
 def run(
@@ -112,51 +140,46 @@ def run(
         bool,
         typer.Option("--keep-results", help="Keep runs that other code or libraries finished."),
     ] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", "-v", help="Show Snakemake's own output, as `--` does.")
+    ] = False,
 ) -> None:
     """Run a study, or the part of it that is not yet up to date."""
-    from burgersflow.cli import launch
-    from burgersflow.pipeline.runs.keeping import KEEP_RESULTS
-    from burgersflow.pipeline.workdir.locks import disk_warning
+    from burgersflow.cli.job_server import job_server
 
-    options = _executor_options(cores, slurm)
-    path, study = read_study(config, workdir)
-    _require_usable_store(study)
+    options, given = _executor_options(cores, slurm), snakemake_args or []
     if keep_results:
-        os.environ[KEEP_RESULTS] = "1"
-    given = snakemake_args or []
-    if dry_run:
-        raise typer.Exit(launch.look(path, workdir, ["--dry-run", *options, *given]))
-    if launch.only_looks(given):
-        raise typer.Exit(launch.look(path, workdir, [*options, *given]))
-    if not given:
-        options = ["--quiet", "host", "reason", *options]
+        from burgersflow.pipeline.runs.keeping import KEEP_RESULTS
 
-    folder = _folder_of(study, workdir)
-    summary, receipt = folder / "tables" / "summary.txt", folder / "mlflow.json"
-    with _holding(workdir):
-        before = _stamp(summary)
-        status = launch.work(path, workdir, [*options, *given])
-        if status and (full := disk_warning(workdir)):
-            typer.echo(full, err=True)
-            raise typer.Exit(status)
-        # Failed runs, or a store that is down, set the status but leave a study worth reading.
-        whole_study_done = not status and not given
-        if summary.exists() and (_stamp(summary) > before or whole_study_done):
-            newest = max(_stamp(summary), _stamp(folder / "figures"))
-            stale = _stamp(folder / "report.html") < newest
-            if report and stale and (receipt.exists() or not given):
-                status = _write_report(path, workdir, folder) or status
-            _show_results(study, workdir, with_report=report or not stale)
+        os.environ[KEEP_RESULTS] = "1"
+    # The server starts first, so that it loads its libraries while the study is planned.
+    with nullcontext() if dry_run or slurm else job_server():
+        from burgersflow.cli import launch
+
+        path, study = read_study(config, workdir)
+        _require_usable_store(study)
+        if dry_run:
+            raise typer.Exit(launch.look(path, workdir, ["--dry-run", *options, *given]))
+        if launch.only_looks(given):
+            raise typer.Exit(launch.look(path, workdir, [*options, *given]))
+        if not given:
+            options = ["--quiet", "host", "reason", *options]
+
+        folder = _folder_of(study, workdir)
+        with holding(workdir):
+            before = _stamp(folder / "tables" / "summary.txt")
+            status = launch.work(path, workdir, [*options, *given], verbose=verbose or bool(given))
+            status = _conclude(study, workdir, status, before, report=report, whole=not given)
     raise typer.Exit(status)
 
 
 def report(config: Config, workdir: Workdir = Path()) -> None:
     """Write the HTML report of a study that has been run."""
-    path, study = read_study(config, workdir)
+    _, study = read_study(config, workdir)
     folder = _folder_of(study, workdir)
-    with _holding(workdir):
+    with holding(workdir):
         if not (folder / "tables").is_dir():
             refuse(f"{folder}: no results here; run the study first, or give --workdir")
-        if status := _write_report(path, workdir, folder):
+        if status := _write_report(folder):
             raise typer.Exit(status)
     typer.echo(folder / "report.html")

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,11 @@ from burgersflow.diagnosis.shares import (
 from burgersflow.model.conditioning import Conditioning, conditioning
 from burgersflow.model.problem import Problem, require_problem
 from burgersflow.values.arrays import Reals
+from burgersflow.values.showing import plotted, short_repr
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 _OSCILLATES = 2
 """The cell Reynolds number above which central differences may oscillate."""
@@ -55,6 +60,15 @@ class Diagnosis:
     metrics: dict[str, float | None]
     largest_error: str | None
     warnings: list[str]
+    _problem: Problem | None = None
+
+    def __repr__(self) -> str:
+        errors = {key: x for key, x in self.metrics.items() if key.endswith("_error") and x}
+        return short_repr(self, "largest_error", **errors)
+
+    def plot(self) -> "Figure":
+        """Draw the shares of the error and each solution, as a Matplotlib figure."""
+        return plotted("error_budget", self, self._problem)
 
 
 @contextmanager
@@ -163,7 +177,7 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
         "max_ode_distance": _max_ode_distance(velocities),
     }
     metrics = {key: x if x is not None and np.isfinite(x) else None for key, x in metrics.items()}
-    return Diagnosis(velocities, metrics, largest(found), warnings=list(dict.fromkeys(notes)))
+    return Diagnosis(velocities, metrics, largest(found), list(dict.fromkeys(notes)), problem)
 
 
 def diagnose(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:

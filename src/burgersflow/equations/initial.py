@@ -209,7 +209,10 @@ TEXT_KEYS = ("kind", "path", "column", "x_column", "endpoint", "formula", "x", "
 
 
 def spelled_out(given: Any) -> Any:
-    """A mapping in place of a kind's bare name, of a formula or of a number."""
+    """A mapping in place of a kind's bare name, of a formula, of a number or of an array."""
+    if isinstance(given, np.ndarray | list | tuple):
+        values = given.tolist() if isinstance(given, np.ndarray) else list(given)
+        return {"kind": "values", "values": values}
     if isinstance(given, int | float) and not isinstance(given, bool):
         return {"kind": "formula", "formula": repr(float(given))}
     if not isinstance(given, str):

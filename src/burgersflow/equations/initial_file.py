@@ -80,8 +80,8 @@ class File(Value):
     """The same for x; `none` if the samples are evenly spaced and no column is x."""
     endpoint: bool | None = None
     """For a lone column u: whether its last value lies at x = period, and repeats the first."""
-    x: SkipJsonSchema[tuple[Real, ...] | None] = None
-    u: SkipJsonSchema[tuple[Real, ...]] = ()
+    x: SkipJsonSchema[tuple[Real, ...] | None] = Field(None, repr=False)
+    u: SkipJsonSchema[tuple[Real, ...]] = Field((), repr=False)
     _reading: _Reading = PrivateAttr(_Reading())
 
     @model_validator(mode="wrap")

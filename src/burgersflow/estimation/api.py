@@ -29,6 +29,7 @@ from burgersflow.solvers.qsvt.phases import phases_of
 from burgersflow.solvers.qsvt.solver import run_design
 from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
+from burgersflow.values.showing import short_repr
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,7 +69,7 @@ class Quote:
 
     def __repr__(self) -> str:
         keys = ("t_count", "logical_qubits", "n_x", "n_t", "alpha", "scheme", "scale")
-        return f"Quote({', '.join(f'{key}={self.summary[key]!r}' for key in keys)})"
+        return short_repr(self, **{key: self.summary[key] for key in keys})
 
 
 def reynolds_number(problem: Problem) -> float | None:

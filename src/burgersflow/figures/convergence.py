@@ -1,10 +1,14 @@
 """The cost against the evaluations spent."""
 
+import math
+from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from burgersflow.figures import parts
+from burgersflow.figures.layers import Curve, Frame, Layers, plot
 from burgersflow.figures.style import COLOURS, COLUMN, Drawing, page, styled
 
 MOST_LABELS = 12
@@ -17,6 +21,14 @@ _COST_AXES = {"ylabel": "cost", "xscale": "log", "yscale": "log"}
 _DOT_AT_END: dict[str, Any] = {"marker": "o", "markevery": [-1]}
 
 
+def _curves(trace: pd.DataFrame, best: int) -> list[Curve]:
+    """A curve for each start, the winner's last."""
+    starts = sorted(trace.groupby("restart"), key=lambda start: start[0] == best)
+    return [
+        Curve(0, r["evaluation"], r["cost"], _WINNER if k == best else _LOSER) for k, r in starts
+    ]
+
+
 @styled
 def draw_restarts(trace: pd.DataFrame, best: int) -> Drawing:
     """Draw the cost of every start of one run, with the start numbered `best` in colour.
@@ -25,14 +37,33 @@ def draw_restarts(trace: pd.DataFrame, best: int) -> Drawing:
     """
     figure = page(2.7, COLUMN)
     axes = figure.subplots()
-    entries = {}
-    for restart, rows in trace.groupby("restart"):
-        style = _WINNER if restart == best else _LOSER
-        (entries[style["label"]],) = axes.plot(rows["evaluation"], rows["cost"], **style)
+    lines = plot(figure, _curves(trace, best))
     axes.set(xlabel="evaluations since the start", **_COST_AXES)
-    if len(entries) > 1:
-        axes.legend(handles=[entries[name] for name in sorted(entries)], loc="lower left")
+    if len(lines) > 1:
+        axes.legend(handles=[lines[-1], lines[0]], loc="lower left")
     return Drawing(figure, trace)
+
+
+@lru_cache(maxsize=64)
+def _frame(evaluations: float, lowest: float, highest: float, several: bool) -> Frame:
+    """The frame of `draw_restarts` for some limits."""
+    corners = {
+        "restart": [0, int(several)],
+        "evaluation": [1, evaluations],
+        "cost": [highest, lowest],
+    }
+    return Frame(draw_restarts(pd.DataFrame(corners), 0))
+
+
+@styled
+def restarts_on_a_frame(trace: pd.DataFrame, best: int) -> Layers:
+    """The figure of `draw_restarts`, with limits in whole decades. A cost of 0 or less is a gap."""
+    shown = trace.assign(cost=trace["cost"].where(trace["cost"] > 0))
+    decades = np.log10(shown["cost"].dropna()).tolist() or [0.0]
+    lowest, highest = 2 * math.floor(min(*decades, -1) / 2), math.ceil(max(*decades, 0))
+    evaluations = 10.0 ** max(math.ceil(math.log10(trace["evaluation"].max())), 1)
+    frame = _frame(evaluations, 10.0**lowest, 10.0**highest, trace["restart"].nunique() > 1)
+    return Layers(frame, _curves(shown, best), trace)
 
 
 @styled

@@ -3,16 +3,34 @@
 import numpy as np
 import pandas as pd
 
+from burgersflow.figures.layers import Curve, Frame, Layers, plot, rounded_up
 from burgersflow.figures.style import COLOURS, DASHES, Drawing, page, styled
 from burgersflow.figures.wording import PAPERS_UNITS, Units, with_unit
 
 _MOST_TIMES = 4
 _MOST_MARKED_POINTS = 16
+_MARGIN = 0.08
+_MOST_FRAMES = 64
+_frames: dict[object, Frame] = {}
 
 
 def velocity_column(solver: str) -> str:
     """Return the name of the column that holds the velocity of the solver with this title."""
     return f"u_{solver.lower()}"
+
+
+def _curves(velocity: pd.DataFrame, solver: str, units: Units) -> list[Curve]:
+    """For each of up to four times: the classical velocity, the solver's, and their difference."""
+    count = velocity["t"].nunique()
+    columns = ["t", "x", "u_classical", velocity_column(solver)]
+    t, x, classical, found = velocity[columns].to_numpy().T.reshape(4, count, -1)
+    levels = np.unique(np.linspace(0, count - 1, _MOST_TIMES).round().astype(int))
+    marker, curves = "o" if x.shape[1] <= _MOST_MARKED_POINTS else None, []
+    for m, colour, dashes in zip(levels, ("black", *COLOURS), DASHES, strict=False):
+        line = {"color": colour, "linestyle": dashes, "marker": marker}
+        curves.append(Curve(0, x[m], classical[m], line | {"label": units.at_time(t[m, 0])}))
+        curves += [Curve(1, x[m], found[m], line), Curve(2, x[m], found[m] - classical[m], line)]
+    return curves
 
 
 @styled
@@ -29,24 +47,39 @@ def draw_solution(
         solver: The solver's title.
         units: Those of the axes.
     """
-    column = velocity_column(solver)
-    times = velocity["t"].unique()
-    shown = times[np.unique(np.linspace(0, len(times) - 1, _MOST_TIMES).round().astype(int))]
+    curves = _curves(velocity, solver, units)
     figure = page(2.7)
     classical, quantum, difference = figure.subplots(1, 3, sharex=True)
     quantum.sharey(classical)
-    for t, colour, dashes in zip(shown, ("black", *COLOURS), DASHES, strict=False):
-        step = velocity[velocity["t"] == t]
-        marker = "o" if len(step) <= _MOST_MARKED_POINTS else None
-        line = {"color": colour, "linestyle": dashes, "marker": marker}
-        classical.plot(step["x"], step["u_classical"], label=units.at_time(t), **line)
-        quantum.plot(step["x"], step[column], **line)
-        difference.plot(step["x"], step[column] - step["u_classical"], **line)
+    plot(figure, curves)
     classical.set(title="(a) Classical", xlabel=units.x_label, ylabel=units.u_label)
     quantum.set(title=f"(b) {solver}", xlabel=units.x_label, ylabel=units.u_label)
     difference.set(title="(c) Difference", xlabel=units.x_label)
     difference.set_ylabel(with_unit(rf"$u_\mathrm{{{solver}}} - u_\mathrm{{classical}}$", units.u))
     difference.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
     difference.axhline(0, color="0.8", linewidth=0.6, zorder=0)
-    figure.legend(loc="outside lower center", ncols=len(shown), title=note)
+    figure.legend(loc="outside lower center", ncols=len(curves) // 3, title=note)
     return Drawing(figure, velocity)
+
+
+@styled
+def solution_on_a_frame(velocity: pd.DataFrame, note: str, solver: str, units: Units) -> Layers:
+    """The figure of `draw_solution`, with limits that many runs on one problem have in common."""
+    curves = _curves(velocity, solver, units)
+    classical, found, difference = (np.array([c.y for c in curves[k::3]]) for k in range(3))
+    margin = _MARGIN * float(np.ptp(classical) or np.abs(classical).max() or 1)
+    limits = float(classical.min()) - margin, float(classical.max()) + margin
+    if not limits[0] <= found.min() <= found.max() <= limits[1]:
+        size = (1 + _MARGIN) * rounded_up(float(np.abs([classical, found]).max()))
+        limits = -size, size
+    apart = (1 + _MARGIN) * rounded_up(float(np.abs(difference).max()))
+    labels = tuple(curve.style["label"] for curve in curves[::3])
+    key = np.asarray(curves[0].x).tobytes(), labels, solver, units, limits, apart
+    if key not in _frames:
+        if len(_frames) == _MOST_FRAMES:
+            _frames.clear()
+        drawing = draw_solution(velocity, "a note", solver, units)
+        drawing.figure.axes[0].set_ylim(limits)
+        drawing.figure.axes[2].set_ylim(-apart, apart)
+        _frames[key] = Frame(drawing, drawing.figure.legends[0].get_title())
+    return Layers(_frames[key], curves, velocity, note)

@@ -1,10 +1,11 @@
 """The one style of all figures, and the value that every figure function returns."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from pathlib import Path
-from typing import Any, ParamSpec
+from typing import Any, BinaryIO, ParamSpec, TypeVar
 
 import matplotlib as mpl
 import pandas as pd
@@ -40,6 +41,7 @@ _SETTINGS: dict[Any, Any] = {
     "figure.dpi": 220,
 }
 P = ParamSpec("P")
+Drawn = TypeVar("Drawn")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,7 @@ class Drawing:
     data: pd.DataFrame
 
     @cached_property
-    def _bounds(self) -> Bbox:
+    def bounds(self) -> Bbox:
         """The box to crop to. The figure is laid out and measured once, for all formats."""
         FigureCanvasAgg(self.figure)
         if engine := self.figure.get_layout_engine():
@@ -58,19 +60,28 @@ class Drawing:
             self.figure.set_layout_engine(None)
         return self.figure.get_tightbbox().padded(0.1)
 
+    def write(self, target: Path | BinaryIO, kind: str) -> None:
+        """Write it as "png" or "pdf". It holds no date, so equal data gives an equal file."""
+        with in_style():
+            undated = {"CreationDate": None} if kind == "pdf" else None
+            self.figure.savefig(target, format=kind, metadata=undated, bbox_inches=self.bounds)
+
     def save(self, path: Path) -> None:
-        """Write a PNG or PDF. It holds no date, so equal data gives an equal file."""
-        with mpl.rc_context(_SETTINGS):
-            undated = {"CreationDate": None} if path.suffix == ".pdf" else None
-            self.figure.savefig(path, metadata=undated, bbox_inches=self._bounds)
+        """Write a PNG or PDF."""
+        self.write(path, path.suffix[1:])
 
 
-def styled(draw: Callable[P, Drawing]) -> Callable[P, Drawing]:
-    """Run a figure function in the shared style, leaving the caller's settings as they were."""
+def in_style() -> AbstractContextManager[None]:
+    """A block in the shared style, which leaves the caller's settings as they were."""
+    return mpl.rc_context(_SETTINGS)
+
+
+def styled(draw: Callable[P, Drawn]) -> Callable[P, Drawn]:
+    """Run a figure function in the shared style."""
 
     @wraps(draw)
-    def wrapper(*args: P.args, **kwargs: P.kwargs) -> Drawing:
-        with mpl.rc_context(_SETTINGS):
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> Drawn:
+        with in_style():
             return draw(*args, **kwargs)
 
     return wrapper

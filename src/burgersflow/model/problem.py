@@ -20,6 +20,7 @@ from burgersflow.equations.domain import Boundary, Domain, cells
 from burgersflow.equations.equation import Equation, Stencils, read_equation, spelled
 from burgersflow.equations.initial import TEXT_KEYS, Gaussian, Initial, Typed, Values
 from burgersflow.equations.initial_file import File
+from burgersflow.equations.initial_function import sampled
 from burgersflow.equations.rescaling import automatic_scale
 from burgersflow.model.cautions import cautions_of
 from burgersflow.model.layout import Layout
@@ -98,10 +99,10 @@ class Problem(Value):
             as a formula. That is a polynomial of degree at most 2 in u, u_x, ..., u_xxxx and
             d_dx(...), plus a forcing that is a sum of products f(x)*g(t).
         scheme: "backward-euler", "crank-nicolson" or "forward-euler".
-        initial: u at t = 0: a formula in x, "gaussian", "sine", or a dict with the keys of one
-            `kind`. Those are "gaussian" (sigma, mu), "sine" (amplitude, waves, phase, mean),
-            "fourier" (mean, cos, sin), "values" (values) and "file" (path, column, x_column,
-            endpoint).
+        initial: u at t = 0: a formula in x, a function of x, an array of n_x values, "gaussian",
+            "sine", or a dict with the keys of one `kind`. Those are "gaussian" (sigma, mu), "sine"
+            (amplitude, waves, phase, mean), "fourier" (mean, cos, sin), "values" (values) and
+            "file" (path, column, x_column, endpoint).
         scale: The linear system is solved for u / scale. "auto" derives it from the size of the
             initial condition and the forcing, and the attribute is then the number it came to.
         length: The period, n_x dx, or the distance between the walls, (n_x - 1) dx; in place of dx.
@@ -221,6 +222,15 @@ class Problem(Value):
                     "derivatives up to u_xx, and d_dx of expressions without derivatives"
                 )
         return equation
+
+    @field_validator("initial", mode="before")
+    @classmethod
+    def _samples_for_a_function(cls, given: Any, info: ValidationInfo) -> Any:
+        if not callable(given):
+            return given
+        problem = cls._so_far(info, *_GRID_KEYS)
+        # With a faulty grid no problem comes of this, so any initial condition will do.
+        return sampled(given, problem.n_x, problem.domain) if problem else Gaussian()
 
     @field_validator("initial")
     @classmethod

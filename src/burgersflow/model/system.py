@@ -11,6 +11,7 @@ from burgersflow.model.carleman import carleman_matrix, forcing_matrix, initial_
 from burgersflow.model.problem import Problem, require_problem
 from burgersflow.model.scheme import ends_of_a_step
 from burgersflow.values.arrays import Integers, Reals
+from burgersflow.values.showing import short_repr
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,9 @@ class System:
     problem: Problem
     matrix: csr_array
     rhs: Reals
+
+    def __repr__(self) -> str:
+        return short_repr(self, rows=len(self.rhs), nonzeros=int(self.matrix.nnz))
 
 
 def level_size(problem: Problem) -> int:

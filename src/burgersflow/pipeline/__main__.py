@@ -1,34 +1,12 @@
 """What each workflow rule runs: `python -m burgersflow.pipeline RULE`, with the spec on stdin."""
 
-import os
-import signal
 import sys
 
-# Threaded sums round differently with each count of threads, so a job's results would depend on
-# the cores it is given. Only the kernel, whose sums do not, takes NUMBA_NUM_THREADS.
-if __name__ == "__main__":
-    for library in ("OMP", "OPENBLAS", "MKL", "GOTO", "NUMEXPR", "RAYON"):
-        os.environ[f"{library}_NUM_THREADS"] = "1"
-    os.environ |= {"VECLIB_MAXIMUM_THREADS": "1", "QISKIT_PARALLEL": "FALSE"}
-    # Under plain Snakemake, Ctrl-C reaches the jobs too. It is to end them without a traceback.
-    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-from pathlib import Path
-from time import perf_counter
-
-from burgersflow.config.plugin_path import search_in
-from burgersflow.pipeline.specs import run_rule
-from burgersflow.pipeline.workdir.locks import job_at_work
-from burgersflow.pipeline.workdir.slurm import record_success
+from burgersflow.pipeline.starting.alone import prepare_process, run_job
+from burgersflow.pipeline.starting.client import served
 
 if __name__ == "__main__":
-    search_in()
-    began = perf_counter()
-    try:
-        with job_at_work(Path()):
-            outcome = run_rule(sys.argv[1], sys.stdin.buffer.read())
-        record_success(Path())
-    except OSError as error:  # the machine's fault, so a traceback would not help
-        sys.exit(f"{sys.argv[1]}: {error}")
-    print(f"{sys.argv[1]}: {outcome} ({perf_counter() - began:.1f} s)")
+    prepare_process()
+    if (status := served(sys.argv[1])) is not None:
+        sys.exit(status)
+    run_job(sys.argv[1])

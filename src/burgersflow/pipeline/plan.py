@@ -34,6 +34,11 @@ def _by_id(jobs: Iterable[J]) -> dict[str, J]:
     return {job.id: job for job in dict.fromkeys(jobs)}
 
 
+def _stages(base: type[Job]) -> list[type[Job]]:
+    """The last descendants of a class of jobs: one for each stage that has been imported."""
+    return [stage for child in base.__subclasses__() for stage in _stages(child)] or [base]
+
+
 def stored(job: Job) -> StoredJob:
     """A job as the reports read it."""
     return StoredJob(job.directory, job.problem, job.settings)
@@ -85,6 +90,12 @@ class Plan:
     def batches(self) -> dict[str, Batch]:
         own = [job for key, job in self.runs.items() if key not in self.kept]
         return {batch.id: batch for batch in batches(own, self.study.runs_per_process)}
+
+    def folders(self) -> list[Path]:
+        """The folders under results/_stages that the study may read or write, for any target."""
+        jobs = [job for stage in _stages(Job) for job in self.jobs(stage).values()]
+        batches = [batch.directory for batch in self.batches.values()]
+        return [*(job.directory for job in jobs), *batches, *self.kept.values()]
 
     def replaceable(self) -> dict[str, Path]:
         """By a run's id, the folder of a result that other code computed from its settings."""

@@ -35,7 +35,7 @@ def _leaders(board: pd.DataFrame, names: Mapping[str, str]) -> Iterator[str]:
         yield f"The leaderboard has all {len(firsts)} problems."
 
 
-def _runs(runs: pd.DataFrame) -> Iterator[str]:
+def _runs(runs: pd.DataFrame, names: Mapping[str, str]) -> Iterator[str]:
     """How each solver's runs ended, and which has the lowest certified error."""
     for solver, statuses in runs.groupby("solver", sort=False)["status"]:
         finished = int((statuses == "finished").sum())
@@ -48,8 +48,9 @@ def _runs(runs: pd.DataFrame) -> Iterator[str]:
         size = (
             f"{best['parameters']:.0f} parameters for " if pd.notna(best.get("parameters")) else ""
         )
+        name = names.get(best["run_id"], best["run_id"])
         yield (
-            f"Lowest certified error: {best['run_id']}, with velocity error "
+            f"Lowest certified error: {name}, with velocity error "
             f"{best['velocity_error']:.2g}, fidelity {best['fidelity']:.4f}, and "
             f"{size}dimension {best['dimension']:.0f}."
         )
@@ -71,12 +72,12 @@ def findings(
     tables: Mapping[str, pd.DataFrame],
     names: Mapping[str, str],
 ) -> Iterator[str]:
-    """The lines of the summary. `names` tells each problem, by its id, from the others."""
+    """The lines of the summary. `names` holds those of the problems and the runs, by id."""
     least, most = resources["t_estimate"].min(), resources["t_estimate"].max()
     span = f"{least:,}" if least == most else f"from {least:,} to {most:,}"
     yield f"Decompositions counted: {len(resources)}; T gates: {span}."
     if len(runs):
-        yield from _runs(runs)
+        yield from _runs(runs, names)
     if "estimates" in tables:
         yield _estimates(tables["estimates"])
     if "leaderboard" in tables:

@@ -10,6 +10,7 @@ import pandas as pd
 from burgersflow.storage.files import atomic, write_csv, write_text
 
 if TYPE_CHECKING:
+    from burgersflow.figures.layers import Layers
     from burgersflow.figures.style import Drawing
 
 _STYLE = (
@@ -19,7 +20,7 @@ _STYLE = (
 _MARKDOWN_SYNTAX = re.compile(r"\||<(?=[\w/!])")  # a bar, or the start of an HTML tag
 
 
-def save_figures(drawings: Iterable[tuple[str, "Drawing"]], folder: Path) -> list[str]:
+def save_figures(drawings: Iterable[tuple[str, "Drawing | Layers"]], folder: Path) -> list[str]:
     """Write each figure as PNG and PDF, with its data as CSV, and return their names."""
     folder.mkdir(parents=True, exist_ok=True)
     names = []

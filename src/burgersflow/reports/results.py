@@ -34,6 +34,13 @@ class StudyResults:
         """It exists if the study reads anything out."""
         return RESULTS / self.study.name / "readout.csv"
 
+    def run_names(self) -> dict[str, str]:
+        """By each run's id, the settings that tell it from the others, or else its main ones."""
+        return {
+            run.id: label or " + ".join(str(run.columns[key]) for key in run.solver.named_by)
+            for run, label in zip(self.runs, labels(self.runs), strict=True)
+        }
+
     def problem_names(self) -> dict[str, str]:
         """By each problem's id, the settings that tell it from the others."""
         jobs = self.matrices.values()

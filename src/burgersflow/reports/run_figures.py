@@ -5,23 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from burgersflow.figures.convergence import draw_restarts
-from burgersflow.figures.solution import draw_solution
+from burgersflow.figures.convergence import restarts_on_a_frame
+from burgersflow.figures.layers import Layers
+from burgersflow.figures.solution import draw_solution, solution_on_a_frame
 from burgersflow.figures.style import Drawing
-from burgersflow.figures.wording import units_of
+from burgersflow.figures.wording import Units, units_of
 from burgersflow.storage.stored import StoredJob
 
 
-def solution_figure(run: StoredJob) -> Drawing:
-    """The run's velocity beside the classical one."""
+def _solution_arguments(run: StoredJob) -> tuple[pd.DataFrame, str, str, Units]:
     metrics = run.metrics
     size = f"{metrics['parameters']} parameters, " if "parameters" in metrics else ""
     note = (
         f"{size}dimension {metrics['dimension']}; fidelity {metrics['fidelity']:.4f}, "
         f"velocity error {100 * metrics['velocity_error']:.3g} %"
     )
-    solver, units = run.solver.name.upper(), units_of([run.problem])
-    return draw_solution(run.table("velocity.csv"), note, solver, units)
+    return run.table("velocity.csv"), note, run.solver.name.upper(), units_of([run.problem])
+
+
+def solution_figure(run: StoredJob) -> Drawing:
+    """The run's velocity beside the classical one."""
+    return draw_solution(*_solution_arguments(run))
 
 
 def trace_by_start(run: StoredJob) -> tuple[pd.DataFrame, int]:
@@ -36,8 +40,8 @@ def trace_by_start(run: StoredJob) -> tuple[pd.DataFrame, int]:
     return pd.DataFrame(columns), int(owners[-1])
 
 
-def run_figures(run: StoredJob) -> Iterator[tuple[str, Drawing]]:
+def run_figures(run: StoredJob) -> Iterator[tuple[str, Layers]]:
     """Each figure of a finished run, with its name."""
-    yield "solution", solution_figure(run)
+    yield "solution", solution_on_a_frame(*_solution_arguments(run))
     if run.has("trace.csv"):
-        yield "convergence", draw_restarts(*trace_by_start(run))
+        yield "convergence", restarts_on_a_frame(*trace_by_start(run))

@@ -34,6 +34,7 @@ from burgersflow.resources.routing import coupling_map, route
 from burgersflow.resources.ub_counts import count_preparation
 from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
+from burgersflow.values.showing import short_repr
 from burgersflow.values.validation import choose
 
 _SUMMED = ("t", "clifford", "cx", "depth", "routed_cx", "routed_depth")
@@ -62,6 +63,10 @@ class Resources:
     summary: dict[str, Any]
     families: pd.DataFrame
     terms: pd.DataFrame
+
+    def __repr__(self) -> str:
+        keys = ("terms", "qubits", "t_total", "rotations_total", "t_estimate")
+        return short_repr(self, **{key: self.summary[key] for key in keys})
 
 
 @dataclass(frozen=True, eq=False)

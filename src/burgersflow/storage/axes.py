@@ -9,6 +9,7 @@ from burgersflow.solvers.registry import SOLVERS
 Row = Mapping[str, Any]
 _FILE_CONTENT = ("initial.x", "initial.u")
 _LONGEST_VALUE = 40
+_FORMULA_STARTS = tuple("=+-@\t\r")
 _HEADS = {"initial": "kind", "constants": None}
 """The key whose value stands for a whole mapping, where that is not `name`."""
 _IMPLIED = {
@@ -94,9 +95,17 @@ def labels(jobs: Iterable[HasSettings]) -> list[str]:
     return labels_of([flat(job.settings) for job in jobs])
 
 
+def from_cell(value: Any) -> Any:
+    """The value that `as_cells` was given."""
+    is_guarded = isinstance(value, str) and value.startswith(
+        tuple(f"'{c}" for c in _FORMULA_STARTS)
+    )
+    return value[1:] if is_guarded else value
+
+
 def as_cells(row: Row) -> dict[str, Any]:
     """The row for a CSV file. A spreadsheet would run text that starts as a formula does."""
     return {
-        key: f"'{value}" if isinstance(value, str) and value.startswith((*"=+-@\t\r",)) else value
+        key: f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
         for key, value in row.items()
     }

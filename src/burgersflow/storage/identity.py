@@ -75,6 +75,7 @@ def _read(file: Path, module: str) -> Source:
     return Source(hashlib.sha256(repr(code).encode()).hexdigest(), names)
 
 
+@cache
 def _is_installed(file: Path) -> bool:
     """Whether a file belongs to Python or to a library, and not to the user or to this package."""
     if file.is_relative_to(PACKAGE):

@@ -71,7 +71,8 @@ class Record:
         return digest.hexdigest()[:16]
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
+def rows_of(path: Path) -> list[dict[str, str]]:
+    """The rows of a CSV file as text; none if there is no file."""
     if not path.exists():
         return []
     csv.field_size_limit(1 << 30)
@@ -127,7 +128,7 @@ def _as_doubles(numbers: Mapping[str, float]) -> tuple[dict[str, float], dict[st
 
 def _trace(folder: Path, most: int | None) -> tuple[list[tuple[int, float]], dict[str, str]]:
     """At most `most` points of a run's trace, and a tag if that leaves some out."""
-    costs = [float(point["cost"]) for point in _rows(folder / "trace.csv")]
+    costs = [float(point["cost"]) for point in rows_of(folder / "trace.csv")]
     trace = [(step, costs[step]) for step in thinned(len(costs), most or len(costs))]
     return trace, {tag.TRACE_POINTS: str(len(trace))} if len(trace) < len(costs) else {}
 
@@ -135,7 +136,7 @@ def _trace(folder: Path, most: int | None) -> tuple[list[tuple[int, float]], dic
 def _family_counts(folder: Path) -> dict[str, float]:
     """The counts of each family of terms, if the job has any. The last row is their total."""
     metrics: dict[str, float] = {}
-    for counts in _rows(folder / "families.csv")[:-1]:
+    for counts in rows_of(folder / "families.csv")[:-1]:
         family = counts.pop("family")
         metrics |= {f"{family}/{key}": _parse_number(x) for key, x in counts.items() if x}
     return metrics
@@ -175,7 +176,7 @@ def job_records(study: Path) -> Iterator[tuple[str, Record]]:
     """The id and record of each row of the tables that list jobs."""
     most = read_json(study / "config.json").get("trace_points")
     for name in _JOB_TABLES:
-        rows = _rows(study / name)
+        rows = rows_of(study / name)
         settings = [flat(read_json(Path(row["run_dir"]) / "config.json")) for row in rows]
         for row, params, label in zip(rows, settings, labels_of(settings), strict=True):
             yield row["run_id"], _job_record(row, params, label, most)
@@ -183,7 +184,7 @@ def job_records(study: Path) -> Iterator[tuple[str, Record]]:
 
 def _standings(study: Path) -> dict[str, float]:
     """The leaderboard's main columns, under keys in the characters that MLflow allows."""
-    board, metrics = _rows(study / "tables" / "leaderboard.csv"), {}
+    board, metrics = rows_of(study / "tables" / "leaderboard.csv"), {}
     several = len({row["problem"] for row in board}) > 1
     for row in board:
         name = re.sub(r"[^\w .-]", "_", row["contender"].replace("=", " ")).replace("..", "_")

@@ -1,34 +1,62 @@
 """Say, while a study runs, how many of its runs are done."""
 
-import os
+import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import timedelta
+from typing import Any
 
+from burgersflow.pipeline import events
 from burgersflow.pipeline.plan import Plan
+from burgersflow.pipeline.runs.single import RunJob
+from burgersflow.storage.axes import labels
+from burgersflow.storage.files import read_json
 
+_LEAST_PAUSE, _PAUSE_PER_RUN = 0.3, 1e-3
+"""Seconds between two looks at the runs' folders, which a large study should not spend time on."""
 _FIRST_SECONDS, _MOST_SECONDS = 10.0, 300.0
 
 
-def _watch(plan: Plan, say: Callable[[str], None], began: float) -> None:
-    """Count the runs whose summary has been written since `began`, ever less often."""
+def _summary_since(job: RunJob, began: float) -> dict[str, Any] | None:
+    """The run's summary, if it has been written since `began`."""
+    path = job.directory / "summary.json"
+    try:
+        return read_json(path) if path.stat().st_mtime >= began - 1 else None
+    except (OSError, ValueError):
+        return None
 
-    def ended(path: str) -> bool:
-        try:
-            return os.stat(path).st_mtime >= began - 1  # noqa: PTH116
-        except OSError:
-            return False
 
-    due = [job for batch in plan.batches.values() for job in batch.pending]
-    waiting = [str(job.directory / "summary.json") for job in due]
+def _looks(plan: Plan, began: float) -> Iterator[events.Progress]:
+    """The progress after each pause, until the last run has ended."""
+    names = dict(zip(plan.runs, labels(plan.runs.values()), strict=True))
+    waiting = {job.id: job for batch in plan.batches.values() for job in batch.pending}
+    due, lowest, best = len(waiting), math.inf, ""
     while waiting:
-        time.sleep(min(max((time.time() - began) / 20, _FIRST_SECONDS), _MOST_SECONDS))
-        waiting = [path for path in waiting if not ended(path)]
-        spent = timedelta(seconds=round(time.time() - began))
-        say(f"{len(due) - len(waiting):,} of {len(due):,} runs computed after {spent}")
+        yield events.Progress(due - len(waiting), due, best)
+        time.sleep(max(_LEAST_PAUSE, _PAUSE_PER_RUN * len(waiting)))
+        for key, job in list(waiting.items()):
+            if summary := _summary_since(job, began):
+                del waiting[key]
+                if (error := summary["metrics"].get("velocity_error", math.inf)) < lowest:
+                    lowest, best = error, f"lowest error {error:.2g} {names[key]}".strip()
+    yield events.Progress(due, due, best)
 
 
-def show_progress(plan: Plan, say: Callable[[str], None]) -> None:
+def _watch(plan: Plan, log: Callable[[str], None], began: float) -> None:
+    """Send each change to the command; or, with Snakemake's own output, a line ever less often."""
+    last, said_after = None, 0.0
+    for progress in _looks(plan, began):
+        spent = time.time() - began
+        if events.is_quiet() and progress != last:
+            log(events.encode(progress))
+        pause = min(max(spent / 20, _FIRST_SECONDS), _MOST_SECONDS)
+        if not events.is_quiet() and spent - said_after >= pause:
+            said_after, after = spent, timedelta(seconds=round(spent))
+            log(f"{progress.done:,} of {progress.due:,} runs computed after {after}")
+        last = progress
+
+
+def show_progress(plan: Plan, log: Callable[[str], None]) -> None:
     """Report in the background until the last run has ended, or the process does."""
-    threading.Thread(target=_watch, args=(plan, say, time.time()), daemon=True).start()
+    threading.Thread(target=_watch, args=(plan, log, time.time()), daemon=True).start()

@@ -1,6 +1,7 @@
 """Write a study's tables for reading, and its summary."""
 
 from burgersflow.pipeline.plan import Plan
+from burgersflow.reports.best import best_settings
 from burgersflow.reports.collected import resources_table, runs_table
 from burgersflow.reports.findings import findings
 from burgersflow.reports.formats import save_tables
@@ -12,7 +13,8 @@ def run(plan: Plan) -> str:
     results, folder = plan.results(), plan.directory / "tables"
     runs, resources = runs_table(results), resources_table(results)
     tables = dict(study_tables(results, runs, resources))
+    tables["best"] = best_settings(results, runs, resources, tables)
     save_tables(tables, folder)
-    lines = findings(runs, resources, tables, results.problem_names())
+    lines = findings(runs, resources, tables, results.problem_names() | results.run_names())
     write_text(folder / "summary.txt", "".join(f"{line}\n" for line in lines))
     return f"wrote {', '.join(tables)}"

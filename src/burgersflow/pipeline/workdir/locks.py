@@ -84,7 +84,7 @@ def _has_job_at_work(workdir: Path) -> bool:
     return False
 
 
-def _leftover_jobs(workdir: Path) -> str | None:
+def leftover_jobs(workdir: Path) -> str | None:
     """What to tell the user while jobs of an earlier run are queued or running."""
     name = slurm.recorded_run(workdir)
     if name and slurm.has_unfinished_jobs(name):
@@ -102,10 +102,10 @@ def wait_for_leftover_jobs(workdir: Path, say: Callable[[str], None]) -> None:
 
     Starting such a job again would delete its files while it, or a later stage, is using them.
     """
-    if message := _leftover_jobs(workdir):
+    if message := leftover_jobs(workdir):
         say(message)
         pause = _PAUSE_SECONDS
-        while _leftover_jobs(workdir):
+        while leftover_jobs(workdir):
             time.sleep(pause)
             pause = min(pause + _PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS)
     slurm.forget_run(workdir)

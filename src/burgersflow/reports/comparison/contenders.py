@@ -1,6 +1,6 @@
 """Group a study's runs into contenders: runs that differ only in their seed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -66,23 +66,41 @@ def _family_and_variant(job: StoredJob, keys: Sequence[str]) -> tuple[str, str]:
     return " + ".join(str(row[key]) for key in named), variant
 
 
-def contenders(results: StudyResults, runs: pd.DataFrame) -> list[Contender]:
-    """The contenders, problem by problem; none, unless some setting has more than one seed."""
-    by_problem: dict[Problem, dict[str, list[StoredJob]]] = {}
-    for job in results.runs:
-        setting = repr(job.columns | {"seed": None})
-        by_problem.setdefault(job.problem, {}).setdefault(setting, []).append(job)
-    if sum(map(len, by_problem.values())) == len(results.runs):
-        return []
+def _by_setting(jobs: Iterable[StoredJob]) -> list[list[StoredJob]]:
+    """The runs in groups that differ only in their seed."""
+    groups: dict[tuple[Problem, str], list[StoredJob]] = {}
+    for job in jobs:
+        groups.setdefault((job.problem, repr(job.columns | {"seed": None})), []).append(job)
+    return list(groups.values())
+
+
+def contenders_among(
+    jobs: Iterable[StoredJob], runs: pd.DataFrame, problem_ids: Mapping[Problem, str]
+) -> list[Contender]:
+    """The contenders that some runs form, problem by problem. `runs` has a row for each."""
+    by_problem: dict[Problem, list[list[StoredJob]]] = {}
+    for group in _by_setting(jobs):
+        by_problem.setdefault(group[0].problem, []).append(group)
     metrics = runs.set_index("run_id").reindex(columns=_METRICS).astype(float)
     metrics["status"] = runs["status"].to_numpy()
     found = []
     for problem, rivals in by_problem.items():
-        keys = _telling_keys([jobs[0] for jobs in rivals.values()])
-        for jobs in rivals.values():
-            rows, problem_id = metrics.loc[[job.id for job in jobs]], results.matrices[problem].id
-            found.append(Contender(jobs, rows, problem_id, *_family_and_variant(jobs[0], keys)))
+        keys = _telling_keys([group[0] for group in rivals])
+        for group in rivals:
+            rows, names = (
+                metrics.loc[[job.id for job in group]],
+                _family_and_variant(group[0], keys),
+            )
+            found.append(Contender(group, rows, problem_ids[problem], *names))
     return found
+
+
+def contenders(results: StudyResults, runs: pd.DataFrame) -> list[Contender]:
+    """A study's contenders; none, unless some setting has more than one seed."""
+    if len(_by_setting(results.runs)) == len(results.runs):
+        return []
+    ids = {problem: job.id for problem, job in results.matrices.items()}
+    return contenders_among(results.runs, runs, ids)
 
 
 def leaderboard(field: Sequence[Contender], target: float) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from qiskit import QuantumCircuit
 
@@ -18,7 +19,11 @@ from burgersflow.solvers.qsvt.solver import Outcome, run_qsvt
 from burgersflow.values.arrays import Amplitudes, Reals
 from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
+from burgersflow.values.showing import plotted, short_repr
 from burgersflow.values.validation import choose
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,10 +77,11 @@ class QsvtResult:
         return self._attempt.netlist(self.phases).to_qiskit("qsvt")
 
     def __repr__(self) -> str:
-        return (
-            f"QsvtResult(velocity_error={self.velocity_error:.3g}, degree={self.degree}, "
-            f"success_probability={self.success_probability:.3g})"
-        )
+        return short_repr(self, "velocity_error", "degree", "success_probability")
+
+    def plot(self) -> "Figure":
+        """Draw the velocity beside the classical one, as a Matplotlib figure."""
+        return plotted("solution", self, "QSVT")
 
 
 def scored(outcome: Outcome, system: LoadedSystem) -> QsvtResult:

@@ -16,6 +16,7 @@ from burgersflow.model.regridding import coarser
 from burgersflow.solvers.loading import LoadedSystem
 from burgersflow.solvers.vqls.ansatz.growth import Placement, by_role, carry, layer_placements
 from burgersflow.solvers.vqls.engines.ledger import Ledger
+from burgersflow.solvers.vqls.given import Given
 from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.solvers.vqls.optimizers.course import Checkpoint
 from burgersflow.solvers.vqls.optimizers.descent import Descent, descend
@@ -64,8 +65,7 @@ def build_objectives(
     settings: VqlsSettings,
     system: LoadedSystem,
     ledger: Ledger,
-    sampler: Any,
-    pass_manager: Any,
+    given: Given,
 ) -> list[Objective]:
     """The objectives that each start descends in turn, on one ledger. The last is the run's own."""
     own: dict[str, Any] = {key: getattr(settings, key) for key in EngineSettings.model_fields}
@@ -76,7 +76,9 @@ def build_objectives(
     elif settings.warm_start == "coarser":
         changes = [{"problem": coarser(problem, problem.n_t // 2), "system": None}, {}]
     seeds = _stream(settings.seed).integers(_SHOT_SEEDS, size=len(changes)).tolist()
-    own |= {"ledger": ledger, "sampler": sampler, "pass_manager": pass_manager}
+    own |= {"ledger": ledger, "sampler": given.sampler, "pass_manager": given.pass_manager}
+    if given.circuit is not None:
+        own["ansatz"] = given.circuit
     return [Objective(**own | step, seed=seed) for step, seed in zip(changes, seeds, strict=True)]
 
 
@@ -94,6 +96,7 @@ def _one_start(
     settings: VqlsSettings,
     restart: int,
     budget: int,
+    given: Given,
 ) -> tuple[Descent, list[Checkpoint]]:
     """Descend each objective from where the one before it ended, on a share of `budget`.
 
@@ -103,6 +106,10 @@ def _one_start(
     ledger, random = objectives[0].ledger, _stream(settings.seed, restart, 1)
     evaluations_before, used_before = len(ledger.trace), ledger.used
     theta = starting_point(settings, restart, objectives[0].num_parameters)
+    if restart == 0 and given.initial_point is not None:
+        if (count := len(given.initial_point)) != len(theta):
+            raise ValueError(f"initial_point: has {count} angles, but the ansatz has {len(theta)}")
+        theta = given.initial_point
     for number, objective in enumerate(objectives):
         if number > 0:
             fresh = random.normal(0, _NEW_LAYER_SPREAD, objective.num_parameters)
@@ -113,12 +120,12 @@ def _one_start(
             left = budget // settings.restarts - (ledger.used - used_before)
             allowance = left // (len(objectives) - number)
         seed = int(random.integers(_OPTIMIZER_SEEDS))
-        descent, checkpoints = descend(objective, settings.optimizer, theta, seed, allowance)
+        descent, checkpoints = descend(objective, settings.optimizer, theta, seed, allowance, given)
         theta = descent.theta
     return replace(descent, evaluations=len(ledger.trace) - evaluations_before), checkpoints
 
 
-def search(objectives: Sequence[Objective], settings: VqlsSettings) -> Search:
+def search(objectives: Sequence[Objective], settings: VqlsSettings, given: Given) -> Search:
     """Descend the `objectives` in turn from each start, and keep the start of the lowest cost."""
     placements = _placements(objectives, settings)
     descents: list[Descent] = []
@@ -127,7 +134,7 @@ def search(objectives: Sequence[Objective], settings: VqlsSettings) -> Search:
     # A calibration may have spent some shots already, and the run's last evaluation is kept back.
     budget = (settings.budget or 0) - last.ledger.used - last.price_of_a_value
     for restart in range(settings.restarts):
-        descent, passed = _one_start(objectives, placements, settings, restart, budget)
+        descent, passed = _one_start(objectives, placements, settings, restart, budget, given)
         # A later start's guess counts only once it is better than the best start so far.
         checkpoints += [p for p in passed if restart == 0 or p.cost < descents[best].cost]
         descents.append(descent)

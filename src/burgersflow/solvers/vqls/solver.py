@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -18,6 +18,7 @@ from burgersflow.solvers import scoring
 from burgersflow.solvers.loading import LoadedSystem
 from burgersflow.solvers.vqls.bounds import Bounds, certify
 from burgersflow.solvers.vqls.engines.ledger import Ledger
+from burgersflow.solvers.vqls.given import NOTHING_GIVEN, Given
 from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.solvers.vqls.optimizers.course import Checkpoint
 from burgersflow.solvers.vqls.optimizers.descent import Descent
@@ -25,12 +26,17 @@ from burgersflow.solvers.vqls.search import build_objectives, search
 from burgersflow.solvers.vqls.settings import VqlsSettings
 from burgersflow.solvers.vqls.sizing import obstacles
 from burgersflow.values.arrays import Amplitudes, Reals
+from burgersflow.values.showing import plotted, short_repr
+from burgersflow.values.validation import choose
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 RECHECK_TOLERANCE = 1e-9
 """Without shots the engines agree to rounding, so a larger difference is a fault."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Restart(Descent):
     """One start of a VQLS run: where it ended, why, and how good that is.
 
@@ -52,6 +58,9 @@ class Restart(Descent):
 
     fidelity: float
     velocity_error: float
+
+    def __repr__(self) -> str:
+        return short_repr(self, "velocity_error", "cost", "evaluations", "stop_reason")
 
 
 class Scores(NamedTuple):
@@ -94,7 +103,7 @@ class _Scorer:
         return self._known[key]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """What a VQLS run found: its lowest-cost start, with the record of all starts.
 
@@ -162,6 +171,20 @@ class Result:
     circuit_two_qubit_gates: int | None = None
     circuit_depth: int | None = None
 
+    def __repr__(self) -> str:
+        return short_repr(self, "velocity_error", "fidelity", "cost", "evaluations", "stop_reason")
+
+    def plot(self, what: str = "solution") -> "Figure":
+        """Draw a Matplotlib figure, to show or to save.
+
+        Args:
+            what: "solution" for the velocity beside the classical one, or "convergence" for the
+                cost of each start.
+        """
+        if choose("figure", what, ("solution", "convergence")) == "solution":
+            return plotted("solution", self, "VQLS")
+        return plotted("convergence", self)
+
     @property
     def problem(self) -> Problem:
         """The problem that was solved."""
@@ -208,7 +231,7 @@ class Result:
 
 def _recheck(objective: Objective, decomposition: str, run: VqlsSettings, theta: Reals) -> float:
     """The cost at `theta` on the engine `run.recheck`, which must agree with the exact one."""
-    settings = obstacles.rechecking(run).model_dump()
+    settings = obstacles.rechecking(run).model_dump() | {"ansatz": objective.ansatz}
     other = Objective(
         objective.problem, **settings, decomposition=decomposition, system=objective.system
     )
@@ -225,23 +248,20 @@ def run_vqls(
     system: LoadedSystem,
     *,
     ledger: Ledger | None = None,
-    sampler: Any = None,
-    pass_manager: Any = None,
+    given: Given = NOTHING_GIVEN,
 ) -> Result:
     """Solve a problem whose circuits are already built.
 
-    A caller that gives its own `ledger` still has the trace if the run fails. `sampler` and
-    `pass_manager` are as in `Objective`.
+    A caller that gives its own `ledger` still has the trace if the run fails.
     """
     ledger = ledger or Ledger(unit=settings.budget_unit)
-    objectives = build_objectives(
-        problem, decomposition, settings, system, ledger, sampler, pass_manager
-    )
+    objectives = build_objectives(problem, decomposition, settings, system, ledger, given)
     objective = objectives[-1]
     began = perf_counter()
-    found = search(objectives, settings)
+    found = search(objectives, settings, given)
     theta = found.descents[found.best].theta
     cost = objective.value(theta)
+    given.tell(objective, theta)
     seconds = perf_counter() - began
 
     score, state = _Scorer(objective), objective.state(theta)
@@ -256,7 +276,9 @@ def run_vqls(
     ran_on, extent = None, objective.engine.extent()
     if settings.engine != "exact":
         ran_on = (
-            "sampler" if sampler else obstacles.chosen_backend(problem, decomposition, settings)
+            "sampler"
+            if given.sampler
+            else obstacles.chosen_backend(problem, decomposition, settings)
         )
     return Result(
         velocity=score.velocity(state),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from burgersflow.solvers.vqls.engines.ledger import Spent
+from burgersflow.solvers.vqls.given import NOTHING_GIVEN, Given
 from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.values.arrays import Reals
 
@@ -38,8 +39,8 @@ class Course:
     The start is evaluated at once, so all traces from one seed begin alike.
     """
 
-    def __init__(self, objective: Objective, start: Reals) -> None:
-        self.objective, self.start = objective, start
+    def __init__(self, objective: Objective, start: Reals, given: Given = NOTHING_GIVEN) -> None:
+        self.objective, self.start, self.given = objective, start, given
         self.sampled = objective.settings.shots is not None
         self.lowest_cost, self.lowest_theta = math.inf, start
         self.iterate: Reals | None = None
@@ -72,6 +73,7 @@ class Course:
         if not np.isfinite(theta).all():
             raise FloatingPointError("the optimizer asked for angles that are not finite")
         cost = self.objective.value(theta)
+        self.given.tell(self.objective, theta)
         if cost < self.lowest_cost:
             self.lowest_cost, self.lowest_theta = cost, np.array(theta, np.float64)
         if self.evaluations >= self._next_checkpoint:

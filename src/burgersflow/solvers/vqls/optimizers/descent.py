@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from burgersflow.solvers import plugins
 from burgersflow.solvers.vqls.engines.ledger import BudgetSpent
+from burgersflow.solvers.vqls.given import NOTHING_GIVEN, Given
 from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.solvers.vqls.optimizers import second_order
 from burgersflow.solvers.vqls.optimizers.course import Checkpoint, Course, Ending
@@ -14,7 +16,7 @@ from burgersflow.solvers.vqls.optimizers.options import (
     Options,
     Plugin,
 )
-from burgersflow.solvers.vqls.optimizers.plugin import run_plugin
+from burgersflow.solvers.vqls.optimizers.plugin import run_own
 from burgersflow.values.arrays import Reals
 
 
@@ -31,19 +33,26 @@ class Descent:
 
 def _optimize(course: Course, options: Options | Plugin, seed: int) -> Ending:
     """Run the optimizer that `options` name until it stops, or `BudgetSpent` stops it."""
+    if course.given.minimize is not None:
+        return run_own(course, course.given.minimize, "the optimizer", {}, seed)
     if isinstance(options, LevenbergMarquardt):
         return second_order.levenberg_marquardt(course, options)
     if isinstance(options, NaturalGradient):
         return second_order.natural_gradient(course, options)
     if isinstance(options, Plugin):
-        return run_plugin(course, options, seed)
+        return run_own(course, plugins.load(options.name), options.name, options.options, seed)
     from burgersflow.solvers.vqls.optimizers import library  # takes seconds to import
 
     return library.run_shipped(course, options, seed)
 
 
 def descend(
-    objective: Objective, options: Options | Plugin, start: Reals, seed: int, allowance: int | None
+    objective: Objective,
+    options: Options | Plugin,
+    start: Reals,
+    seed: int,
+    allowance: int | None,
+    given: Given = NOTHING_GIVEN,
 ) -> tuple[Descent, list[Checkpoint]]:
     """Run an optimizer from `start`, and return where it ended and its checkpoints.
 
@@ -55,7 +64,7 @@ def descend(
     ledger.limit = (
         None if allowance is None else ledger.used + allowance - objective.price_of_a_value
     )
-    course = Course(objective, start)
+    course = Course(objective, start, given)
     try:
         theta, iterations, reason = _optimize(course, options, seed)
     except BudgetSpent:

@@ -1,0 +1,54 @@
+"""Open a page in the user's browser, once its server answers."""
+
+import os
+import sys
+import time
+import webbrowser
+from contextlib import suppress
+from urllib.request import ProxyHandler, build_opener
+
+from burgersflow.storage.scratch import is_running
+from burgersflow.tracking.location import LOOPBACK
+
+_PATIENCE_SECONDS, _PAUSE_SECONDS = 120, 0.3
+
+
+def _has_screen() -> bool:
+    """Without one, `webbrowser` would start a text browser over the server's output."""
+    named = any(map(os.environ.get, ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY")))
+    return named or sys.platform == "darwin"
+
+
+def _answers(port: int) -> bool:
+    with suppress(OSError):
+        build_opener(ProxyHandler({})).open(f"http://{LOOPBACK}:{port}/health", timeout=5).close()
+        return True
+    return False
+
+
+def open_when_ready(link: str, port: int) -> None:
+    """Return at once. Another process waits for the server that this one is about to become.
+
+    That process leaves our family and our session, so that Ctrl-C does not close the browser.
+    """
+    if not _has_screen():
+        return
+    server = os.getpid()
+    if child := os.fork():
+        os.waitpid(child, 0)
+        return
+    try:
+        os.setsid()
+        if os.fork():
+            return
+        silence = os.open(os.devnull, os.O_RDWR)
+        for stream in (0, 1, 2):
+            os.dup2(silence, stream)
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while is_running(server) and time.monotonic() < deadline:
+            if _answers(port):
+                webbrowser.open(link)
+                return
+            time.sleep(_PAUSE_SECONDS)
+    finally:
+        os._exit(0)

@@ -1,0 +1,132 @@
+"""Draw many figures that differ only in their curves, on a frame that is drawn once.
+
+Laying out axes, ticks and labels takes Matplotlib a second, and a few curves a hundredth of that.
+So the figures of single runs round their axis limits, and share a frame wherever those agree.
+"""
+
+import io
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import Normal
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D
+from numpy.typing import ArrayLike
+from PIL import Image
+from pypdf import PdfReader, PdfWriter
+from pypdf.generic import NameObject, StreamObject
+
+from burgersflow.figures.style import Drawing, in_style
+
+_CURVE = "curve"
+_QUICK_COMPRESSION = 1
+
+
+class Curve(NamedTuple):
+    """A line in one of a figure's panels."""
+
+    panel: int
+    x: ArrayLike
+    y: ArrayLike
+    style: Mapping[str, Any]
+
+
+def plot(figure: Figure, curves: Sequence[Curve]) -> list[Line2D]:
+    """Plot the curves in the usual way, marked so that a `Frame` can take them out again."""
+    return [figure.axes[c.panel].plot(c.x, c.y, gid=_CURVE, **c.style)[0] for c in curves]
+
+
+def rounded_up(size: float) -> float:
+    """The least of 1 and 3 times a power of ten that is at least `size`; 1 for a size of 0."""
+    decade = 10.0 ** math.floor(math.log10(size)) if size > 0 else 1.0
+    return next(factor * decade for factor in (1, 3, 10) if factor * decade >= size)
+
+
+class Frame:
+    """A drawing without its curves and its `note`, rendered once in each format."""
+
+    def __init__(self, drawing: Drawing, note: Text | None = None) -> None:
+        figure, self.box = drawing.figure, drawing.bounds
+        self.dpi = figure.dpi
+        # From the drawing's pixels to inches within the box that it is cropped to.
+        to_inches = Affine2D().scale(1 / self.dpi).translate(-self.box.x0, -self.box.y0)
+        for axes in figure.axes:
+            for line in [line for line in axes.lines if line.get_gid() == _CURVE]:
+                line.remove()
+        if note is not None:
+            note.set_alpha(0)
+        pixels, document = io.BytesIO(), io.BytesIO()
+        drawing.write(document, "pdf")
+        drawing.write(pixels, "png")
+        self.pixels, self.document = Image.open(pixels).convert("RGBA"), document.getvalue()
+        self.y_limits = [axes.get_ylim() for axes in figure.axes]
+        self.panels = [axes.transData.frozen() + to_inches for axes in figure.axes]  # type: ignore[operator]
+        if note is not None:
+            extent = note.get_window_extent().transformed(to_inches)
+            self.note_at = (extent.x0 + extent.x1) / 2, (extent.y0 + extent.y1) / 2
+            self.note_font = note.get_fontproperties()
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """Some curves and a note on a frame. It is saved as a `Drawing` is."""
+
+    frame: Frame
+    curves: Sequence[Curve]
+    data: pd.DataFrame
+    note: str = ""
+
+    def _on_top(self) -> Figure:
+        frame = self.frame
+        figure = Figure(frame.box.size, frame.dpi, frameon=False)
+        for panel, x, y, style in self.curves:
+            place = frame.panels[panel] + figure.dpi_scale_trans
+            figure.add_artist(Line2D(np.asarray(x), np.asarray(y), transform=place, **style))
+        if self.note:  # as outlines, since embedding a font takes longer than all the rest
+            text = figure.text(*frame.note_at, self.note, ha="center", va="center")
+            text.set(
+                transform=figure.dpi_scale_trans, font=frame.note_font, path_effects=[Normal()]
+            )
+        return figure
+
+    def save(self, path: Path) -> None:
+        """Write a PNG or PDF."""
+        with in_style():
+            figure = self._on_top()
+            if path.suffix == ".png":
+                canvas = FigureCanvasAgg(figure)
+                canvas.draw()  # type: ignore[no-untyped-call]
+                image = self.frame.pixels.copy()
+                image.alpha_composite(Image.fromarray(np.asarray(canvas.buffer_rgba())))  # type: ignore[no-untyped-call]
+                dpi = self.frame.dpi, self.frame.dpi
+                image.convert("RGB").save(path, dpi=dpi, compress_level=_QUICK_COMPRESSION)
+                return
+            top = io.BytesIO()
+            figure.savefig(top, format="pdf", transparent=True, metadata={"CreationDate": None})
+        _write_stacked(self.frame.document, top.getvalue(), path)
+
+
+def _write_stacked(below: bytes, above: bytes, path: Path) -> None:
+    """Write one page over another, as a form. Merging their contents would mean parsing them."""
+    writer, top = PdfWriter(io.BytesIO(below)), PdfReader(io.BytesIO(above)).pages[0]
+    page, form, contents = writer.pages[0], StreamObject(), StreamObject()
+    form.set_data(_contents(top))
+    form.update({NameObject("/Subtype"): NameObject("/Form"), NameObject("/BBox"): top.mediabox})
+    form[NameObject("/Resources")] = top["/Resources"].clone(writer)
+    forms: Any = page["/Resources"]
+    forms["/XObject"][NameObject("/Curves")] = writer._add_object(form.flate_encode())
+    contents.set_data(b"q\n" + _contents(page) + b"\nQ /Curves Do")
+    page[NameObject("/Contents")] = writer._add_object(contents.flate_encode())
+    writer.write(path)
+
+
+def _contents(page: Any) -> bytes:
+    return bytes(page["/Contents"].get_data())

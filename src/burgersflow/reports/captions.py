@@ -1,0 +1,98 @@
+"""The caption of each figure and table, by the start of its name."""
+
+CAPTIONS = {
+    "solution": (
+        "The velocity from the classical solve of the linear system, from the run with the lowest "
+        "certified error, and their difference."
+    ),
+    "convergence_orders": (
+        "The measured order in dx and dt between the two finest grids, beside the order to "
+        "expect, and the mean factor by which an order of alpha changes the truncation error."
+    ),
+    "convergence": ("The cost against the evaluations spent, for the winning start of each run."),
+    "error_budget": (
+        "The distance between each two neighbouring solutions, from the PDE to the answer. An "
+        "error above the nonlinear signal hides the nonlinearity."
+    ),
+    "refinement": (
+        "Each share of the error against its own knob, on one domain and to one final time."
+    ),
+    "truncation": (
+        "How the linear system approaches the nonlinear ODE on the same grid as alpha grows, "
+        "after figure 1 of Liu et al. (arXiv:2011.03185). The distance is the 2-norm over the "
+        "grid, in the units of u, and max_ode_distance is its largest value over time. The source "
+        "is drawn to the height of the velocity."
+    ),
+    "space_time": (
+        "The answer over x and t, beside the PDE's solution at the same points and their "
+        "difference. The answer is that of the run with the lowest certified error, or without "
+        "runs the linear system's. The percentage is the 2-norm of the difference, relative to "
+        "that of the PDE's solution."
+    ),
+    "leaderboard": (
+        "The share of seeds that reach the target error, with Wilson's 95 % interval, and the "
+        "median and quartiles of the error. A failed run counts as a miss."
+    ),
+    "error_against_noise": (
+        "Median and quartiles over seeds of the final error, against the shots of each circuit "
+        "and against the error rate of a two-qubit gate. The dotted line is the target."
+    ),
+    "error_against_size": ("The median error against the size of the ansatz."),
+    "error_against": (
+        "Median and quartiles over seeds of the error of the best guess so far. A device "
+        "evaluation is one setting of the angles on a quantum computer, so a gradient counts all "
+        "its shifts."
+    ),
+    "cost_against": (
+        "Median and quartiles over seeds of the noise-free cost of the best guess so far."
+    ),
+    "gradient_variance": (
+        "The variance of a gradient component over uniform angles. A straight line on the "
+        "logarithmic axis is a barren plateau."
+    ),
+    "circuit_": ("The block encoding of one term of the paper's decomposition."),
+    "ansatz_layer": ("One layer of the paper's ansatz, circuit 18 of Sim et al."),
+    "permutations": ("How the permutation P+ of the advection term is put together."),
+    "sparsity": ("The non-zero entries of the matrix, before and after zero padding."),
+    "scaling_": (
+        "A cost of loading the matrix against the grid size, for each decomposition and "
+        "truncation order."
+    ),
+    "resources": ("Clifford and T counts of the verified circuits, by family of terms."),
+    "vqls": ("The outcome of each VQLS run."),
+    "qsvt": ("The outcome of each QSVT run."),
+    "estimates": (
+        "The cheapest solve that was found for each PDE and tolerance, or why there is none."
+    ),
+    "price": (
+        "The expected T gates for one copy of the normalised velocity history, beside the "
+        "additions and multiplications of a classical solve to the same tolerance. Open markers "
+        "rest on an extrapolation."
+    ),
+    "readout_cost": (
+        "The state preparations that it takes to read an observable to a given relative error, "
+        "against the final time. A flow that decays leaves ever less of the state at its last "
+        "level."
+    ),
+    "readout": (
+        "Each observable as the shots found it, in physical units, and the preparations for the "
+        "error asked."
+    ),
+    "claims": ("Each number that the paper claims for its case, beside the number obtained."),
+    "growth": ("Polynomials in s = log2 n_x fitted to the counts."),
+    "paper_growth": ("The paper's orders of growth beside the fitted ones."),
+    "paper_over_compact": (
+        "Each cost of the paper's decomposition divided by that of the compact one."
+    ),
+    "quaternary_mapping": ("The paper's table of quaternary indices, recomputed."),
+    "completion": ("The paper's table of unitary completions, recomputed."),
+    "best": (
+        "The settings that did best: by the leaderboard, without seeds by the certified error, "
+        "and without runs by the T gates."
+    ),
+}
+"""Where one key starts another, the longer comes first."""
+
+
+def caption_of(name: str) -> str:
+    return next((text for start, text in CAPTIONS.items() if name.startswith(start)), "")

@@ -1,0 +1,85 @@
+"""One leaderboard for the runs of several studies."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from burgersflow.figures.ranking import draw_leaderboard
+from burgersflow.model.problem import Problem
+from burgersflow.reports.comparison.comparison_figures import MOST_DRAWN
+from burgersflow.reports.comparison.contenders import Contender, contenders_among, leaderboard
+from burgersflow.reports.formats import save_figures, save_tables
+from burgersflow.solvers.registry import SOLVERS
+from burgersflow.storage.axes import labels
+from burgersflow.storage.files import read_json
+from burgersflow.storage.loading import Results
+from burgersflow.storage.stored import StoredJob
+
+
+def _stored(folder: Path) -> StoredJob:
+    """A run from its folder. A key that its release did not know gets its default."""
+    settings = read_json(folder / "config.json")
+    problem = Problem.model_validate(settings["problem"])
+    settings["problem"] = problem.model_dump(mode="json")
+    for name in settings.keys() & SOLVERS.keys():
+        defaults = SOLVERS[name]().model_dump(mode="json")
+        settings[name] = defaults | settings[name]
+    return StoredJob(folder, problem, settings)
+
+
+def common_target(studies: Sequence[Results]) -> float:
+    """The error that counts as a success, if the studies agree on it."""
+    targets = {study.name: float(study.config["comparison"]["target"]) for study in studies}
+    if len(set(targets.values())) > 1:
+        listed = ", ".join(f"{name} {target:g}" for name, target in targets.items())
+        raise ValueError(f"the studies' targets differ ({listed}); give --target")
+    return targets[studies[0].name]
+
+
+def field_of(studies: Sequence[Results]) -> tuple[list[Contender], list[str]]:
+    """The contenders of all studies, and the name of each one's study.
+
+    A setting that two studies share is a contender in each, since their seeds may differ. Its name
+    is chosen against the rivals of all studies, and that of a problem against all problems.
+    """
+    if idle := [study.name for study in studies if study.runs.empty]:
+        raise ValueError(f"{idle[0]}: has no runs to compare")
+    jobs = [[_stored(s.workdir / folder) for folder in s.runs["run_dir"]] for s in studies]
+    everyone = {job.id: job for own in jobs for job in own}
+    rows = pd.concat([study.runs for study in studies]).drop_duplicates("run_id")
+    problems = {job.problem: job for job in everyone.values()}
+    alone = [
+        replace(job, settings={"problem": job.settings["problem"]}) for job in problems.values()
+    ]
+    names = dict(zip(problems, labels(alone), strict=True))
+    together = contenders_among(everyone.values(), rows, names)
+    field, owners = [], []
+    for study, own in zip(studies, jobs, strict=True):
+        ids = {job.id for job in own}
+        for contender in together:
+            if runs := [job for job in contender.jobs if job.id in ids]:
+                its_rows = contender.runs.loc[[job.id for job in runs]]
+                family = f"{study.name}: {contender.family}"
+                field.append(replace(contender, jobs=runs, runs=its_rows, family=family))
+                owners.append(study.name)
+    return field, owners
+
+
+def write_comparison(studies: Sequence[Results], target: float, folder: Path) -> pd.DataFrame:
+    """Write the leaderboard as a table, and as a figure for each problem. Return the table."""
+    field, owners = field_of(studies)
+    board = leaderboard(field, target)
+    board.insert(2, "study", [owners[number] for number in board.index])
+    save_tables({"leaderboard": board}, folder / "tables")
+    places = pd.factorize(pd.Series([field[number].problem for number in board.index]))[0]
+    for stale in (folder / "figures").glob("leaderboard*"):
+        stale.unlink()
+    for place, rows in board.groupby(places):
+        drawing = draw_leaderboard(rows[:MOST_DRAWN])
+        if title := rows["problem"].iloc[0]:
+            drawing.figure.suptitle(title, parse_math=False, font="STIXGeneral", size=10)
+        name = f"leaderboard_{int(str(place)) + 1}" if places.max() else "leaderboard"
+        save_figures([(name, drawing)], folder / "figures")
+    return board
