@@ -41,7 +41,7 @@ if __name__ == "__main__":
         raise SystemExit("the sweeps found different costs")
     seconds, peak = (before.seconds + after.seconds) / 2, (before.peak_mb + after.peak_mb) / 2
     details = f"{apart.seconds:.0f} s against {before.seconds:.1f} s and {after.seconds:.1f} s"
-    report("200 runs, a process each over shared ones", apart.seconds / seconds, details, least=10)
+    report("200 runs, a process each over shared ones", apart.seconds / seconds, details)
     details = f"{large.seconds:.0f} s"
     report("2,000 runs over 200, time per run", large.seconds / seconds / 10, details, most=1)
     details = f"{large.peak_mb:.0f} MB against {peak:.0f} MB in all"

@@ -94,11 +94,14 @@ def test_the_link_that_ui_opens_shows_the_runs_with_settings_and_errors(study, t
     assert (busy.returncode, "give another with --port" in busy.stdout) == (2, True)
 
     def column(key):
-        cells = re.findall(rf'role="gridcell"[^>]*col-id="[^"]*-{key}"[^>]*>(.*?)</div>', shown)
+        cells = re.findall(rf'role="gridcell" col-id="\w+\.`{key}`"[^>]*>(.*?)</div>', shown)
         return [re.sub("<.*?>", "", cell) for cell in cells]
 
-    runs = pd.read_csv(folder / "results/study/runs.csv").sort_values("velocity_error")
-    assert column("optimizer") == list(runs.optimizer)
-    assert column("seed") == [str(seed) for seed in runs.seed]
-    errors = [float(cell.rstrip(".…")) for cell in column("velocity_error")]
-    assert errors == pytest.approx(list(runs.velocity_error), abs=1e-3)
+    rows = zip(
+        map(float, column("velocity_error")),
+        column("optimizer"),
+        map(int, column("seed")),
+        strict=True,
+    )
+    runs = pd.read_csv(folder / "results/study/runs.csv")
+    assert sorted(rows) == sorted(zip(runs.velocity_error, runs.optimizer, runs.seed, strict=True))

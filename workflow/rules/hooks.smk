@@ -3,6 +3,8 @@
 # Snakemake also reads this file for a dry run, --dag, --summary, --lint and --report, and does not
 # say which it is until later. So nothing at the top level may change a file.
 
+import atexit
+import gc
 from pathlib import Path
 
 from burgersflow.pipeline import events, messages
@@ -94,6 +96,7 @@ if workflow.is_main_process:
     config["captions"] = CAPTIONS
     config["findings"] = messages.found(PLAN)
     warn_of_another_profile()
+    atexit.register(gc.freeze)  # or Python would spend a second on garbage as it ends
 
 
 report: "../report/study.rst"

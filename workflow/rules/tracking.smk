@@ -3,7 +3,7 @@ from burgersflow.tracking.location import chosen_uri
 
 rule open_store:
     input:
-        rules.runs.input,
+        rules.resources.input,
     output:
         temp(touch(PLAN.directory / "logs/store_opened")),
     log:

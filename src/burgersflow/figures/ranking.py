@@ -38,6 +38,9 @@ def _error_panel(axes: Axes, board: pd.DataFrame, target: float) -> None:
     axes.set(xscale="log", xlabel="velocity error", title="(b) Median and quartiles")
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.tick_params(axis="y", length=0)
+    least, most = axes.get_xlim()
+    if most < 50 * least:
+        parts.tick_within_decades(axes.xaxis)
 
 
 @styled

@@ -89,7 +89,7 @@ def write_report(folder: Path) -> None:
     page = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{name}</title><style>{_STYLE}</style><h1>Study {name}</h1><nav>{links}</nav>",
+        f"<title>{name}</title><style>{_STYLE}</style><h1>{name}</h1><nav>{links}</nav>",
         *(f'<h2 id="{anchors[title]}">{title}</h2>{text}' for title, text in sections.items()),
         '<p class="note">Each figure is also in the study&#39;s folder as PDF, with its data as '
         f"CSV. Made by burgersflow {__version__}, after arXiv:2505.00285.</p></html>",

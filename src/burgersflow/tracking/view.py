@@ -52,4 +52,4 @@ def page_of(client: MlflowClient, study: Path) -> str:
         return "/"
     number = experiment.experiment_id
     client.set_experiment_tag(number, f"mlflow.sharedViewState.{_KEY}", json.dumps(view))
-    return f"/#/experiments/{number}/runs?viewStateShareKey={_KEY}"
+    return f"/#/experiments/{number}/runs?viewStateShareKey={_KEY}&workflowType=machine_learning"
