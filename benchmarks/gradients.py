@@ -8,7 +8,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from benchmarks import jitted, peers
-from benchmarks.timing import interleaved, report
+from benchmarks.timing import interleaved, listed, report
 from burgersflow import Objective, Problem
 
 SIZES = {(4, 4): 10, (16, 16): 10, (64, 32): 10}
@@ -40,6 +40,18 @@ def measure(problem: Problem, ansatz: str, target: float | None) -> None:
     report(f"{ansatz} x 3, {problem.num_qubits} qubits", ratio, details, least=target)
 
 
+def against_the_ansatz_alone(problem: Problem) -> None:
+    """Our whole cost and gradient, against only the ansatz's part of TensorCircuit's."""
+    objective = Objective(problem, "sim18", 3)
+    theta = np.random.default_rng(0).uniform(0, 2 * np.pi, objective.num_parameters)
+    work = {"burgersflow": objective.value_and_gradient, "peer": jitted.ansatz_alone(objective)}
+    for evaluate in work.values():
+        evaluate(theta)
+    seconds = interleaved({name: partial(f, theta) for name, f in work.items()}, 11)
+    what = f"sim18 x 3, {problem.num_qubits} qubits, against TensorCircuit's ansatz alone"
+    report(what, seconds["peer"] / seconds["burgersflow"], listed(seconds))
+
+
 if __name__ == "__main__":
     # JAX has no setting for its threads, so all contenders are held to the same cores.
     cores = sorted(os.sched_getaffinity(0))[-int(os.environ.get("OMP_NUM_THREADS", 0)) :]
@@ -47,3 +59,4 @@ if __name__ == "__main__":
     for name in ("sim18", "ry_cry"):
         for (n_x, n_t), least in SIZES.items():
             measure(Problem(n_x=n_x, n_t=n_t), name, least if name == "sim18" else None)
+    against_the_ansatz_alone(Problem(n_x=16, n_t=16))

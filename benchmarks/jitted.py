@@ -67,6 +67,18 @@ def _all_compiled(prepare: Callable[[Any], Any], middle: Middle) -> Contender:
     return evaluate
 
 
+def ansatz_alone(objective: Objective) -> Callable[[Reals], object]:
+    """A gradient with no L and no U_b, which bounds what any better use of this peer could gain."""
+    prepare, weights = _ansatz(objective), np.linspace(0, 1, 1 << objective.problem.num_qubits)
+
+    def mean(theta: Any) -> Any:
+        state = prepare(theta)
+        return jnp.vdot(state, weights * state).real
+
+    both = jax.jit(jax.value_and_grad(mean))
+    return lambda theta: jax.block_until_ready(both(theta))
+
+
 def with_tensorcircuit(objective: Objective, middle: Middle) -> Contender:
     """The cost and gradient by JAX's reverse mode. The first call compiles them."""
     prepare = _ansatz(objective)
