@@ -10,7 +10,7 @@ LOWEST := .venv/lowest
 COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate
 BEYOND := --constraint requirements.lock | grep -vxFf requirements.lock
 
-.PHONY: run test test-slow test-cluster test-lowest bench lint format ui setup schema lock
+.PHONY: run test test-slow test-cluster test-lowest bench docs lint format ui setup schema lock
 
 run: $(READY)
 	$(BIN)/burgersflow run "$(STUDY)" --cores $(CORES)
@@ -40,6 +40,9 @@ bench: .venv/extras/bench
 	rm -rf $@ $@.new
 	$(BIN)/python -m pip install --quiet --no-deps --target $@.new --requirement $<
 	mv $@.new $@
+
+docs: $(READY)
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -43,5 +43,5 @@ vqls: # leave this section out to count gates only
 # estimate: {tolerance: 0.01} # the T gates of the cheapest solve that is this close to the PDE
 
 comparison: {target: 0.01} # the velocity error that counts as a success
-# run_figures: false # much quicker for hundreds of runs
+# run_figures: false # saves a tenth of a second for each run
 # tracking_uri: http://127.0.0.1:5000 # an MLflow server, in place of results/mlflow.db

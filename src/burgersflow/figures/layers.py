@@ -6,6 +6,7 @@ So the figures of single runs round their axis limits, and share a frame whereve
 
 import io
 import math
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,7 +28,6 @@ from pypdf.generic import NameObject, StreamObject
 from burgersflow.figures.style import Drawing, in_style
 
 _CURVE = "curve"
-_QUICK_COMPRESSION = 1
 
 
 class Curve(NamedTuple):
@@ -66,7 +66,8 @@ class Frame:
         pixels, document = io.BytesIO(), io.BytesIO()
         drawing.write(document, "pdf")
         drawing.write(pixels, "png")
-        self.pixels, self.document = Image.open(pixels).convert("RGBA"), document.getvalue()
+        self.pixels = Image.open(pixels).convert("RGB")
+        self.document = _awaiting_curves(document)
         self.y_limits = [axes.get_ylim() for axes in figure.axes]
         self.panels = [axes.transData.frozen() + to_inches for axes in figure.axes]  # type: ignore[operator]
         if note is not None:
@@ -104,27 +105,36 @@ class Layers:
             if path.suffix == ".png":
                 canvas = FigureCanvasAgg(figure)
                 canvas.draw()  # type: ignore[no-untyped-call]
-                image = self.frame.pixels.copy()
-                image.alpha_composite(Image.fromarray(np.asarray(canvas.buffer_rgba())))  # type: ignore[no-untyped-call]
-                dpi = self.frame.dpi, self.frame.dpi
-                image.convert("RGB").save(path, dpi=dpi, compress_level=_QUICK_COMPRESSION)
+                curves = Image.fromarray(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
+                image, dpi = self.frame.pixels.copy(), self.frame.dpi
+                image.paste(curves, mask=curves)
+                image.save(path, dpi=(dpi, dpi), compress_type=zlib.Z_RLE)  # the quickest
                 return
             top = io.BytesIO()
             figure.savefig(top, format="pdf", transparent=True, metadata={"CreationDate": None})
         _write_stacked(self.frame.document, top.getvalue(), path)
 
 
-def _write_stacked(below: bytes, above: bytes, path: Path) -> None:
-    """Write one page over another, as a form. Merging their contents would mean parsing them."""
-    writer, top = PdfWriter(io.BytesIO(below)), PdfReader(io.BytesIO(above)).pages[0]
-    page, form, contents = writer.pages[0], StreamObject(), StreamObject()
+def _awaiting_curves(document: io.BytesIO) -> PdfReader:
+    """A PDF whose page ends by drawing the form `Curves`, which it does not hold yet."""
+    writer, contents, changed = PdfWriter(document), StreamObject(), io.BytesIO()
+    page = writer.pages[0]
+    contents.set_data(b"q\n" + _contents(page) + b"\nQ /Curves Do")
+    page[NameObject("/Contents")] = writer._add_object(contents.flate_encode())
+    writer.compress_identical_objects()  # which drops the old contents
+    writer.write(changed)
+    return PdfReader(changed)
+
+
+def _write_stacked(below: PdfReader, above: bytes, path: Path) -> None:
+    """Write one page over another, as that form. Merging their contents would mean parsing them."""
+    writer, top = PdfWriter(clone_from=below), PdfReader(io.BytesIO(above)).pages[0]
+    form = StreamObject()
     form.set_data(_contents(top))
     form.update({NameObject("/Subtype"): NameObject("/Form"), NameObject("/BBox"): top.mediabox})
     form[NameObject("/Resources")] = top["/Resources"].clone(writer)
-    forms: Any = page["/Resources"]
-    forms["/XObject"][NameObject("/Curves")] = writer._add_object(form.flate_encode())
-    contents.set_data(b"q\n" + _contents(page) + b"\nQ /Curves Do")
-    page[NameObject("/Contents")] = writer._add_object(contents.flate_encode())
+    resources: Any = writer.pages[0]["/Resources"]
+    resources["/XObject"][NameObject("/Curves")] = writer._add_object(form.flate_encode())
     writer.write(path)
 
 

@@ -14,6 +14,11 @@ translated once into arrays that compiled loops can read. Read the modules in th
 large state among cores. `tangents` is a second, simpler simulator that carries the derivative of
 the state by every parameter. `paulis` simulates gate noise, for the engines that run circuits.
 
+It is quick because it does little. Fixed gates on one target are fused, diagonal gates are held
+back and applied together, and a real circuit has no imaginary parts. A gate visits only the
+amplitudes that its controls select, and skips qubits that are still 0. Threads work on fixed
+pieces, so the bits do not depend on their number. Eight lanes in place of four would gain 6 %.
+
 The words used throughout:
 
 index
