@@ -9,6 +9,7 @@ import math
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,8 +18,9 @@ import pandas as pd
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import Normal
+from matplotlib.patches import PathPatch
 from matplotlib.text import Text
+from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 from PIL import Image
@@ -28,6 +30,9 @@ from pypdf.generic import NameObject, StreamObject
 from burgersflow.figures.style import Drawing, in_style
 
 _CURVE = "curve"
+_POINTS_PER_INCH = 72
+_NEARLY_A_CIRCLE = (20, 0, 0)
+"""A polygon. For a true circle, Matplotlib searches its arcs for their extent in every line."""
 
 
 class Curve(NamedTuple):
@@ -85,23 +90,28 @@ class Layers:
     data: pd.DataFrame
     note: str = ""
 
+    @cached_property
     def _on_top(self) -> Figure:
         frame = self.frame
         figure = Figure(frame.box.size, frame.dpi, frameon=False)
         for panel, x, y, style in self.curves:
             place = frame.panels[panel] + figure.dpi_scale_trans
+            if style.get("marker") == "o":
+                style = {**style, "marker": _NEARLY_A_CIRCLE}
             figure.add_artist(Line2D(np.asarray(x), np.asarray(y), transform=place, **style))
         if self.note:  # as outlines, since embedding a font takes longer than all the rest
-            text = figure.text(*frame.note_at, self.note, ha="center", va="center")
-            text.set(
-                transform=figure.dpi_scale_trans, font=frame.note_font, path_effects=[Normal()]
-            )
+            outline = TextPath((0, 0), self.note, prop=frame.note_font)
+            points = np.asarray(outline.vertices)
+            centred = Affine2D().translate(*-(points.min(axis=0) + points.max(axis=0)) / 2)
+            place = centred.scale(1 / _POINTS_PER_INCH).translate(*frame.note_at)
+            style = {"transform": place + figure.dpi_scale_trans, "color": "black", "linewidth": 0}
+            figure.add_artist(PathPatch(outline, **style))
         return figure
 
     def save(self, path: Path) -> None:
         """Write a PNG or PDF."""
         with in_style():
-            figure = self._on_top()
+            figure = self._on_top
             if path.suffix == ".png":
                 canvas = FigureCanvasAgg(figure)
                 canvas.draw()  # type: ignore[no-untyped-call]
