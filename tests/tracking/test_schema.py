@@ -10,9 +10,8 @@ import pytest
 from mlflow import MlflowClient
 from typer.testing import CliRunner
 
-from burgersflow.cli import app
+from burgersflow.cli import app, stores
 from burgersflow.storage.folders import STORE
-from burgersflow.tracking import location
 from burgersflow.tracking.database import schema
 from burgersflow.tracking.database.embedded import is_published
 from burgersflow.tracking.failures import PublishError
@@ -33,9 +32,9 @@ def dump(store):
 
 def ui(folder, monkeypatch):
     """Run the command up to where it hands over to MLflow's server."""
-    monkeypatch.setattr(location, "serve", lambda *_: None)
+    monkeypatch.setattr(stores, "serve", lambda *_: None)
     with chdir(folder):
-        return CliRunner().invoke(app, ["ui"])
+        return CliRunner().invoke(app, ["ui", "--no-open", f"--port={driving.free_port()}"])
 
 
 @pytest.fixture(scope="module")

@@ -68,7 +68,7 @@ def outputs_of(stage):
     """The files and folders that a stage's job writes."""
     folder = f"{STAGES}/{stage.stage}/{{id}}"
     return [
-        directory(f"{folder}/{name[:-1]}") if name.endswith("/") else f"{folder}/{name}"
+        directory(f"{folder}/{name[:-1]}") if name.endswith(os.sep) else f"{folder}/{name}"
         for name in stage.outputs
     ]
 

@@ -46,7 +46,7 @@ class Results:
         >>> results = load_results("paper")
         >>> run = results.runs["run_id"][0]
         >>> results.velocity(run).ndim, list(results.trace(run))
-        (2, ['step', 'cost', 'restart'])
+        (2, ['step', 'restart', 'cost'])
     """
 
     name: str

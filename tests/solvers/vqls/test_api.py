@@ -14,7 +14,8 @@ def defaults(function):
 
 def test_the_keywords_of_solve_are_the_keys_of_a_config():
     keywords = defaults(solve)
-    for other in ("problem", "decomposition", "sampler", "pass_manager"):
+    objects = ("sampler", "pass_manager", "initial_point", "callback", "progress")
+    for other in ("problem", "decomposition", *objects):
         del keywords[other]
     assert list(keywords) == list(VqlsSettings.model_fields)
     assert VqlsSettings(**keywords) == VqlsSettings()
