@@ -77,6 +77,8 @@ def test_killed_again_and_again(tmp_path, tracked):
         "results/_artifacts/a/*/artifacts/runs.csv",
     ]
     for moment in moments:
+        if moment.endswith("mlflow.db"):  # an earlier start may have had the time to create it
+            (folder / "results/mlflow.db").unlink(missing_ok=True)
         process = driving.start(*RUN, cwd=folder)
         try:
             driving.wait_until(lambda moment=moment: any(folder.glob(moment)), process, 0.002)

@@ -35,7 +35,7 @@ def test_a_git_url_installs_what_the_wheel_does(tmp_path, from_wheel):
 def test_init_validate_and_list(tmp_path, from_wheel):
     command(from_wheel, "init", cwd=tmp_path)
     assert "VQLS runs: 6" in command(from_wheel, "validate", "study.yaml", cwd=tmp_path).stdout
-    (tmp_path / "study.yaml").write_text("vqls: {engine: hadamard}")
+    (tmp_path / "study.yaml").write_text("vqls: {engine: hadamard, backend: aer}")
     again = command(from_wheel, "init", cwd=tmp_path, check=False)
     assert (again.returncode, "File exists" in again.stdout) == (2, True)
     assert "hours" in command(from_wheel, "validate", "study.yaml", cwd=tmp_path).stdout

@@ -63,11 +63,11 @@ def build_dag(snakemakes_own=workflow._build_dag):
             workflow.dag.forcefiles.add(str(path))
             if runs_jobs:
                 path.unlink()
-        if runs_jobs:
-            record_uses(PLAN.directory, PLAN.folders())
         for line in messages.forecast(PLAN):
             tell(line)
     snakemakes_own()
+    if LOCKS:
+        record_uses(PLAN.directory, PLAN.folders())
 
 
 def delete_output(only_temp=False, dryrun=False, snakemakes_own=workflow.delete_output):
