@@ -46,4 +46,5 @@ def test_the_first_question_is_answered_and_loaded_as_the_pages_say(tmp_path, mo
     exec(*blocks("how-to/results.md", "python"), names := {})
     runs = names["results"].runs
     assert len(runs) == 4
-    assert runs.query("n_x == 16").pde_error.max() < 0.02
+    assert list(runs.query("alpha == 2").pde_error.round(2)) == [0.02, 0.02]
+    assert runs.query("alpha == 3").pde_error.max() < 0.01

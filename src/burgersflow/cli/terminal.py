@@ -23,6 +23,8 @@ _MOST_PIPED_MESSAGES = 8
 _PIPED_PROGRESS_LINES = 4
 _PIPED_PAUSE_SECONDS = 10
 _BAR = "{percentage:3.0f}% |{bar:15}| {n}/{total} {unit}, {remaining} left{postfix}"
+_FULL_BAR = _BAR.replace(", {remaining} left", "")
+"""Figures and publishing follow the last run, and their time is not known."""
 
 
 def causes(lines: Iterable[str]) -> Iterator[str]:
@@ -83,8 +85,9 @@ class Terminal:
         if self._is_live:
             if self._bar is None:
                 options = {"leave": False, "smoothing": 0, "dynamic_ncols": True}
-                self._bar = tqdm(total=total, bar_format=_BAR, **options)
+                self._bar = tqdm(total=total, unit=unit, bar_format=_BAR, **options)
             self._bar.n, self._bar.total, self._bar.unit = done, total, unit
+            self._bar.bar_format = _BAR if done < total else _FULL_BAR
             self._bar.set_postfix_str(", ".join(notes))
         elif self._is_due(done / total):
             print("; ".join([f"{done:,} of {total:,} {unit} done", *notes]), file=sys.stderr)
