@@ -152,8 +152,10 @@ def run(
         from burgersflow.pipeline.runs.keeping import KEEP_RESULTS
 
         os.environ[KEEP_RESULTS] = "1"
-    # The server starts first, so that it loads its libraries while the study is planned.
-    with nullcontext() if dry_run or slurm else job_server():
+    # The server starts first, so that it loads its libraries while the study is planned. An option
+    # of Snakemake's may send the jobs to a cluster or a container, where they must stay.
+    has_options = any(word.startswith("-") for word in given)
+    with nullcontext() if dry_run or slurm or has_options else job_server():
         from burgersflow.cli import launch
 
         path, study = read_study(config, workdir)
