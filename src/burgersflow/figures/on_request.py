@@ -63,9 +63,9 @@ def error_budget(diagnosis: "Diagnosis", problem: Problem) -> Figure:
         raise ValueError(f"no share of the error is known: {' '.join(diagnosis.warnings)}")
     velocities = dict(diagnosis.velocities)
     if "vqls" in velocities:  # the key of any solver's answer
-        velocities["solver"] = velocities.pop("vqls")
+        velocities["answer"] = velocities.pop("vqls")
     table = _table(problem, {f"u_{name}": u for name, u in velocities.items()})
     summary = {"metrics": diagnosis.metrics, "warnings": diagnosis.warnings}
-    solver = "solver" if "solver" in velocities else None
+    solver = "answer" if "answer" in velocities else None
     units = units_of([problem])
     return handed_over(draw_error_budget(known, table, summary, solver, problem.scheme, units))
