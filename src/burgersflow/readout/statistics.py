@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from burgersflow.simulator.shots import draw_counts
 from burgersflow.values.arrays import Reals
 
 _ZERO = 1e-12
@@ -45,14 +46,13 @@ def sample(measurement: Measurement, shots: int, seed: int) -> tuple[Reals, Real
         ValueError: If no shot gave the reference's outcome.
     """
     random, each = np.random.default_rng(seed), shots // 2
-    hits = random.binomial(each, min(measurement.reference, 1))
+    hits = draw_counts(np.array([measurement.reference]), each, random).item()
     if not hits:
         raise ValueError(
             f"shots: none of {each:,} gave the outcome that fixes the units; its probability is "
             f"{measurement.reference:.2g}"
         )
-    chances = measurement.probabilities.ravel()
-    counts = random.multinomial(each, np.append(chances / max(chances.sum(), 1), 0))[:-1]
+    counts = draw_counts(measurement.probabilities.ravel(), each, random)
     shares = counts.reshape(measurement.probabilities.shape) / each
     seen = Measurement(hits / each, shares, measurement.scores)
     # An outcome that never came has no spread, so the least error is what one shot could change.

@@ -12,7 +12,8 @@ translated once into arrays that compiled loops can read. Read the modules in th
 
 `products` has the rest of the cost (the matrix L and the weighted norm), and `threads` shares a
 large state among cores. `tangents` is a second, simpler simulator that carries the derivative of
-the state by every parameter. `paulis` simulates gate noise, for the engines that run circuits.
+the state by every parameter. `paulis` simulates gate noise, for the engines that run circuits,
+and `shots` draws their outcomes.
 
 It is quick because it does little. Fixed gates on one target are fused, diagonal gates are held
 back and applied together, and a real circuit has no imaginary parts. A gate visits only the

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from burgersflow.simulator.shots import draw_counts
 from burgersflow.solvers.vqls.engines.backends.lowering import whole_circuits
 from burgersflow.solvers.vqls.engines.backends.pure import PureChances
 from burgersflow.solvers.vqls.engines.backends.source import (
@@ -38,11 +39,7 @@ class Native:
         means = np.concatenate([chances(points) for chances in self._chances], axis=1)
         if shots is None:
             return means
-        # One more class takes all that scores nothing. Rounding may leave a chance below 0.
-        chances = np.zeros((*means.shape[:2], means.shape[2] + 1))
-        np.maximum(means, 0, out=chances[..., :-1])
-        chances /= np.maximum(chances.sum(axis=2, keepdims=True), 1)
-        return random.multinomial(shots, chances)[..., :-1] / shots[:, np.newaxis]
+        return draw_counts(means, shots, random) / shots[:, np.newaxis]
 
     def calibrate(self, shots: int, random: np.random.Generator) -> Calibration:
         bits = self._experiment.outcomes.bits
