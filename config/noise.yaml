@@ -15,9 +15,9 @@ vqls:
   optimizer: # each step is the best of four in the study `noise-tuning`
     - {name: adam, lr: 0.01}
     - {name: gradient-descent, learning_rate: 1}
-    - {name: spsa, learning_rate: 0.1, perturbation: 0.05}
+    - {name: spsa, learning_rate: 0.03, perturbation: 0.05}
     - {name: qnspsa, learning_rate: 0.01, perturbation: 0.05}
-    - {name: cobyla, rhobeg: 0.3}
+    - {name: cobyla, rhobeg: 1}
     - nft
     - powell
     - cg
@@ -35,7 +35,7 @@ cases:
         {name: adam, lr: 0.2},
         {name: gradient-descent, learning_rate: 3},
         {name: spsa, learning_rate: 0.3, perturbation: 0.05},
-        {name: qnspsa, learning_rate: 0.03, perturbation: 0.05},
+        {name: qnspsa, learning_rate: 0.1, perturbation: 0.05},
         {name: cobyla, rhobeg: 3},
         nft, powell, cg]}
   - vqls: {ansatz: sim18, layers: 3, shots: 1e7, budget: 1.65e12, optimizer: *tuned_for_sim18}
