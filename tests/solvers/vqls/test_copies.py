@@ -24,6 +24,7 @@ from burgersflow import (
     decompose,
     diagnose,
     solve,
+    solve_qsvt,
 )
 
 import reference
@@ -182,6 +183,7 @@ def test_process_pools(monkeypatch, start_method):
     result = solve(SMALL, **run)
     noisy = {"layers": 1, "engine": "postselect", "noise": NOISE}
     Objective(Problem(n_x=2, n_t=2), **noisy)  # starts the threads of the transpiler
+    by_qsvt = solve_qsvt(SMALL)  # starts the thread that runs Aer's jobs
 
     with multiprocessing.get_context(start_method).Pool(1) as pool:
 
@@ -196,5 +198,6 @@ def test_process_pools(monkeypatch, start_method):
         assert built_there.value(angles(6)) == Objective(other, **noisy).value(angles(6))
         assert_array_equal(there(slope, large), expected_slope)
         assert there(solve, SMALL, **run).progress == result.progress
+        assert_allclose(there(solve_qsvt, SMALL).state, by_qsvt.state, atol=1e-12)
         assert there(attrgetter("error_bound"), result) == result.error_bound
         assert there(count_resources, SMALL).summary == count_resources(SMALL).summary
