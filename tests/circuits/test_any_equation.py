@@ -54,14 +54,17 @@ def test_pauli_strings_add_up_to_the_matrix(seed):
     assert count_resources(p, "pauli").summary["matrix_error"] < 1e-13
 
 
-@pytest.mark.parametrize("seed", [0, 1, *FORCED_SEEDS[:3]])
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow), *FORCED_SEEDS[:3]])
 def test_each_circuit_holds_its_term(seed):
     for term in decompose(random_problem(seed, 4, 4, 2))[::2]:
         block = Operator(block_encode(term)).data[128:, :128]
         assert_allclose(block, term.matrix().toarray(), atol=1e-14)
 
 
-@pytest.mark.parametrize(("seed", "clean"), [(1, True), (2, True), (3, False), (10, False)])
+@pytest.mark.parametrize(
+    ("seed", "clean"),
+    [pytest.param(1, True, marks=pytest.mark.slow), (2, True), (3, False), (10, False)],
+)
 def test_the_whole_encoding_holds_the_matrix(seed, clean):
     p = random_problem(seed, 4, 2, 2)
     encoding, vector = block_encode_matrix(p, clean=clean), random_statevector(64, seed=1).data
@@ -81,6 +84,7 @@ def test_counting_verifies_every_entry(seed, work):
     assert summary["matrix_error"] < 1e-13
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_verification_by_basis_states_at_scale(seed):
     settings = reference.random_settings(seed) | {"initial": "sin(x)", "dx": 0.01, "alpha": 3}

@@ -28,7 +28,8 @@ def test_right_circuits_pass_at_any_size(s, m, alpha, method, clean):
 
 
 @pytest.mark.parametrize(
-    ("method", "clean"), [("paper", False), ("compact", False), ("compact", True)]
+    ("method", "clean"),
+    [pytest.param("paper", False, marks=pytest.mark.slow), ("compact", False), ("compact", True)],
 )
 def test_one_removed_gate_is_caught_at_64_qubits(method, clean):
     p = Problem(n_x=2**16, n_t=2**14, alpha=3)

@@ -187,7 +187,13 @@ def test_export_takes_one_problem_of_a_config(tmp_path):
     assert (manifest["problem"]["equation"], manifest["system_qubits"]) == ("heat", 5)
 
 
-@pytest.mark.parametrize("words", [["--decomposition", "paper"], ["--equation", "u_xx + cos(t)"]])
+@pytest.mark.parametrize(
+    "words",
+    [
+        pytest.param(["--decomposition", "paper"], marks=pytest.mark.slow),
+        ["--equation", "u_xx + cos(t)"],
+    ],
+)
 def test_openqasm_2_holds_the_same_operators(tmp_path, words):
     from qiskit import qasm2, qasm3
     from qiskit.quantum_info import random_statevector

@@ -31,6 +31,7 @@ CONFIG = {
 }
 
 
+@pytest.mark.slow
 def test_a_study_with_every_section(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
@@ -83,6 +84,7 @@ def test_faults_in_the_sections(tmp_path, config, cause):
         parse_study(config, tmp_path / "a.yaml")
 
 
+@pytest.mark.slow
 def test_the_exported_circuit_solves_the_system(tmp_path):
     config, out = tmp_path / "a.yaml", tmp_path / "out"
     config.write_text("problem: {n_x: 2, n_t: 2, alpha: 1, initial: 1 + x}\nqsvt: {tolerance: 0.1}")

@@ -34,7 +34,13 @@ def test_a_long_state_preparation_gets_a_warning_too():
 
 
 @pytest.mark.parametrize(
-    "problem", [Problem(), LARGE, Problem(n_x=2**30, dx=1), Problem(n_x=2**200, n_t=2**600)]
+    "problem",
+    [
+        Problem(),
+        LARGE,
+        Problem(n_x=2**30, dx=1),
+        pytest.param(Problem(n_x=2**200, n_t=2**600), marks=pytest.mark.slow),
+    ],
 )
 def test_auto_is_just_fine_enough(problem):
     found = counted_quietly(problem, precision="AUTO")

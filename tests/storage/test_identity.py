@@ -93,6 +93,7 @@ def test_a_stage_depends_on_no_later_one():
     assert run & (later | {"diagnosis", "resources"}) == {"solvers", "simulator"}
 
 
+@pytest.mark.slow
 def test_every_module_that_a_run_loads_is_in_its_hash(tmp_path):
     """Python's own record of the imports is the reference."""
     script = """

@@ -168,8 +168,9 @@ def test_resources_and_diagnoses(duplicate):
     assert_array_equal(duplicate(diagnosis).velocities["ode"], diagnosis.velocities["ode"])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-@pytest.mark.parametrize("start_method", ["fork", pytest.param("spawn", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("start_method", ["fork", "spawn"])
 def test_process_pools(monkeypatch, start_method):
     """The parent works first, so that a forked child inherits libraries with running threads."""
     monkeypatch.setenv("OMP_NUM_THREADS", "2")

@@ -115,6 +115,7 @@ def test_weighted_shots_lower_the_spread():
     assert spreads["weighted"] < spreads["equal"] / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("allocation", ["equal", "weighted"])
 @pytest.mark.parametrize(("engine", "kind"), [("hadamard", "local"), ("postselect", "global")])
 def test_mitigation_removes_the_bias_and_its_errors_are_honest(uneven, engine, kind, allocation):
