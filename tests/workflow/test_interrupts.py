@@ -21,6 +21,18 @@ while True:
     except BaseException:  # as some libraries do
         pass
 """
+SIGNAL_IN_A_THREAD = """
+import signal, threading, time
+from burgersflow.cli.children import continue_in_child, run_program
+from burgersflow.cli.interrupts import end_on_interrupt
+
+def interrupt_this_thread():
+    time.sleep(0.5)  # by then the main thread waits for its child
+    signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+
+end_on_interrupt()
+threading.Thread(target=interrupt_this_thread).start()
+"""
 
 
 @contextmanager
@@ -72,6 +84,22 @@ def test_ctrl_c_during_an_import(tmp_path, library, words):
     with started("burgersflow", *words, cwd=tmp_path, env={"PYTHONPATH": path}) as process:
         driving.wait_until((tmp_path / "importing").exists, process)
         assert press_ctrl_c(process) == "Interrupted.\n"
+
+
+@pytest.mark.parametrize(
+    "waiting",
+    [
+        "run_program(['sleep', 'infinity'], {})",
+        "run_program(['sleep', 'infinity'], {}, print)",
+        "continue_in_child(); signal.pause()",
+    ],
+)
+def test_ctrl_c_that_reaches_another_thread(waiting):
+    """The system may hand a signal to any thread, above all when a stopped process goes on."""
+    with started("python", "-c", SIGNAL_IN_A_THREAD + waiting) as process:
+        assert process.wait(600) == 130
+        assert not driving.alive_in_group(process)
+        assert process.stdout.read() == "Interrupted.\n"
 
 
 @pytest.mark.slow

@@ -54,6 +54,23 @@ def _shell_status(code: int) -> int:
     return code if code >= 0 else 128 - code
 
 
+def _wait_for(poll: Callable[[], int | None]) -> int:
+    """Call `poll` until it gives a child's exit code, and return that as a shell's status.
+
+    One long wait would miss a Ctrl-C that the system hands to another thread. Python runs signal
+    handlers in the main thread alone, and only when that thread wakes.
+    """
+    while (code := poll()) is None:
+        time.sleep(_PAUSE_SECONDS)
+    return _shell_status(code)
+
+
+def _exit_code(child: int) -> int | None:
+    """The exit code of a forked child, or None while it runs."""
+    ended, status = os.waitpid(child, os.WNOHANG)
+    return os.waitstatus_to_exitcode(status) if ended else None
+
+
 def start_program(words: Sequence[str], **options: Any) -> "subprocess.Popen[Any]":
     """Start a program that Ctrl-C does not reach. The options are those of `Popen`."""
     return subprocess.Popen(words, preexec_fn=_hold_back_ctrl_c, **options)
@@ -76,19 +93,18 @@ def run_program(
     with on_interrupt(end_descendants):
         process = start_program(words, env={**os.environ, **variables}, **(piped if take else {}))
         if take is None:
-            return _shell_status(process.wait())
+            return _wait_for(process.poll)
         # In a thread, since a job that outlives the program keeps its output open.
         reader = threading.Thread(target=_pass_lines, args=(process.stdout, take), daemon=True)
         reader.start()
-        status = process.wait()
+        status = _wait_for(process.poll)
         reader.join(_LAST_LINES_SECONDS)
-    return _shell_status(status)
+    return status
 
 
 def continue_in_child() -> None:
     """Return in a child process. This one waits for it, and exits with its status."""
     with on_interrupt(end_descendants):
         if child := os.fork():
-            _, status = os.waitpid(child, 0)
-            sys.exit(_shell_status(os.waitstatus_to_exitcode(status)))
+            sys.exit(_wait_for(lambda: _exit_code(child)))
     _hold_back_ctrl_c()
