@@ -70,7 +70,7 @@ def _may_number_the_columns(table: Table) -> bool:
 
 
 def check_first_row(table: Table) -> None:
-    """Refuse a first row that may be a sample, but may as well in_words the rows below."""
+    """Refuse a first row that may be a sample, but may as well describe the rows below."""
     first = table.rows[0]
     may_count = _may_count_a_column if table.width == 1 else _may_give_the_size
     if may_count(table):

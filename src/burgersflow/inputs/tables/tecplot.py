@@ -41,7 +41,7 @@ def _records(head: Sequence[Line]) -> dict[str, TextRow]:
 
 
 def _zone_settings(zone: TextRow) -> dict[str, str]:
-    """The zone's `KEY = value` pairs in capitals, unless they in_words more than a line."""
+    """The zone's `KEY = value` pairs in capitals, unless they describe more than a line."""
     words = [word.upper() for word in zone.cells]
     settings = {words[k - 1]: words[k + 1] for k in range(1, len(words) - 1) if words[k] == "="}
     for key, value in settings.items():
