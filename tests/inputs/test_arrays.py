@@ -80,6 +80,20 @@ def test_columns_of_a_npy_table_run_along_x(velocity):
         velocity(np.add.outer(X, np.arange(6)), column=1, x_column=0)
 
 
+@pytest.mark.parametrize("count", [4, 100, 128])
+def test_a_vector_that_starts_with_its_count_is_refused(velocity, save, count):
+    counted = np.append(count, np.cos(np.arange(count)))
+    for content in (counted, save(u=counted), save(data=counted[:, None])):
+        with pytest.raises(ValueError, match=f"starts with {count}, which may be a count"):
+            velocity(content)
+
+
+def test_a_first_sample_that_equals_the_count_is_kept_where_there_is_no_doubt(velocity, save):
+    assert list(velocity(np.array([3, 1, 2, 5]))) == [3, 1, 2, 5]
+    assert list(velocity(np.array([4, 1, 2, 5, 4]), endpoint=True)) == [4, 1, 2, 5]
+    assert list(velocity(save(x=[*X, 1.75], u=[4, 1, 2, 5, 3]))) == [4, 1, 2, 5]
+
+
 def test_a_pickle_is_never_loaded(velocity, tmp_path):
     class Touches:
         def __reduce__(self):

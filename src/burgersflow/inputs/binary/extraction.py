@@ -9,6 +9,7 @@ from burgersflow.inputs.binary.numpy_files import NamedArrays
 from burgersflow.inputs.columns.choice import NO_X, Candidates, Selection, identify, is_monotonic
 from burgersflow.inputs.samples import Samples, check_size, describe_source
 from burgersflow.values.arrays import Reals
+from burgersflow.values.validation import is_power_of_two
 
 _IMAGINARY_ROUNDING = 1e-6  # of the peak; an inverse FFT leaves less
 
@@ -28,6 +29,19 @@ def _real(vector: NDArray[Any], label: str) -> list[float]:
 def _indices(count: int) -> list[str]:
     """The places of this many samples in an array, for messages."""
     return [f"index {k}" for k in range(count)]
+
+
+def _check_first_value(u: list[float], label: str) -> None:
+    """Refuse a lone vector that starts with the number of its other values.
+
+    Such a count comes along when a text file is loaded and saved as an array. The first value is
+    taken as a sample if the vector has a grid's size with it, or if the last value repeats it.
+    """
+    if u[0] == len(u) - 1 and u[-1] != u[0] and not is_power_of_two(len(u)):
+        raise ValueError(
+            f"{label} starts with {len(u) - 1}, which may be a count of the values. If so, remove "
+            "it. If it is a sample, save x beside u"
+        )
 
 
 def _holds_rows(array: NDArray[Any], selection: Selection) -> bool:
@@ -65,6 +79,8 @@ def from_array(array: NDArray[Any], selection: Selection) -> Samples:
     columns = Candidates(None, len(vectors), lambda k: vectors[k].real.astype(float), noun)
     u, x, x_may_be_index = identify(columns, selection)
     values = _real(vectors[u], columns.label(u))
+    if x is None:
+        _check_first_value(values, columns.label(u))
     return Samples(
         x=None if x is None else _real(vectors[x], columns.label(x)),
         u=values,
@@ -129,7 +145,9 @@ def from_archive(arrays: NamedArrays, selection: Selection) -> Samples:
             raise columns.refusal(
                 f"{u_label} has the shape {u.shape}, and no x tells its axes apart"
             )
-        return Samples(None, _real(u, u_label), _indices(len(u)), describe_source(u_label, None))
+        lone = _real(u, u_label)
+        _check_first_value(lone, u_label)
+        return Samples(None, lone, _indices(len(u)), describe_source(u_label, None))
 
     x, x_label = numbers(choice.x), f"array {names[choice.x]!r}"
     axis = _axis_of_x(x, u)
