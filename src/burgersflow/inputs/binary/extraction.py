@@ -31,17 +31,19 @@ def _indices(count: int) -> list[str]:
     return [f"index {k}" for k in range(count)]
 
 
-def _check_first_value(u: list[float], label: str) -> None:
-    """Refuse a lone vector that starts with the number of its other values.
+def _without_x(vector: NDArray[Any], label: str) -> Samples:
+    """The samples in a lone vector, which is refused if it starts with the count of the others.
 
     Such a count comes along when a text file is loaded and saved as an array. The first value is
     taken as a sample if the vector has a grid's size with it, or if the last value repeats it.
     """
+    u = _real(vector, label)
     if u[0] == len(u) - 1 and u[-1] != u[0] and not is_power_of_two(len(u)):
         raise ValueError(
             f"{label} starts with {len(u) - 1}, which may be a count of the values. If so, remove "
             "it. If it is a sample, save x beside u"
         )
+    return Samples(None, u, _indices(len(u)), describe_source(label, None))
 
 
 def _holds_rows(array: NDArray[Any], selection: Selection) -> bool:
@@ -78,14 +80,14 @@ def from_array(array: NDArray[Any], selection: Selection) -> Samples:
     noun = "row" if in_rows else "column"
     columns = Candidates(None, len(vectors), lambda k: vectors[k].real.astype(float), noun)
     u, x, x_may_be_index = identify(columns, selection)
-    values = _real(vectors[u], columns.label(u))
     if x is None:
-        _check_first_value(values, columns.label(u))
+        return _without_x(vectors[u], columns.label(u))
+    values = _real(vectors[u], columns.label(u))
     return Samples(
-        x=None if x is None else _real(vectors[x], columns.label(x)),
+        x=_real(vectors[x], columns.label(x)),
         u=values,
         places=_indices(len(values)),
-        taken=describe_source(columns.label(u), None if x is None else columns.label(x)),
+        taken=describe_source(columns.label(u), columns.label(x)),
         x_may_be_index=x_may_be_index,
     )
 
@@ -145,9 +147,7 @@ def from_archive(arrays: NamedArrays, selection: Selection) -> Samples:
             raise columns.refusal(
                 f"{u_label} has the shape {u.shape}, and no x tells its axes apart"
             )
-        lone = _real(u, u_label)
-        _check_first_value(lone, u_label)
-        return Samples(None, lone, _indices(len(u)), describe_source(u_label, None))
+        return _without_x(u, u_label)
 
     x, x_label = numbers(choice.x), f"array {names[choice.x]!r}"
     axis = _axis_of_x(x, u)
