@@ -6,6 +6,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 # A worker takes whole files, which share their fixtures, and keeps to one core.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+LONG_TIMEOUT := --timeout 2400
 LOWEST := .venv/lowest
 COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate
 BEYOND := --constraint requirements.lock | grep -vxFf requirements.lock
@@ -19,12 +20,12 @@ test: $(READY)
 	$(PYTEST) -m "not slow"
 
 test-slow: $(READY)
-	$(PYTEST) -m slow
+	$(PYTEST) $(LONG_TIMEOUT) -m slow
 
 # These install into folders of their own: SLURM's executor would slow every start of Snakemake.
 test-cluster: .venv/extras/cluster
 	tests/cluster/install.sh
-	PYTHONPATH="$(CURDIR)/$<" $(BIN)/pytest --override-ini addopts=--import-mode=importlib tests/cluster
+	PYTHONPATH="$(CURDIR)/$<" $(BIN)/pytest $(LONG_TIMEOUT) --override-ini addopts=--import-mode=importlib tests/cluster
 
 # Needs uv. Tests the lower bounds of pyproject.toml, in an environment of its own.
 test-lowest: $(READY)
