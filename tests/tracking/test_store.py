@@ -36,12 +36,24 @@ def workdir(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_folder_name_that_no_uri_can_hold(tmp_path, monkeypatch):
-    (tmp_path / "50% done?").mkdir()
-    monkeypatch.chdir(tmp_path / "50% done?")
+@pytest.mark.parametrize("name", ["runs :final 'a' \"b\" #1;\\{c}", "50% %41 done? :x"])
+def test_a_folder_name_that_is_special_in_sql_or_in_a_uri(tmp_path, monkeypatch, name):
+    (tmp_path / name).mkdir()
+    monkeypatch.chdir(tmp_path / name)
     publish(computed(2))
-    assert STORE.is_file()
-    assert {path.name for path in tmp_path.iterdir()} == {"50% done?", "mes études"}
+    assert is_published(STORE, Path("results/small/mlflow.json"))
+    (run,) = children()
+    (summary,) = Path("results/_stages/resources").glob("*/summary.json")
+
+    port = driving.free_port()
+    ui = driving.start("burgersflow", "ui", "--no-open", f"--port={port}")
+    try:
+        driving.wait_until(lambda: driving.fetch(f"http://127.0.0.1:{port}/health"), ui, 0.3)
+        address = f"http://127.0.0.1:{port}/get-artifact?run_id={run.info.run_id}&path=summary.json"
+        assert driving.fetch(address) == summary.read_bytes()
+    finally:
+        driving.stop(ui)
+    assert {path.name for path in tmp_path.iterdir()} == {name, "mes études"}
 
 
 def test_publishing_again_keeps_runs_and_marks_those_that_left_the_grid():

@@ -10,7 +10,6 @@ from urllib.parse import unquote
 from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.store.db.utils import create_sqlalchemy_engine
-from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 from sqlalchemy import NullPool, create_engine, make_url
 
 from burgersflow.storage.folders import RESULTS, STORE
@@ -18,6 +17,9 @@ from burgersflow.tracking import location
 from burgersflow.tracking.database import embedded, schema
 from burgersflow.tracking.database.artifacts import ArtifactFolder
 from burgersflow.tracking.failures import UnusableStoreError
+
+_DEFAULT_EXPERIMENT = "_default"
+"""The folder for the artifacts of the experiment "Default", which every MLflow store has."""
 
 
 @dataclass(frozen=True)
@@ -49,10 +51,11 @@ def _lock(file: Path) -> FileLock:
 
 
 def _open_file(file: Path, uri: str, *, is_embedded: bool) -> Connection:
-    schema.prepare_file(file)
     engine = create_engine(uri, poolclass=NullPool, connect_args={"timeout": embedded.PATIENCE})
     private = is_embedded or file.resolve().is_relative_to(Path.cwd())
     artifacts = ArtifactFolder(engine, RESULTS, private=private)
+    schema.prepare_file(file, artifacts.root_uri(_DEFAULT_EXPERIMENT))
+    schema.initialize(uri, artifacts.root_uri(_DEFAULT_EXPERIMENT))
     client = MlflowClient(uri)
     artifacts.follow_move(embedded=file.resolve() == STORE.resolve())
     return Connection(client, artifacts, file, is_embedded)
@@ -88,9 +91,7 @@ def _database_server(uri: str) -> Iterator[Connection]:
     try:
         schema.check_database(engine, uri)  # fails at once, where MLflow would retry for minutes
         artifacts = ArtifactFolder(engine, RESULTS, private=False)
-        # In a new database the client would place MLflow's experiment "Default" under the current
-        # directory, whose path may be too long for it.
-        SqlAlchemyStore(uri, default_artifact_root=artifacts.root_uri("_default"))
+        schema.initialize(uri, artifacts.root_uri(_DEFAULT_EXPERIMENT))
         artifacts.follow_move(embedded=False)
         yield Connection(MlflowClient(uri), artifacts)
     finally:

@@ -12,6 +12,7 @@ import mlflow
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from mlflow.store.db.utils import _get_alembic_config, _upgrade_db, create_sqlalchemy_engine
+from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 from sqlalchemy import Engine
 
 from burgersflow.storage.files import atomic
@@ -89,11 +90,21 @@ def _upgrade(store: Path) -> Path:
     return backup
 
 
-def prepare_file(store: Path) -> None:
+def initialize(uri: str, artifact_root: str) -> None:
+    """Create MLflow's tables and its experiment "Default", if the database lacks them.
+
+    MLflow's client would do this itself, and place that experiment's artifacts under the current
+    directory. It pastes their path into raw SQL, which fails on a colon or a quote, and the path
+    may be too long for its column. `artifact_root` must therefore be a percent-encoded URI.
+    """
+    SqlAlchemyStore(uri, default_artifact_root=artifact_root)
+
+
+def prepare_file(store: Path, artifact_root: str) -> None:
     """Create an SQLite store that is missing, upgrade an older one, and refuse a newer one."""
     if not store.exists():
         with atomic(store.resolve()) as scratch:
-            mlflow.MlflowClient(location.store_uri(scratch)).search_experiments()
+            initialize(location.store_uri(scratch), artifact_root)
     revision = embedded.revision_of(store)
     refuse_if_newer(revision)
     if _is_older(revision):
