@@ -8,6 +8,8 @@ import pandas as pd
 import psutil
 import pytest
 
+from burgersflow.storage.scratch import is_running
+
 import driving
 from driving import command
 
@@ -136,7 +138,7 @@ def test_ctrl_c_while_planning_solving_publishing_and_serving(tmp_path):
 
 
 @pytest.mark.slow
-def test_what_outlives_a_killed_command_is_not_raced(tmp_path):
+def test_snakemake_ends_with_a_killed_command_and_the_next_run_waits_for_its_jobs(tmp_path):
     driving.held_study(tmp_path)
     log = tmp_path / "resumed.log"
     with started(*RUN, "--", "vqls", cwd=tmp_path) as first, log.open("w") as output:
@@ -146,11 +148,9 @@ def test_what_outlives_a_killed_command_is_not_raced(tmp_path):
         )
         first.kill()
         first.wait()
-        assert_refused(tmp_path, RUN[1:])
-
-        snakemake.kill()
         with started(*RUN, "--", "vqls", cwd=tmp_path, stdout=output) as resumed:
             driving.wait_until(lambda: "Waiting for the jobs" in log.read_text(), resumed)
+            assert not is_running(snakemake.pid)
             (tmp_path / "hold").unlink()
             assert resumed.wait(600) == 0, log.read_text()
     assert list(pd.read_csv(tmp_path / "results/a/runs.csv").status) == ["finished"]

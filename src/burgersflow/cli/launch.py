@@ -1,5 +1,6 @@
 """Start Snakemake on the shipped workflow."""
 
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -74,11 +75,12 @@ def work(config: Path, workdir: Path, words: Sequence[str], *, verbose: bool) ->
         tidy(workdir)
 
     command = _command(config, workdir, words)
+    claimed = {CLAIMED: str(os.getpid())}
     with on_interrupt(clear_up):
         if verbose:
-            return run_program(command, {CLAIMED: "1"})
+            return run_program(command, claimed)
         terminal = Terminal()
         with on_interrupt(terminal.remove_bar):
-            status = run_program(command, {CLAIMED: "1", QUIET: "1"}, terminal.take)
+            status = run_program(command, claimed | {QUIET: "1"}, terminal.take)
     terminal.finish(failed=bool(status))
     return status

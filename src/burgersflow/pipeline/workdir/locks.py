@@ -1,13 +1,15 @@
 """One invocation at a time in a working directory, and a clean start after one was killed.
 
 Three locks tell who is at work, and each dies with its process. A command holds the first from its
-start to its end. Snakemake holds the second, since it can outlive the command that started it. Its
-jobs share the third, since they can outlive Snakemake.
+start to its end. Snakemake holds the second, since it takes a moment to notice that its command was
+killed. The jobs share the third, since they go on when Snakemake is killed.
 """
 
 import fcntl
 import os
 import shutil
+import signal
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -20,13 +22,15 @@ from burgersflow.storage.folders import RESULTS
 from burgersflow.storage.scratch import is_abandoned, is_scratch
 
 CLAIMED = "BURGERSFLOW_CLAIMED"
-"""Set for a Snakemake whose folder is held by the command that started it."""
+"""The variable in which a command that holds the folder gives its process id to its Snakemake."""
 _STATE = Path(".snakemake")
 _COMMAND_LOCK = _STATE / "burgersflow.lock"
 _SNAKEMAKE_LOCK = _STATE / "burgersflow-snakemake.lock"
 _JOBS_LOCK = _STATE / "burgersflow-jobs.lock"
 _SCRATCH_SPARED = _STATE / "burgersflow-scratch-spared"
 _FULL = 1 << 20
+_WATCH_SECONDS = 0.1
+_ORPHAN_SECONDS = 30.0
 _PAUSE_SECONDS = 1.0
 _LONGEST_PAUSE_SECONDS = 30.0
 
@@ -35,11 +39,11 @@ class BusyError(RuntimeError):
     """Another invocation is working in this folder."""
 
 
-def _acquire(workdir: Path, name: Path) -> FileLock:
+def _acquire(workdir: Path, name: Path, timeout: float = 0) -> FileLock:
     (workdir / _STATE).mkdir(parents=True, exist_ok=True)
     lock = FileLock(workdir / name, thread_local=False)
     try:
-        lock.acquire(blocking=False)
+        lock.acquire(timeout=timeout)
     except Timeout:
         raise BusyError(
             f"another run is working in {workdir.resolve()}; wait for it to end, or use another "
@@ -52,17 +56,40 @@ def claim(workdir: Path) -> FileLock:
     """Hold the folder until the result is released or dropped, or raise `BusyError`."""
     lock = _acquire(workdir, _COMMAND_LOCK)
     try:
-        _acquire(workdir, _SNAKEMAKE_LOCK).release()
+        # Only the Snakemake of a killed command can hold this lock here, and it is about to end.
+        _acquire(workdir, _SNAKEMAKE_LOCK, _ORPHAN_SECONDS).release()
     except BusyError:
         lock.release()
         raise
     return lock
 
 
+def _end_with_parent(parent: int) -> None:
+    """Kill this process as soon as the process `parent` has ended, which may be at once."""
+
+    def end_if_orphaned() -> None:
+        if os.getppid() != parent:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    def watch() -> None:
+        while True:
+            time.sleep(_WATCH_SECONDS)
+            end_if_orphaned()
+
+    end_if_orphaned()
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def claim_for_snakemake(workdir: Path) -> list[FileLock]:
-    """As `claim`, for Snakemake, whether a command has started it or the user has."""
-    locks = [] if os.environ.pop(CLAIMED, None) else [claim(workdir)]
-    return [*locks, _acquire(workdir, _SNAKEMAKE_LOCK)]
+    """Hold the folder for this Snakemake process, or raise `BusyError`.
+
+    If a command started it, the command holds the folder already, and Snakemake ends with it. A
+    command that gets SIGKILL cannot see to that itself.
+    """
+    if command := os.environ.pop(CLAIMED, None):
+        _end_with_parent(int(command))
+        return [_acquire(workdir, _SNAKEMAKE_LOCK)]
+    return [claim(workdir), _acquire(workdir, _SNAKEMAKE_LOCK)]
 
 
 @contextmanager
