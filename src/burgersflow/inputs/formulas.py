@@ -6,14 +6,21 @@ that the caller allows, + - * / **, brackets and the functions below is refused,
 
 import ast
 import math
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from burgersflow.values.validation import unknown
+from burgersflow.inputs.formula_hints import (
+    MOST_NAMES,
+    equals_sign_hint,
+    unknown_function,
+    unknown_name,
+)
 
 MAX_CHARACTERS = 2000
 MAX_DEPTH = 100
@@ -40,6 +47,7 @@ _RESPELLED = {
 }
 """What a formula may hold that was copied from print."""
 _LONGEST_QUOTE = 60
+_MODULES = ("np", "numpy", "math", "sp", "sympy", "jnp")
 
 
 @dataclass(frozen=True)
@@ -93,7 +101,7 @@ class _Reader:
         operators: Collection[str],
     ) -> None:
         self._text, self._variables, self._operators = text, variables, operators
-        self._constants = {"pi": math.pi, **constants}
+        self._constants = constants
         pieces = [" " if letter.isspace() else _RESPELLED.get(letter, letter) for letter in text]
         # For each character that Python reads, the one in the user's text that it stands for.
         origins = [number for number, piece in enumerate(pieces) for _ in piece]
@@ -107,7 +115,7 @@ class _Reader:
     def read(self) -> Formula:
         for number, letter in enumerate(self._source):
             if not (letter.isascii() and (letter.isalnum() or letter in "+-*/()._, ")):
-                hint = "; give only the right-hand side" if letter == "=" else ""
+                hint = equals_sign_hint(self._source, self._variables) if letter == "=" else ""
                 raise ValueError(f"{self._place(number, number + 1)} is no part of a formula{hint}")
         try:
             tree = ast.parse(self._source, mode="eval")
@@ -127,8 +135,12 @@ class _Reader:
             return Formula(name, (), place)
         if name in self._constants:
             return Formula(float(self._constants[name]), (), place)
-        known = unknown("name", name, [*self._variables, *self._constants])
-        raise ValueError(f"{place} is an {known}; define it under `constants`")
+        if name == "pi":
+            return Formula(math.pi, (), place)
+        if name in FUNCTIONS or name in self._operators:
+            raise ValueError(f"{place} is a function; put its argument in brackets")
+        constants = ["pi", *islice(self._constants, MOST_NAMES)]
+        raise ValueError(f"{place} {unknown_name(name, self._variables, constants)}")
 
     def _operation(self, node: ast.expr, place: str, depth: int) -> tuple[str, list[Formula]]:
         """The operator or function that a node applies, and its arguments."""
@@ -143,8 +155,12 @@ class _Reader:
             case ast.Call(ast.Name(name), [argument], []):
                 known = [*FUNCTIONS, *self._operators]
                 if name not in known:
-                    raise ValueError(f"{place} has an {unknown('function', name, known)}")
+                    raise ValueError(f"{place} {unknown_function(name, known)}")
                 return name, [self._convert(argument, depth + 1)]
+            case ast.Attribute(ast.Name(module)) | ast.Call(ast.Attribute(ast.Name(module))) if (
+                module in _MODULES
+            ):
+                raise ValueError(f"{place} names a Python module; leave out `{module}.`")
         raise ValueError(f"{place} is no sum, product, power, or function of one argument")
 
     def _convert(self, node: ast.expr, depth: int) -> Formula:
@@ -200,6 +216,11 @@ def parse(
     if not text.strip():
         raise ValueError("the formula is empty")
     return _Reader(text, constants, variables, derivatives).read()
+
+
+def names_in(text: str) -> set[str]:
+    """The names that a formula mentions, whether or not it can be read."""
+    return set(re.findall(r"(?<![\w.])[A-Za-z]\w*", text, re.ASCII))
 
 
 def number(text: str, constants: Mapping[str, float]) -> float:

@@ -1,9 +1,7 @@
 """Building blocks of the validated value types."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import (
@@ -15,6 +13,11 @@ from pydantic import (
     model_validator,
 )
 from pydantic_core.core_schema import no_info_before_validator_function
+
+from burgersflow.values.spelling import bare, meant_name
+
+_GIVEN_THROUGH = {"xmax": ("length", "x_max - x_min"), "re": ("nu", "U L / Re")}
+"""Quantities that have no key of their own: the key that sets each, and that key's value."""
 
 
 class KeysError(ValueError):
@@ -30,35 +33,35 @@ class KeysError(ValueError):
         self.keys, self.meant = keys, meant
 
 
-def _nearest(given: object, known: Sequence[str]) -> list[str]:
-    """The known name that is most like the given one; an empty list if none is near."""
-    return get_close_matches(str(given).lower(), known, n=1)
+def _stands_for(given: object, known: Sequence[str]) -> str | None:
+    """The known name that was meant, or through which the given quantity is set."""
+    key, _ = _GIVEN_THROUGH.get(bare(given), (None, None))
+    return key if key in known else meant_name(given, known)
 
 
 def unknown(what: str, given: object, known: Iterable[str]) -> str:
-    """The message for a name that is not among `known`, with the nearest one if any is near."""
+    """The message for a name that is not among `known`, with the one that was meant, if any."""
     names = list(known)
-    near = _nearest(given, names)
-    hint = f"did you mean {near[0]!r}? " if near else ""
+    key, value = _GIVEN_THROUGH.get(bare(given), (None, None))
+    if key in names:
+        hint = f"set {key!r} to {value}; "
+    else:
+        meant = meant_name(given, names)
+        hint = f"did you mean {meant!r}? " if meant else ""
     return f"unknown {what} {given!r} ({hint}known: {', '.join(names)})"
-
-
-def _bare(name: object) -> str:
-    """A name in lower case, without `-`, `_` and white space."""
-    return re.sub(r"[-_\s]", "", str(name)).lower()
 
 
 def same_name(first: object, second: object) -> bool:
     """Whether two names differ at most in letter case, `-` and `_`."""
-    return _bare(first) == _bare(second)
+    return bare(first) == bare(second)
 
 
 def choose(what: str, given: object, known: Iterable[str]) -> str:
     """The entry of `known` that `given` spells, in any letter case and with `-` or `_`."""
-    names = {_bare(name): name for name in known}
-    if _bare(given) not in names:
+    names = {bare(name): name for name in known}
+    if bare(given) not in names:
         raise ValueError(unknown(what, given, names.values()))
-    return names[_bare(given)]
+    return names[bare(given)]
 
 
 def one_of(what: str, known: Iterable[str]) -> BeforeValidator:
@@ -114,11 +117,11 @@ class Value(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        """Refuse all unknown keys at once, each with the nearest known one."""
+        """Refuse all unknown keys at once, each with the known one that was meant."""
         if isinstance(data, dict) and cls.model_config["extra"] == "forbid":
             known = [*cls.model_fields, *cls.other_keys]
             if strangers := [key for key in data if key not in cls.model_fields]:
                 lines = [unknown("key", key, known) for key in strangers]
-                meant = [name for key in strangers for name in _nearest(key, known)]
+                meant = [name for key in strangers if (name := _stands_for(key, known))]
                 raise KeysError("\n".join(lines), strangers, meant)
         return data
