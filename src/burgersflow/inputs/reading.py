@@ -36,7 +36,7 @@ def _table(text: str, selection: Selection) -> Table:
     if not lines:
         raise ValueError("holds no numbers")
     if is_tecplot(lines):
-        return read_tecplot(lines)
+        return read_tecplot(text)
     if is_openfoam(lines):
         return read_openfoam(lines)
     return read_delimited(lines, comments, selection)

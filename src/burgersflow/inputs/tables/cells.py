@@ -18,7 +18,11 @@ _ONLY_NUMBERS = re.compile(r"[-+\d.,;|eEdD\"'\s]*\d[.,;|\"'\s]*")
 _SPACED_NUMBERS = re.compile(r"[\d.] +[-+.\d]")
 # A spreadsheet's #N/A or #DIV/0! is a missing value, and no comment.
 _COMMENT_MARK = re.compile(r"\"?(#(?![A-Z/0]+[!?]|N/A)#*|%+|//|!)")
-_TRAILING_COMMENT = re.compile(r"\s(#\s|//).*")
+_QUOTED_OR_COMMENT = re.compile(
+    r"""(?<!\\)"(?:\\.|[^"\\])*"|(?<![\w'])'[^']*'|(?P<comment>\s(#\s|//).*)"""
+)
+_LABELLED_ROW = re.compile(r'"[^"]*"([\s,;|]+"?[-+]?[.\d][-+.\deEdD]*"?){2,}[\s,;|]*')
+"""A row of numbers after a label in quotes, which may start with a comment's mark: `"#3",0,1`."""
 _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060])  # zero-width marks
 _DASHES = {0x2212: "-", 0x2013: "-"}  # the minus sign and the en dash
 
@@ -54,16 +58,28 @@ def has_data(row: TextRow) -> bool:
     return any(map(is_data, row.cells))
 
 
-def lines_and_comments(text: str) -> tuple[list[Line], list[Line]]:
-    """The lines that hold something, and the comment lines without their marks."""
+def _without_trailing_comment(line: str) -> str:
+    """A line up to its first `#` or `//` that stands outside quotes."""
+    starts = (found.start() for found in _QUOTED_OR_COMMENT.finditer(line) if found["comment"])
+    return line[: next(starts, None)]
+
+
+def lines_and_comments(text: str, *, quoted_comments: bool = True) -> tuple[list[Line], list[Line]]:
+    """The lines that hold something, and the comment lines without their marks.
+
+    With `quoted_comments`, a comment may stand in quotes, as a spreadsheet saves it.
+    """
     text = unicodedata.normalize("NFKC", text).translate(_INVISIBLE | _DASHES)
     lines, comments = [], []
     for number, line in enumerate(text.split("\n"), 1):
         bare = line.strip()
-        if mark := _COMMENT_MARK.match(bare):
+        mark = _COMMENT_MARK.match(bare)
+        if mark and bare.startswith('"') and (not quoted_comments or _LABELLED_ROW.fullmatch(bare)):
+            mark = None
+        if mark:
             comments.append(Line(number, bare[mark.end() :].strip()))
         elif re.search(r"[^\s,;|\"]", bare) or bare == '""':
-            lines.append(Line(number, _TRAILING_COMMENT.sub("", line).strip(" ")))
+            lines.append(Line(number, _without_trailing_comment(line).strip(" ")))
     return lines, comments
 
 

@@ -4,11 +4,12 @@ import math
 import re
 from collections.abc import Sequence
 
-from burgersflow.inputs.tables.cells import Line, TextRow, is_data
+from burgersflow.inputs.tables.cells import Line, TextRow, is_data, lines_and_comments
 from burgersflow.inputs.tables.table import Table
 
 _OPENING = re.compile(r"(TITLE\s*=.*\b)?VARIABLES\s*=|ZONE[\s,]+\w+\s*=", re.IGNORECASE)
 _TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|\'[^\']*\'|=|(?:\([^()]*\)|[^\s,="])+')
+_PACKING = re.compile(r"\b(DATAPACKING|F)\s*=\s*(POINT|BLOCK)", re.IGNORECASE)
 _RECORDS = ("TITLE", "FILETYPE", "VARIABLES", "ZONE", "DATASETAUXDATA", "VARAUXDATA", "TEXT")
 _NOT_A_LINE = ("N", "E", "NODES", "ELEMENTS", "ET", "D", "VARSHARELIST", "PASSIVEVARLIST")
 
@@ -90,12 +91,25 @@ def _head_and_data(lines: Sequence[Line]) -> tuple[Sequence[Line], Sequence[Line
     return lines[:start], lines[start:]
 
 
-def read_tecplot(lines: Sequence[Line]) -> Table:
+def _check_no_packing_is_hidden(head: Sequence[Line], text: str) -> None:
+    """Refuse a zone whose only packing stands behind a `#` that may be part of a bare title."""
+    whole_lines = text.split("\n")
+    for line in head:
+        if _PACKING.search(whole_lines[line.number - 1]) and not _PACKING.search(line.text):
+            raise ValueError(
+                f"line {line.number}: the Tecplot zone's packing stands in a comment; put a title "
+                "that holds # or // in quotes, or remove the comment"
+            )
+
+
+def read_tecplot(text: str) -> Table:
     """The zone as a table with a row for each point, from POINT or BLOCK packing."""
-    head, data = _head_and_data(lines)
+    head, data = _head_and_data(lines_and_comments(text, quoted_comments=False)[0])
     records = _records(head)
     settings = _zone_settings(records["ZONE"]) if "ZONE" in records else {}
     packing = settings.get("DATAPACKING", settings.get("F"))
+    if packing is None:
+        _check_no_packing_is_hidden(head, text)
 
     header = records.get("VARIABLES")
     if header:
