@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
@@ -23,7 +24,8 @@ class GridError(ValueError):
 
 
 def _too_many(key: Key, size: int) -> GridError:
-    return GridError(key, f"the grid has {size:,} points; the limit is {MAX_GRID_POINTS:,}")
+    count = f"{size:,}" if size < 10**30 else "more than 10^30"
+    return GridError(key, f"the grid has {count} points; the limit is {MAX_GRID_POINTS:,}")
 
 
 def _whole_numbers(given: Any, key: Key) -> Sequence[int]:
@@ -40,8 +42,35 @@ def _whole_numbers(given: Any, key: Key) -> Sequence[int]:
     return numbers
 
 
-def _spaced(given: Any, key: Key) -> Sequence[float]:
-    """The values of `linear` or `log`, to 12 digits, so that 0.01 is the 0.01 one would type."""
+@dataclass(frozen=True)
+class _SpacedValues:
+    """The values of `linear` or `log`, to 12 digits, so that 0.01 is the 0.01 one would type.
+
+    Like a `range`, they can be counted without being listed.
+    """
+
+    first: float
+    last: float
+    count: int
+    logarithmic: bool
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __iter__(self) -> Iterator[float]:
+        yield float(self.first)
+        for k in range(1, self.count - 1):
+            step = k / (self.count - 1)
+            if self.logarithmic:
+                value = self.first ** (1 - step) * self.last**step
+            else:
+                value = self.first * (1 - step) + self.last * step
+            yield float(f"{value:.12g}")
+        yield float(self.last)
+
+
+def _spaced(given: Any, key: Key) -> _SpacedValues:
+    """The values of `{linear: ...}` or `{log: ...}`."""
     items = worked_out(given, {})  # an end may be a formula, such as 2*pi
     numbers = isinstance(items, list) and all(type(x) in (int, float) for x in items)
     if not (numbers and len(items) == 3 and type(items[2]) is int and items[2] >= 2):
@@ -51,21 +80,16 @@ def _spaced(given: Any, key: Key) -> Sequence[float]:
         raise _too_many(key, count)
     if not all(abs(end) < 1e300 for end in (first, last)):
         raise GridError(key, f"both ends must be finite, got {given!r}")
-    steps = [k / (count - 1) for k in range(count)]
-    if key[-1] == "linear":
-        values = [first * (1 - step) + last * step for step in steps]
-    elif min(first, last) > 0:
-        values = [first ** (1 - step) * last**step for step in steps]
-    else:
+    if key[-1] == "log" and min(first, last) <= 0:
         raise GridError(key, f"both ends must be positive, got {given!r}")
-    return [float(first), *(float(f"{value:.12g}") for value in values[1:-1]), float(last)]
+    return _SpacedValues(first, last, count, logarithmic=key[-1] == "log")
 
 
 def is_range(node: Any) -> bool:
     return isinstance(node, dict) and len(node) == 1 and next(iter(node)) in RANGES
 
 
-def _axis(node: Any, key: Key) -> Sequence[Any] | None:
+def _axis(node: Any, key: Key) -> Sequence[Any] | _SpacedValues | None:
     """The items of a list or a range; None for anything else."""
     if is_range(node) and key:
         ((kind, given),) = node.items()
@@ -82,6 +106,8 @@ def _axis(node: Any, key: Key) -> Sequence[Any] | None:
 def _size(node: Any, key: Key) -> int:
     """How many `_points` a part of the config has, found without listing them."""
     if (items := _axis(node, key)) is not None:
+        if is_range(node):
+            return len(items)
         return sum(_size(item, key) if isinstance(item, dict) else 1 for item in items)
     if isinstance(node, dict):
         return math.prod(_size(value, (*key, str(name))) for name, value in node.items())

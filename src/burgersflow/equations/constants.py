@@ -3,10 +3,12 @@
 import keyword
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
 from typing import Any, NoReturn
 
 from burgersflow.equations.polynomial import DERIVATIVE, FIELDS
-from burgersflow.inputs.formulas import FUNCTIONS, number
+from burgersflow.inputs.formulas import FUNCTIONS, names_in, number
 from burgersflow.values.validation import Unreadable
 
 _TAKEN = {*FIELDS, DERIVATIVE, *FUNCTIONS, "x", "t", "pi"}
@@ -64,17 +66,30 @@ def _is_number(value: Any) -> bool:
     return True
 
 
-def _known_values(given: Mapping[str, Any]) -> dict[str, float]:
-    """The names whose formulas can be worked out. They may use one another, in any order."""
-    known: dict[str, float] = {}
-    while True:
-        tried = {
-            name: worked_out(value, known) for name, value in given.items() if name not in known
-        }
-        found = {name: float(value) for name, value in tried.items() if _is_number(value)}
-        if not found:
-            return known
-        known |= found
+def _in_order_of_use(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, float]]:
+    """Work out named formulas that may use one another, each once and after those that it uses.
+
+    Returns:
+        By name, a number or an `Unreadable` in place of each formula; and the numbers alone.
+    """
+    mentioned = {name: names_in(text) for name, text in given.items() if isinstance(text, str)}
+    uses = {name: sorted(given.keys() & mentioned.get(name, set())) for name in given}
+    order = TopologicalSorter(uses)
+    with suppress(CycleError):  # the names that no cycle blocks can still be taken
+        order.prepare()
+    circular = Unreadable("should be a number or a formula: it rests on a circular definition")
+    values: dict[str, Any] = dict.fromkeys(given, circular)
+    numbers: dict[str, float] = {}
+    while ready := order.get_ready():
+        for name in ready:
+            if faulty := [used for used in uses[name] if used not in numbers]:
+                values[name] = Unreadable(f"its formula uses {faulty[0]!r}, which has no value")
+            else:
+                values[name] = worked_out(given[name], numbers)
+            if _is_number(values[name]):
+                numbers[name] = float(values[name])
+        order.done(*ready)
+    return values, numbers
 
 
 def with_numbers(
@@ -90,10 +105,12 @@ def with_numbers(
     """
     constants, initial = settings.get("constants"), settings.get("initial")
     given = constants if isinstance(constants, Mapping) else {}
-    names = _known_values({**given, "nu": settings.get("nu", nu)})
+    values, names = _in_order_of_use({**given, "nu": settings.get("nu", nu)})
     changes = {key: worked_out(settings[key], names) for key in numeric if key in settings}
+    if "nu" in changes:
+        changes["nu"] = values["nu"]
     if given:
-        changes["constants"] = {name: worked_out(value, names) for name, value in given.items()}
+        changes["constants"] = {name: values[name] for name in given}
     if isinstance(initial, dict):
         changes["initial"] = {
             key: value if key in texts else worked_out(value, names)

@@ -14,7 +14,10 @@ FIELDS = ("u", "u_x", "u_xx", "u_xxx", "u_xxxx")
 """u and its x-derivatives, by their order."""
 DERIVATIVE = "d_dx"
 MAX_PRODUCTS = 200
+MAX_FACTORS = 100
+"""Of x, and of t, in one product. Nested powers would otherwise multiply them without end."""
 _MOST_POWER = 8
+_LONGEST_CHAIN = 32
 _DIFFERENCES: tuple[dict[int, float], ...] = (
     {0: 1},
     {1: 0.5, -1: -0.5},
@@ -67,6 +70,10 @@ def _times(first: Sum, second: Sum, where: Formula) -> Sum:
                 raise where.fault("is at least cubic in u; the degree may be at most 2")
             if product.fields and (product.of_x or product.of_t):
                 raise where.fault("multiplies u by a function of x or t; it must be a constant")
+            if max(len(product.of_x), len(product.of_t)) > MAX_FACTORS:
+                raise where.fault(
+                    f"multiplies out to more than {MAX_FACTORS} factors; write it as f(x)*g(t)"
+                )
             parts.append((product, left * right))
     return _collected(parts)
 
@@ -116,6 +123,8 @@ def as_formula(coefficient: float, factors: Iterable[Formula]) -> Formula:
 
 def total_of(parts: list[Formula]) -> Formula:
     """The sum of one or more formulas."""
+    if len(parts) > _LONGEST_CHAIN:  # in halves, so that the tree stays within Python's recursion
+        parts = [total_of(parts[: len(parts) // 2]), total_of(parts[len(parts) // 2 :])]
     total = parts[0]
     for part in parts[1:]:
         total = combined("+", [total, part], total.place or part.place)
