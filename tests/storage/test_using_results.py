@@ -124,6 +124,15 @@ def test_compare_keeps_problems_apart_and_guesses_no_target():
     assert len(list(out.glob("figures/*.png"))) == 2
 
 
+def test_compare_keeps_apart_problems_whose_data_files_share_a_name():
+    for name, values in {"a": "0.3\n-0.1\n", "b": "0.2\n0.7\n"}.items():
+        Path("u0.csv").write_text(values)
+        run(name, "vqls: {budget: 4}", "problem: {n_x: 2, n_t: 2, initial: {path: u0.csv}}\n")
+    assert "ranked within each" in command("compare", "a", "b")
+    board = pd.read_csv("results/_comparisons/a+b/tables/leaderboard.csv")
+    assert (list(board.problem), list(board["rank"])) == (["as in a", "as in b"], [1, 1])
+
+
 def test_clean_removes_only_what_no_study_uses_and_only_on_request(folder):
     run("a", "vqls: {budget: 4, seed: [0, 1, 2]}")
     dropped, shared = (Path(name) for name in load_results("a").runs.run_dir[1:])

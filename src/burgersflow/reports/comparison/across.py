@@ -1,6 +1,7 @@
 """One leaderboard for the runs of several studies."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -38,6 +39,28 @@ def common_target(studies: Sequence[Results]) -> float:
     return targets[studies[0].name]
 
 
+def _problem_names(jobs: Mapping[str, Sequence[StoredJob]]) -> dict[Problem, str]:
+    """A name for each problem among the runs of some studies, and no name for two problems.
+
+    A name lists the settings that vary. Those do not show a data file's content, nor the end of a
+    long formula, so problems that they cannot tell apart are also named by their studies.
+    """
+    settings = {job.problem: job for own in jobs.values() for job in own}
+    alone = [
+        replace(job, settings={"problem": job.settings["problem"]}) for job in settings.values()
+    ]
+    names = dict(zip(settings, labels(alone), strict=True))
+    solved_in = {study: {job.problem for job in own} for study, own in jobs.items()}
+    counts, seen = Counter(names.values()), Counter[str]()
+    for problem, label in names.items():
+        if counts[label] > 1:
+            studies = ", ".join(study for study in jobs if problem in solved_in[study])
+            name = f"{label} as in {studies}".strip()
+            seen[name] += 1
+            names[problem] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+    return names
+
+
 def field_of(studies: Sequence[Results]) -> tuple[list[Contender], list[str]]:
     """The contenders of all studies, and the name of each one's study.
 
@@ -49,11 +72,7 @@ def field_of(studies: Sequence[Results]) -> tuple[list[Contender], list[str]]:
     jobs = [[_stored(s.workdir / folder) for folder in s.runs["run_dir"]] for s in studies]
     everyone = {job.id: job for own in jobs for job in own}
     rows = pd.concat([study.runs for study in studies]).drop_duplicates("run_id")
-    problems = {job.problem: job for job in everyone.values()}
-    alone = [
-        replace(job, settings={"problem": job.settings["problem"]}) for job in problems.values()
-    ]
-    names = dict(zip(problems, labels(alone), strict=True))
+    names = _problem_names({study.name: own for study, own in zip(studies, jobs, strict=True)})
     together = contenders_among(everyone.values(), rows, names)
     field, owners = [], []
     for study, own in zip(studies, jobs, strict=True):
