@@ -10,7 +10,7 @@ import pytest
 
 from burgersflow import Problem, build_system
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*does not fit the period")
 
 
 def stencils(equation, **keys):

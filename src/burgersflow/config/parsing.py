@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from burgersflow.config.cases import case_grids
 from burgersflow.config.feasibility import obstacles
 from burgersflow.config.grid import GridError, expand
+from burgersflow.config.idle_keys import idle_key_cautions
 from burgersflow.config.plugin_path import search_in
 from burgersflow.config.study import Case, Header, Study
 from burgersflow.config.yaml_file import read_config
@@ -74,6 +75,8 @@ class _Reader:
         self.faults: list[str] = []
         self.whole_grid = True
         """Whether `cases` returned every point just as it was given."""
+        self.typed_problems: list[Any] = []
+        """The section `problem` of each grid point, with its formulas as they were typed."""
         self._source = source
         self._context = {"folder": source.parent, "files": {}}
         self._sections: dict[tuple[str, str], Any] = {}
@@ -127,6 +130,7 @@ class _Reader:
     def cases(self, config: dict[str, Any]) -> Iterator[Case]:
         samples = 0
         for point in self._points(config):
+            self.typed_problems.append(point.get("problem", {}))
             try:
                 case: Case | None = Case.model_validate(point, context=self._context)
             except ValidationError:
@@ -170,7 +174,8 @@ def parse_study(config: Any, source: Path) -> Study:
         reader.faults += study.unfit_figures()
     if reader.faults:
         raise ConfigError(source, reader.faults)
-    return study
+    idle_keys = tuple(idle_key_cautions(study.cases, reader.typed_problems))
+    return study.model_copy(update={"idle_keys": idle_keys})
 
 
 def load_study(path: Path) -> Study:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Annotated, Any
 
 from pydantic import Field, SecretStr, ValidationError, field_validator
@@ -15,12 +16,14 @@ from burgersflow.model.problem import MAX_MATRIX_QUBITS, Problem
 from burgersflow.readout.settings import ReadoutSettings
 from burgersflow.resources.assumptions import ResourceSettings
 from burgersflow.resources.physical import require_qdk
+from burgersflow.solvers.cautions import scale_cautions
 from burgersflow.solvers.interface import Solver
 from burgersflow.solvers.registry import solvers_of, with_solver_sections
 from burgersflow.values.faults import describe
 from burgersflow.values.validation import Count, Value
 
 MAX_DRAWN_QUBITS = 13
+_MOST_SCALE_CAUTIONS = 3
 
 
 @with_solver_sections
@@ -110,10 +113,21 @@ class Study(Header):
     """A config with its grid expanded and every default filled in."""
 
     cases: tuple[Case, ...]
+    idle_keys: Annotated[tuple[str, ...], Field(exclude=True)] = ()
+    """A sentence on each key of the config that acts on nothing."""
 
     @property
     def problems(self) -> list[Problem]:
         return list(dict.fromkeys(case.problem for case in self.cases))
+
+    @property
+    def cautions(self) -> list[str]:
+        """A sentence on each setting that is valid, but probably not what was meant."""
+        solved = dict.fromkeys(case.problem for case in self.cases if case.solvers)
+        of_scales = (text for problem in solved for text in scale_cautions(problem))
+        of_problems = (text for problem in self.problems for text in problem.cautions)
+        texts = [*self.idle_keys, *islice(of_scales, _MOST_SCALE_CAUTIONS), *of_problems]
+        return list(dict.fromkeys(texts))
 
     @property
     def reads_out(self) -> bool:

@@ -186,6 +186,11 @@ class Typed(Value):
         read._parsed = parse(self.formula, constants, ["x"])
         return read
 
+    @property
+    def parsed(self) -> Formula:
+        """The formula, once `read_with` has read it."""
+        return self._parsed
+
     def at(self, x: Reals, domain: Domain) -> Reals:
         """u at the points x."""
         u: Reals = self._parsed.sample("x", x)

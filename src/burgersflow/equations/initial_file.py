@@ -155,7 +155,10 @@ class File(Value):
         else:
             closed = bool(self.endpoint)
         if closed and not self._closes():
-            raise ValueError(f"{first} and {last} are one point of the period, but their u differ")
+            raise ValueError(
+                f"{first} and {last} are one point of the period, but their u differ, so the data "
+                f"does not fit the period {period:g}"
+            )
 
     def _check_walls(self, domain: Domain) -> None:
         """Refuse samples that do not reach from wall to wall."""

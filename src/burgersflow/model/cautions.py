@@ -7,6 +7,7 @@ import numpy as np
 
 from burgersflow.equations.equation import NAMED
 from burgersflow.equations.initial import Gaussian
+from burgersflow.equations.periodicity import formula_misfit, initial_misfit
 from burgersflow.values.arrays import Amplitudes
 
 if TYPE_CHECKING:
@@ -70,6 +71,23 @@ def _misnamed_constants(problem: "Problem") -> Iterator[str]:
             )
 
 
+def _period_caution(what: str, misfit: str, problem: "Problem") -> str:
+    domain = problem.domain
+    return (
+        f"{what} does not fit the period {domain.length:g}: {misfit} where x = {domain.x_max:g} "
+        f"joins x = {domain.x_min:g}; set `length` and `x_min`, or `boundary: dirichlet`"
+    )
+
+
+def _forcing_misfit(problem: "Problem") -> Iterator[str]:
+    """A caution, if some product of the forcing has a jump or a kink at the ends of the period."""
+    forcings = problem.parsed_equation.forcings if problem.domain.periodic else ()
+    for forcing in forcings:
+        if misfit := formula_misfit(forcing.f, problem.domain):
+            yield _period_caution("the forcing", misfit, problem)
+            return
+
+
 def cautions_of(problem: "Problem") -> Iterator[str]:
     """A sentence on each such setting."""
     initial, domain = problem.initial, problem.domain
@@ -79,5 +97,8 @@ def cautions_of(problem: "Problem") -> Iterator[str]:
             f"{domain.x_min:g} to {domain.x_max:g}, so the grid holds only its tail; set `mu` in "
             "`initial`"
         )
+    elif domain.periodic and (misfit := initial_misfit(initial, domain)):
+        yield _period_caution("the initial condition", misfit, problem)
+    yield from _forcing_misfit(problem)
     yield from _misnamed_constants(problem)
     yield from _instabilities(problem)

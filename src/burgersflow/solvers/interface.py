@@ -67,6 +67,10 @@ class Solver(Value):
         """Why this run cannot be made on a problem whose matrix can be built."""
         return iter(())
 
+    def idle_keys(self) -> dict[str, str]:
+        """The keys that differ from their defaults and cannot act on this run, each with why."""
+        return {}
+
     def needs(self, problem: Problem, decomposition: str) -> Needs:
         """The time and memory to plan for."""
         return Needs()

@@ -11,7 +11,7 @@ from burgersflow.model.classical import classical_solution
 from burgersflow.model.problem import Problem, require_problem
 from burgersflow.model.system import velocity_of
 from burgersflow.solvers import scoring
-from burgersflow.solvers.cautions import truncation_cautions, warn_of
+from burgersflow.solvers.cautions import scale_cautions, truncation_cautions, warn_of
 from burgersflow.solvers.loading import LoadedSystem, load_system
 from burgersflow.solvers.qsvt.attempt import Attempt
 from burgersflow.solvers.qsvt.settings import QsvtSettings
@@ -143,7 +143,8 @@ def solve_qsvt(
         ValueError: If a setting is invalid, or the problem or its degree is too large.
 
     Warns:
-        RuntimeWarning: If the Carleman truncation diverges.
+        RuntimeWarning: If `scale` is far from what "auto" gives, or the Carleman truncation
+            diverges.
 
     Example:
         >>> from burgersflow import Problem, solve_qsvt
@@ -156,6 +157,6 @@ def solve_qsvt(
     settings = validated(QsvtSettings, keys)
     decomposition = choose("decomposition", decomposition, METHODS)
     problem.require_matrix_size()
-    warn_of(truncation_cautions(problem))
+    warn_of([*scale_cautions(problem), *truncation_cautions(problem)])
     system = load_system(problem, decomposition)
     return scored(run_qsvt(problem, decomposition, settings, system), system)

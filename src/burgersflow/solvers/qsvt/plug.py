@@ -70,18 +70,19 @@ class Qsvt(QsvtSettings, Solver):
         return [self.method, f"{self.tolerance:.0e}"]
 
     def circuits(self, problem: Problem, decomposition: str) -> Mapping[str, "Netlist"]:
+        from burgersflow.solvers.cautions import scale_cautions
         from burgersflow.solvers.qsvt.attempt import Attempt
-        from burgersflow.solvers.qsvt.phases import phases_of
-        from burgersflow.solvers.qsvt.solver import first_design
+        from burgersflow.solvers.qsvt.solver import first_design, phases_for
 
         problem.require_matrix_size()
         attempt = Attempt(first_design(problem, decomposition, self))
         if attempt.gates > MAX_EXPORTED_GATES:
-            raise ValueError(
+            cause = (
                 f"the QSVT circuit has {attempt.gates:,} gates; the limit is {MAX_EXPORTED_GATES:,}"
             )
+            raise ValueError(". ".join([cause, *scale_cautions(problem)]))
         attempt.verify()
-        return {"qsvt": attempt.netlist(phases_of(attempt.design.polynomial).angles)}
+        return {"qsvt": attempt.netlist(phases_for(attempt.design).angles)}
 
 
 SOLVER = Qsvt

@@ -9,6 +9,7 @@ from burgersflow.decomposition.methods import decompose
 from burgersflow.model.conditioning import least_singular_value
 from burgersflow.model.problem import Problem
 from burgersflow.model.system import right_hand_side
+from burgersflow.solvers.cautions import scale_cautions
 from burgersflow.solvers.loading import LoadedSystem
 from burgersflow.solvers.qsvt import engines
 from burgersflow.solvers.qsvt.attempt import Attempt
@@ -46,9 +47,19 @@ def first_design(problem: Problem, decomposition: str, settings: QsvtSettings) -
     return design_for(problem, decomposition, goal, least, guess_sizes(problem))
 
 
+def phases_for(design: Design) -> Phases:
+    """The phases of a design's polynomial. A refusal names `scale`, where that may be the cause."""
+    try:
+        return phases_of(design.polynomial)
+    except ValueError as error:
+        if cautions := scale_cautions(design.problem):
+            raise ValueError(f"{cautions[0]}. As it is, {error}") from None
+        raise
+
+
 def run_design(design: Design, decomposition: str, system: LoadedSystem, engine: str) -> Outcome:
     """Verify a design's circuits and phases, and find the outcome of an attempt."""
-    problem, phases, attempt = design.problem, phases_of(design.polynomial), Attempt(design)
+    problem, phases, attempt = design.problem, phases_for(design), Attempt(design)
     attempt.verify()
     rhs = engines.loaded_rhs(attempt, right_hand_side(problem))
     operator = engines.loaded_operator(system.operator, decompose(problem, decomposition), attempt)

@@ -15,7 +15,7 @@ from qiskit.primitives import BaseSamplerV2
 
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
 from burgersflow.model.problem import Problem, require_problem
-from burgersflow.solvers.cautions import truncation_cautions, warn_of
+from burgersflow.solvers.cautions import scale_cautions, truncation_cautions, warn_of
 from burgersflow.solvers.interface import long_run_warning
 from burgersflow.solvers.loading import load_system
 from burgersflow.solvers.vqls.arguments import sort_arguments, with_progress_bar
@@ -40,6 +40,7 @@ def _cautions(
         seconds = estimated_seconds(problem, decomposition, settings)
         if warning := long_run_warning(seconds, "this run"):
             yield warning
+    yield from scale_cautions(problem)
     yield from truncation_cautions(problem)
 
 
