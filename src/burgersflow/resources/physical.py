@@ -1,18 +1,26 @@
 """Physical qubits and time for a count of T gates, from Microsoft's resource estimator in `qdk`."""
 
+import io
 import os
+from contextlib import redirect_stdout
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, NamedTuple
 
 ERROR_RATE = 1e-3
 GATE_NANOSECONDS, MEASUREMENT_NANOSECONDS = 50, 100
 """With the error rate, a superconducting device as in Beverland et al. (arXiv:2211.07629)."""
 FAILURE_PROBABILITY = 0.01
-"""The chance of a logical fault that is allowed to one run."""
+"""The probability of a logical fault that is allowed to one run."""
+MAX_CODE_DISTANCE = 41
+"""The search goes up to this distance, which protects `MAX_T_GATES` on 10,000 logical qubits."""
+MAX_T_GATES = 10**15
+"""A run of this many takes over 400 years. For a longer one, qdk's count of nanoseconds would
+overflow its 64 bits without an error."""
 
 
 class Machine(NamedTuple):
-    """A surface code with its factories of T states, and the time of one run on it."""
+    """A surface code with its magic state factories, and the time of one run on it."""
 
     qubits: int
     seconds: float
@@ -25,8 +33,13 @@ def require_qdk() -> None:
 
 
 def smallest_machine(logical_qubits: int, t_gates: int) -> Machine | None:
-    """The machine with the least qubits times time; None if no code is strong enough."""
+    """The machine with the least product of qubits and time.
+
+    It is None if the run has more than `MAX_T_GATES`, or if no code distance is large enough.
+    """
     require_qdk()
+    if t_gates > MAX_T_GATES:
+        return None
     os.environ["QDK_PYTHON_TELEMETRY"] = "none"  # or it reports each use over the network
     from qdk import qre, telemetry
     from qdk.qre import instruction_ids, models
@@ -45,7 +58,15 @@ def smallest_machine(logical_qubits: int, t_gates: int) -> Machine | None:
         gate_time=GATE_NANOSECONDS,
         measurement_time=MEASUREMENT_NANOSECONDS,
     )
-    codes = models.SurfaceCode.q() * models.RoundBasedFactory.q()
-    options = qre.estimate(application, device, codes, max_error=FAILURE_PROBABILITY)
+    codes = models.SurfaceCode.q(distance=list(range(3, MAX_CODE_DISTANCE + 1, 2)))
+    # qdk's cache would save a fraction of a second, and a damaged one is fatal. It creates the
+    # cache's folder even if that is not used, so it is given one that exists.
+    factories = models.RoundBasedFactory.q(
+        code_query=codes, use_cache=False, cache_dir=Path(os.sep)
+    )
+    with redirect_stdout(io.StringIO()):  # qdk prints advice there if it finds no machine
+        options = qre.estimate(
+            application, device, codes * factories, max_error=FAILURE_PROBABILITY
+        )
     machines = [Machine(option.qubits, option.runtime * 1e-9) for option in options]
     return min(machines, key=lambda machine: machine.qubits * machine.seconds, default=None)
