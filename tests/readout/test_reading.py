@@ -12,7 +12,7 @@ from qiskit.quantum_info import Statevector
 from burgersflow import Problem, build_system, read_out, solve, solve_qsvt
 from burgersflow.readout.observables import measurement_of
 from burgersflow.readout.settings import ReadoutSettings
-from burgersflow.readout.statistics import sample
+from burgersflow.readout.statistics import Measurement, _grover_iterations, sample
 
 FLOW = {"n_x": 8, "length": "2*pi", "x_min": -1, "initial": "sin(x)/2 - 1/5", "scale": 2}
 PROBLEMS = {
@@ -102,13 +102,61 @@ def test_amplitude_estimation_reaches_the_error_in_linear_time():
     )
     ratio = fine.preparations_by_amplitude_estimation / coarse.preparations_by_amplitude_estimation
     assert ratio == pytest.approx(100, 0.01)
-    # Two probabilities, each to the bound of Brassard et al., at the best split of the rounds.
+
+
+def brassard_bound(probability, iterations):
+    """Theorem 12 of arXiv:quant-ph/0005055."""
+    spread = np.sqrt(probability * (1 - probability))
+    return 2 * np.pi * spread / iterations + (np.pi / iterations) ** 2
+
+
+@pytest.mark.parametrize("error", [0.3, 0.01, 1e-6])
+def test_the_energy_takes_the_preparations_that_brassards_bound_needs(error):
+    result, _ = solved(FLOW)
+    reading = read_out(result, error=error)
     measurement = measurement_of(result.problem, result.state, ReadoutSettings())
-    chances = np.array([measurement.reference, measurement.probabilities.item()])
-    share = np.linspace(0.01, 0.99, 99)[:, None]
-    rounds = fine.preparations_by_amplitude_estimation / 2 * np.hstack([share, 1 - share])
-    errors = np.linalg.norm(2 * np.pi * np.sqrt((1 - chances) / chances) / rounds, axis=1)
-    assert errors.min() == pytest.approx(1e-5, rel=0.01)
+    p, r = measurement.probabilities.item(), measurement.reference
+
+    def worst_error(preparations):
+        """That of p / r, at the best split of the iterations between the two."""
+        total, share = (preparations - 2) / 2, np.linspace(0.2, 0.8, 60_001)
+        highest = p + brassard_bound(p, share * total)
+        lowest = r - brassard_bound(r, (1 - share) * total)
+        return (highest / lowest / (p / r) - 1).min()
+
+    count = reading.preparations_by_amplitude_estimation
+    assert worst_error(count) <= error < worst_error(0.98 * count)
+    assert reading.amplitude_estimation_confidence == pytest.approx(0.657, abs=1e-3)
+
+
+@pytest.mark.parametrize("observable", OBSERVABLES)
+def test_the_bound_holds_wherever_each_estimate_lies_within_its_own(observable):
+    result, _ = solved(PROBLEMS["walls"])
+    settings = ReadoutSettings(observable=observable, **OBSERVABLES[observable])
+    reference, probabilities, scores = exact = measurement_of(
+        result.problem, result.state, settings
+    )
+    size = np.linalg.norm(exact.values)
+    *others, last = _grover_iterations(exact._replace(scores=scores / size), 0.01)
+    bounds = brassard_bound(probabilities, np.reshape(others, scores.shape))
+    directions = np.sign(scores) * np.sign(exact.values)[:, np.newaxis]
+    worst = Measurement(
+        reference - brassard_bound(reference, last), probabilities + directions * bounds, scores
+    )
+    assert 0.009 < np.linalg.norm(worst.values - exact.values) / size <= 0.01
+    reading = read_out(result, observable, **OBSERVABLES[observable])
+    assert reading.preparations_by_amplitude_estimation == sum(2 * m + 1 for m in [*others, last])
+    assert reading.amplitude_estimation_confidence == pytest.approx(
+        (8 / np.pi**2) ** (len(others) + 1)
+    )
+
+
+def test_a_tiny_error_is_counted_as_long_as_a_float_holds_the_count():
+    result, _ = solved(FLOW)
+    usual, tiny = (read_out(result, error=error) for error in (1e-8, 1e-148))
+    assert tiny.preparations_by_sampling / usual.preparations_by_sampling == pytest.approx(1e280)
+    ratio = tiny.preparations_by_amplitude_estimation / usual.preparations_by_amplitude_estimation
+    assert ratio == pytest.approx(1e140)
 
 
 def test_both_solvers_are_read_alike_and_failed_attempts_count():
@@ -141,6 +189,8 @@ def test_a_value_of_zero_has_no_relative_error():
         ({"observable": "mode", "wavenumber": 4}, "resolve only those below 4"),
         ({"observable": "mean", "window": (0.1, 0.2)}, "holds none of the grid points"),
         ({"observable": "mean", "window": (2, 1)}, "wrong order"),
+        ({"error": 1e-160}, "error: 1e-160 would take more than .*; ask for a larger error"),
+        ({"error": 5e-324}, "ask for a larger error"),
         ({"window": (1, 2)}, "only the observable 'mean'"),
     ],
 )

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from burgersflow.model.problem import Problem
 from burgersflow.readout.observables import measurement_of
 from burgersflow.readout.settings import ReadoutSettings
-from burgersflow.readout.statistics import preparations, sample
+from burgersflow.readout.statistics import amplitude_estimation_confidence, preparations, sample
 from burgersflow.values.arrays import Amplitudes
 from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
@@ -36,7 +36,10 @@ class Reading:
         shots: The state preparations that were spent.
         preparations_by_sampling: How many a standard error of `error` times the value's size would
             take; None if the value is 0.
-        preparations_by_amplitude_estimation: How many that error takes by amplitude estimation.
+        preparations_by_amplitude_estimation: How many amplitude estimation takes to keep within
+            that error, by the bound of Brassard et al. (arXiv:quant-ph/0005055).
+        amplitude_estimation_confidence: The least probability that this bound holds. It is 8 / pi^2
+            for each probability that is estimated, so 0.66 for the energy on a periodic grid.
 
     Example:
         >>> from burgersflow import Problem, read_out, solve_qsvt
@@ -51,6 +54,7 @@ class Reading:
     shots: int
     preparations_by_sampling: int | None
     preparations_by_amplitude_estimation: int | None
+    amplitude_estimation_confidence: float | None = None
 
 
 def reading_of(
@@ -65,7 +69,8 @@ def reading_of(
         numbers = [float(array[0]) for array in numbers]
     value, standard_error, exact = numbers
     needed = preparations(measurement, settings.error)
-    return Reading(value, standard_error, exact, settings.shots // 2 * 2, *needed)
+    confidence = amplitude_estimation_confidence(measurement) if needed.by_sampling else None
+    return Reading(value, standard_error, exact, settings.shots // 2 * 2, *needed, confidence)
 
 
 @refuses_unknown_keywords
@@ -102,8 +107,8 @@ def read_out(
         The `Reading`, with its `value` and `standard_error`.
 
     Raises:
-        ValueError: If a setting is invalid or does not fit the observable, or the shots are too few
-            to fix the units.
+        ValueError: If a setting is invalid or does not fit the observable, if the shots are too few
+            to fix the units, or if `error` is so small that its count would overflow a float.
 
     Example:
         >>> from burgersflow import Problem, read_out, solve_qsvt

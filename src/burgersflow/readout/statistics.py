@@ -10,6 +10,10 @@ from burgersflow.values.arrays import Reals
 
 _ZERO = 1e-12
 """A value this much smaller than the parts that it is the sum of is zero but for rounding."""
+_CONFIDENCE_OF_ONE_ESTIMATE = 8 / math.pi**2
+"""The least probability that one run of amplitude estimation is within its bound."""
+_MAX_PREPARATIONS = 1e307
+_BISECTIONS = 40
 
 
 class Measurement(NamedTuple):
@@ -68,25 +72,65 @@ class Preparations(NamedTuple):
 
 
 def preparations(measurement: Measurement, error: float) -> Preparations:
-    """The preparations for an error that is relative to the 2-norm of the values.
+    """The state preparations for an error that is relative to the 2-norm of the values.
 
-    For sampling that is the standard error. M rounds of amplitude estimation take 2M + 1
-    preparations, and find a probability p to 2 pi sqrt(p (1 - p)) / M + (pi / M)^2 in at least 81 %
-    of runs (Brassard et al., arXiv:quant-ph/0005055). Each probability gets its own M.
+    For sampling, that error is one standard error. For amplitude estimation it is a bound, which
+    holds with the probability `amplitude_estimation_confidence`.
+
+    Raises:
+        ValueError: If the count would pass the range of a float.
     """
-    size, reference = float(np.linalg.norm(measurement.values)), measurement.reference
-    parts = np.abs(measurement.scores * measurement.probabilities).sum() / reference
+    size = math.hypot(*measurement.values)
+    parts = np.abs(measurement.scores * measurement.probabilities).sum() / measurement.reference
     if size <= _ZERO * parts:
         return Preparations(None, None)
-    allowed = error * size
-    sampling = 2 * math.ceil(measurement.variances().sum() / allowed**2)
+    relative = measurement._replace(scores=measurement.scores / size)
+    with np.errstate(over="ignore", invalid="ignore"):
+        variance = float(relative.variances().sum())
+    if not max(variance, 1) / error / error < _MAX_PREPARATIONS:
+        raise ValueError(
+            f"error: {error:g} would take more than {_MAX_PREPARATIONS:g} preparations by "
+            "sampling; ask for a larger error"
+        )
+    by_sampling = 2 * max(math.ceil(variance / error / error), 1)
+    return Preparations(by_sampling, sum(2 * m + 1 for m in _grover_iterations(relative, error)))
 
-    chances = np.append(measurement.probabilities, reference).clip(0, 1)
-    slopes = np.append(np.abs(measurement.scores), size) / reference  # of the values, by each
-    chances, slopes = chances[slopes > 0], slopes[slopes > 0]
-    # Σ (weight / M)^2 = allowed^2 takes the fewest rounds if each M goes as weight^(2/3).
-    shares = (2 * np.pi * slopes * np.sqrt(chances * (1 - chances))) ** (2 / 3)
-    for_the_first_term = shares * np.sqrt(shares.sum()) / allowed
-    for_the_second = np.pi * np.sqrt(slopes * math.sqrt(len(slopes)) / allowed)
-    rounds = np.ceil(np.hypot(for_the_first_term, for_the_second))
-    return Preparations(max(sampling, 2), int((2 * rounds + 1).sum()))
+
+def amplitude_estimation_confidence(measurement: Measurement) -> float:
+    """The least probability that the estimates of all probabilities are within their bounds."""
+    return _CONFIDENCE_OF_ONE_ESTIMATE ** (1 + int(np.count_nonzero(measurement.scores)))
+
+
+def _grover_iterations(measurement: Measurement, error: float) -> list[int]:
+    """The iterations M of amplitude estimation for each probability, for values of 2-norm 1.
+
+    By Theorem 12 of Brassard et al. (arXiv:quant-ph/0005055), M iterations find a probability p to
+    within 2 pi sqrt(p (1 - p)) / M + (pi / M)^2. Those are bounds, so they add in full: a value
+    Σ s p / r is off by at most (Σ |s| δp + |value| δr) / (r - δr).
+    """
+    scores, reference = np.abs(measurement.scores), measurement.reference
+    rows, columns = np.nonzero(scores)
+    probabilities = np.append(measurement.probabilities[rows, columns], reference).clip(0, 1)
+    first_order = 2 * np.pi * np.sqrt(probabilities * (1 - probabilities))
+    weights = np.append(scores[rows, columns] / math.sqrt(len(scores)), 1)
+
+    def iterations(scale: float) -> Reals:
+        # Σ weight / M^k is least for a given Σ M if each M goes as (k weight)^(1 / (k + 1)). Each
+        # probability takes the larger M that the two terms of its bound ask for.
+        for_first_order = scale * np.sqrt(weights * first_order)
+        for_second_order = np.cbrt(2 * np.pi**2 * weights) * scale ** (2 / 3)
+        return np.asarray(np.ceil(np.maximum(for_first_order, for_second_order)))
+
+    def is_enough(scale: float) -> bool:
+        m = iterations(scale)
+        bounds = first_order / m + (np.pi / m) ** 2
+        of_each_value = np.bincount(rows, scores[rows, columns] * bounds[:-1])
+        return bool(math.hypot(*of_each_value) + bounds[-1] <= error * (reference - bounds[-1]))
+
+    low, high = 0.0, 1.0
+    while not is_enough(high):
+        low, high = high, 2 * high
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_enough(middle) else (middle, high)
+    return [int(m) for m in iterations(high)]
