@@ -2,10 +2,9 @@ import numpy as np
 import pandas as pd
 
 from burgersflow import Problem
-from burgersflow.figures.notation import equations
 from burgersflow.figures.solution import draw_solution
 from burgersflow.reports.paper.appendix import RHO, completion_table, quaternary_table
-from burgersflow.reports.paper.examples import example_terms
+from burgersflow.reports.paper.examples import equations, example_terms
 
 
 def test_example_terms_have_the_equations_of_the_papers_captions():

@@ -3,11 +3,17 @@
 import pandas as pd
 from matplotlib.text import Text
 
-from burgersflow.figures.error_budget import draw_error_budget
+from burgersflow.figures.error_budget import ErrorBudget, draw_error_budget
 from burgersflow.figures.solution import draw_solution
+from burgersflow.values.units import Units
 
 VELOCITIES = pd.DataFrame({"t": 0.0, "x": [0, 1], "u_classical": [1, 2], "u_qsvt": [3, 5]})
-SUMMARY = {"warnings": [], "metrics": {"nonlinear_signal": 0.1, "pde_nonlinear_signal": None}}
+SIGNALS = {"nonlinear_signal": 0.1, "pde_nonlinear_signal": None}
+
+
+def budget_figure(shares, solver):
+    budget = ErrorBudget(shares, None, None, SIGNALS, [])
+    return draw_error_budget(budget, VELOCITIES, solver, "backward-euler", Units()).figure
 
 
 def words(figure):
@@ -28,9 +34,9 @@ def test_the_solution_figure_shows_another_solver():
 
 
 def test_the_error_budget_shows_another_solver_or_none():
-    figure = draw_error_budget({"time": 0.2, "solver": 0.1}, VELOCITIES, SUMMARY, "QSVT").figure
+    figure = budget_figure({"time": 0.2, "solver": 0.1}, "QSVT")
     assert curves(figure.axes[1]) == {"backward Euler": [1, 2], "QSVT": [3, 5]}
     assert figure.axes[0].get_yticklabels()[-1].get_text() == "solver\nto QSVT"
     assert "VQLS" not in words(figure)
-    figure = draw_error_budget({"time": 0.2}, VELOCITIES, SUMMARY, None).figure
+    figure = budget_figure({"time": 0.2}, None)
     assert curves(figure.axes[1]) == {"backward Euler": [1, 2]}

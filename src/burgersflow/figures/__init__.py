@@ -1,1 +1,1 @@
-"""Functions that turn tables into Matplotlib figures. They know nothing of studies or solvers."""
+"""Functions that draw Matplotlib figures from plain data: arrays, tables and strings."""

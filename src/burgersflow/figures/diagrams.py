@@ -1,5 +1,7 @@
 """Circuit diagrams, drawn by Qiskit from the circuits that are counted and run."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -7,11 +9,6 @@ from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import XGate
 
-from burgersflow.circuits.encoding import append_completion
-from burgersflow.circuits.gates.flagging import patterns
-from burgersflow.circuits.gates.netlist import Netlist
-from burgersflow.decomposition.terms import PermutationTerm
-from burgersflow.figures.notation import equations
 from burgersflow.figures.style import Drawing, styled
 from burgersflow.model.layout import Layout
 
@@ -43,21 +40,28 @@ def _gate_table(circuit: QuantumCircuit) -> pd.DataFrame:
 
 
 @styled
-def draw_term(term: PermutationTerm, layout: Layout) -> Drawing:
+def draw_term(
+    completion: QuantumCircuit,
+    controls: Mapping[int, int],
+    equations: Sequence[str],
+    layout: Layout,
+) -> Drawing:
     """Draw a term's block encoding over its equations, with the most significant qubit on top.
 
-    Left of the divider stands U2, which applies the term's unitary completion. Right of it
-    stands U1, which flips the flag on the rows where the term is non-zero.
+    Args:
+        completion: U2, which applies the term's unitary completion; its last qubit is the flag.
+            It stands left of the divider.
+        controls: By qubit, its value in the rows where the term is non-zero. U1, right of the
+            divider, flips the flag on those rows.
+        equations: The lines of mathtext under the circuit.
+        layout: The registers, which name the wires.
     """
-    completion = Netlist(term.num_qubits + 1)
-    append_completion(completion, term)
-    circuit = _wires(layout, QuantumRegister(1, "flag")).compose(completion.to_qiskit())
+    circuit = _wires(layout, QuantumRegister(1, "flag")).compose(completion)
     circuit.barrier()
     # Open circles stand for the X pairs around the controls on 0.
-    (pattern,) = patterns(term.projector)
-    control_state = sum(bit << place for place, bit in enumerate(pattern.values()))
-    gate = XGate().control(len(pattern), ctrl_state=control_state, annotated=False)
-    circuit.append(gate, [*pattern, term.num_qubits])
+    control_state = sum(bit << place for place, bit in enumerate(controls.values()))
+    gate = XGate().control(len(controls), ctrl_state=control_state, annotated=False)
+    circuit.append(gate, [*controls, circuit.num_qubits - 1])
 
     figure = _draw(circuit, top_first=True)
     axes = figure.axes[0]
@@ -65,7 +69,7 @@ def draw_term(term: PermutationTerm, layout: Layout) -> Drawing:
     for name, offset, align in (("$U_2$", -0.3, "right"), ("$U_1$", 0.3, "left")):
         x = np.asarray(divider.get_xdata())[0] + offset
         axes.text(x, 0.55, name, ha=align, va="bottom", fontsize=12)
-    caption = "\n".join(equations(term))
+    caption = "\n".join(equations)
     axes.text(0.5, 0, caption, transform=axes.transAxes, ha="center", va="top", ma="left", size=11)
     return Drawing(figure, _gate_table(circuit))
 

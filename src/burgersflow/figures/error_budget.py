@@ -1,21 +1,20 @@
 """Where the error comes from, and how each share falls when its knob is turned."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from burgersflow.diagnosis.shares import LINKS, largest
 from burgersflow.figures import parts
 from burgersflow.figures.solution import velocity_column
 from burgersflow.figures.style import COLOURS, MARKERS, Drawing, page, styled
-from burgersflow.figures.wording import PAPERS_UNITS, Units, with_unit
 from burgersflow.model.scheme import TITLES
+from burgersflow.values.units import Units, with_unit
 
 _BAR_LABELS = {
     "space": "space\nPDE to ODE",
@@ -41,15 +40,28 @@ _FOOTER_WIDTH = 125  # characters
 _FOOTER_LINE = 0.16  # inches
 
 
-def _bars(
-    axes: Axes,
-    shares: Mapping[str, float],
-    signals: Mapping[str, float],
-    solver: str | None,
-    scheme: str,
-) -> None:
+class ErrorBudget(NamedTuple):
+    """The numbers and words of an error budget."""
+
+    shares: Mapping[str, float]
+    """The error that each approximation adds, by name."""
+    largest: str | None
+    """The name of the largest share; None if some share is unknown."""
+    advice: str | None
+    """How to lower the largest share, such as "raise alpha"."""
+    metrics: Mapping[str, float | None]
+    """The diagnosis's metrics, of which the nonlinear signals are drawn."""
+    warnings: Sequence[str]
+
+    @property
+    def signals(self) -> dict[str, float]:
+        """The nonlinear signals that are known and not zero."""
+        return {key: signal for key in _SIGNALS if (signal := self.metrics[key])}
+
+
+def _bars(axes: Axes, budget: ErrorBudget, solver: str | None, scheme: str) -> None:
     """Draw a bar for each share, the largest in colour, and a line at each signal."""
-    worst = largest(shares)
+    shares, signals, worst = budget.shares, budget.signals, budget.largest
     sizes = np.maximum(list(shares.values()), _ROUNDING)
     colours = [COLOURS[1] if name == worst else "0.65" for name in shares]
     labels = [_BAR_LABELS[name].format(solver=solver, scheme=TITLES[scheme]) for name in shares]
@@ -87,37 +99,30 @@ def _profiles(
 
 @styled
 def draw_error_budget(
-    shares: Mapping[str, float],
-    velocities: pd.DataFrame,
-    summary: Mapping[str, Any],
-    solver: str | None,
-    scheme: str = "backward-euler",
-    units: Units = PAPERS_UNITS,
+    budget: ErrorBudget, velocities: pd.DataFrame, solver: str | None, scheme: str, units: Units
 ) -> Drawing:
     """Draw the shares beside the nonlinear signal, and each solution at the last time level.
 
     Args:
-        shares: The error that each approximation adds, by name.
+        budget: The shares of the error, and the notes under the figure.
         velocities: The columns t and x, and u_<name> for each solution that is known.
-        summary: The diagnosis's summary, with its `metrics` and `warnings`.
         solver: The title of the solver whose run is shown, or None if there is no run.
         scheme: The problem's time scheme.
-        units: Those of the axes.
+        units: The units on the axes.
     """
-    worst = largest(shares)
-    notes = list(summary["warnings"])
+    worst, notes = budget.largest, list(budget.warnings)
     # The advice on truncation is to raise alpha, which is wrong where the series diverges.
     diverges = worst == "truncation" and any("diverges" in note for note in notes)
     if worst and not diverges:
-        notes.insert(0, f"To lower the largest share, {LINKS[worst].advice}.")
+        notes.insert(0, f"To lower the largest share, {budget.advice}.")
     footer = textwrap.wrap(" ".join(notes), _FOOTER_WIDTH)
     figure = page(3.2 + _FOOTER_LINE * len(footer))
     left, right = figure.subplots(1, 2)
-    signals = {key: summary["metrics"][key] for key in _SIGNALS if summary["metrics"][key]}
-    _bars(left, shares, signals, solver, scheme)
+    _bars(left, budget, solver, scheme)
     _profiles(right, velocities, solver, scheme, units)
     figure.legend(loc="outside lower center", ncols=4, title="\n".join(footer))
-    rows = [(name, error, name == worst) for name, error in {**shares, **signals}.items()]
+    errors = {**budget.shares, **budget.signals}
+    rows = [(name, error, name == worst) for name, error in errors.items()]
     return Drawing(figure, pd.DataFrame(rows, columns=["share", "error", "largest"]))
 
 
@@ -140,7 +145,7 @@ def _order_guides(axes: Axes, points: pd.DataFrame) -> None:
 
 
 @styled
-def draw_refinement(points: pd.DataFrame, units: Units = PAPERS_UNITS) -> Drawing:
+def draw_refinement(points: pd.DataFrame, units: Units) -> Drawing:
     """Draw each share against dx, dt or alpha.
 
     `points` has the columns share, series, step, error and expected_order.

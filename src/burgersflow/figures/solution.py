@@ -5,7 +5,7 @@ import pandas as pd
 
 from burgersflow.figures.layers import Curve, Frame, Layers, plot, rounded_up
 from burgersflow.figures.style import COLOURS, DASHES, Drawing, page, styled
-from burgersflow.figures.wording import PAPERS_UNITS, Units, with_unit
+from burgersflow.values.units import PAPERS_UNITS, Units, with_unit
 
 _MOST_TIMES = 4
 _MOST_MARKED_POINTS = 16
@@ -17,6 +17,11 @@ _frames: dict[object, Frame] = {}
 def velocity_column(solver: str) -> str:
     """Return the name of the column that holds the velocity of the solver with this title."""
     return f"u_{solver.lower()}"
+
+
+def accuracy_note(fidelity: float, error: float) -> str:
+    """Return the line above the legend that says how accurate a solution is."""
+    return f"fidelity {fidelity:.4f}, velocity error {100 * error:.3g} %"
 
 
 def _curves(velocity: pd.DataFrame, solver: str, units: Units) -> list[Curve]:

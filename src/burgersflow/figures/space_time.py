@@ -10,10 +10,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
-from burgersflow.diagnosis.shares import distance
 from burgersflow.figures.style import Drawing, page, styled
-from burgersflow.figures.wording import Units
 from burgersflow.values.arrays import Reals
+from burgersflow.values.units import Units
 
 MOST_ROWS = 6
 """More problems than this do not fit on one page."""
@@ -29,6 +28,8 @@ class Picture(NamedTuple):
     """Where the answer comes from, such as "VQLS"."""
     table: pd.DataFrame
     """The columns t, x, u and, if it is known, u_pde; a row per point, level after level."""
+    error: float | None
+    """The relative 2-norm of u - u_pde; None if the PDE's solution is unknown."""
     units: Units
 
     def field(self, column: str) -> Reals:
@@ -69,7 +70,7 @@ def _row(figure: FigureBase, picture: Picture, title: str) -> None:
     left.set(title=f"{picture.source}: {units.u_label}", ylabel=units.t_label)
     for axes in (left, middle, right):
         axes.set_xlabel(units.x_label, labelpad=0)
-    if "u_pde" not in picture.table:
+    if picture.error is None:
         _colour_bar(figure, _paint(left, picture, answer, _colours(answer)), left)
         middle.text(0, 0.5, "The PDE's solution could not be had.", transform=middle.transAxes)
         middle.set_axis_off()
@@ -82,8 +83,7 @@ def _row(figure: FigureBase, picture: Picture, title: str) -> None:
     mesh = _paint(right, picture, difference, _colours(difference, centred=True))
     _colour_bar(figure, mesh, right)
     middle.set_title(f"PDE: {units.u_label}")
-    percent = 100 * distance(truth, answer, truth)
-    right.set_title(f"Difference, {percent:.2g} % in norm")
+    right.set_title(f"Difference, {100 * picture.error:.2g} % in norm")
 
 
 @styled

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from burgersflow.diagnosis.shares import distances_by_level
 from burgersflow.figures import parts
 from burgersflow.figures.style import Drawing, page, styled
-from burgersflow.figures.wording import Units, with_unit
 from burgersflow.values.arrays import Reals
+from burgersflow.values.units import Units, with_unit
 
 _MOST_MARKED = 32
 _DECADES_SHOWN = 2
@@ -28,6 +27,8 @@ class Series(NamedTuple):
     ode: Reals
     by_alpha: Mapping[int, Reals]
     """Those of the linear system."""
+    distances: Mapping[int, Reals]
+    """By alpha, the 2-norm of the difference from the ODE's solution at each time level."""
     source: Reals | None
     """The forcing on the grid, when it is strongest."""
     units: Units
@@ -52,8 +53,7 @@ def _profiles(axes: Axes, series: Series, styles: Mapping[int, dict[str, Any]]) 
 def _distances(left: Axes, right: Axes, series: Series, styles: Mapping[int, Any]) -> None:
     """Draw each order's distance from the ODE against time, and its largest value against alpha."""
     largest = {}
-    for alpha, velocity in series.by_alpha.items():
-        distances = distances_by_level(series.ode, velocity)
+    for alpha, distances in series.distances.items():
         largest[alpha] = distances.max()
         left.plot(series.t, distances, label=rf"$\alpha$ = {alpha}", **styles[alpha])
     alphas = list(largest)

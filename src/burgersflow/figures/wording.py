@@ -1,13 +1,9 @@
-"""How figures name a problem: the units on their axes, and its equation as a title."""
+"""Typeset an equation as the title of a figure."""
 
 import re
 import textwrap
-from collections.abc import Iterable
-from typing import NamedTuple
 
-from burgersflow.equations.equation import text_of
 from burgersflow.figures.parts import plain
-from burgersflow.model.problem import Problem
 
 _NAMES = {
     "burgers": "Burgers",
@@ -21,44 +17,6 @@ _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _POWER = r"(?:\*\*|\^)"
 _TOKEN = re.compile(rf"{_POWER}{_NUMBER}|{_POWER}|{_NUMBER}|[A-Za-z]\w*|.", re.ASCII)
 _LONGEST_FORMULA = 100  # characters that fit across the page
-
-
-class Units(NamedTuple):
-    """The units of x, t and u. Each is empty where the problem has none."""
-
-    x: str = ""
-    t: str = ""
-    u: str = ""
-
-    @property
-    def x_label(self) -> str:
-        return with_unit("$x$", self.x)
-
-    @property
-    def t_label(self) -> str:
-        return with_unit("$t$", self.t)
-
-    @property
-    def u_label(self) -> str:
-        return with_unit("$u$", self.u)
-
-    def at_time(self, t: float) -> str:
-        """Return a text such as "t = 0.5 s"."""
-        return f"$t$ = {t:g} {self.t}".rstrip()
-
-
-PAPERS_UNITS = Units("m", "s", "m/s")
-
-
-def with_unit(quantity: str, unit: str) -> str:
-    """Return the label of an axis."""
-    return f"{quantity} ({unit})" if unit else quantity
-
-
-def units_of(problems: Iterable[Problem]) -> Units:
-    """Return the paper's units if all problems are of its kind: Burgers', periodic from x = 0."""
-    kinds = {(problem.equation, problem.boundary, problem.x_min) for problem in problems}
-    return PAPERS_UNITS if kinds == {("burgers", "periodic", 0.0)} else Units()
 
 
 def _typeset(token: str) -> str | None:
@@ -89,12 +47,16 @@ def _as_mathtext(formula: str) -> str | None:
     return "".join(filter(None, pieces))
 
 
-def equation_title(problem: Problem) -> str:
-    """Return the equation, after its name if it has one. A very long one is cut short."""
-    text = text_of(problem.equation)
+def equation_title(equation: str, text: str) -> str:
+    """Return "u_t = ...", after the equation's name if it has one. A very long one is cut short.
+
+    Args:
+        equation: A name such as "burgers", or else the formula.
+        text: The formula of the right-hand side.
+    """
     typeset = _as_mathtext("".join(text.split())) if len(text) <= _LONGEST_FORMULA else None
     if typeset:
         formula = f"$u_t = {typeset}$"
     else:
         formula = f"$u_t$ = {plain(textwrap.shorten(text, _LONGEST_FORMULA, placeholder=' ...'))}"
-    return f"{_NAMES[problem.equation]}: {formula}" if problem.equation in _NAMES else formula
+    return f"{_NAMES[equation]}: {formula}" if equation in _NAMES else formula

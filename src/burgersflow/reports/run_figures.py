@@ -5,22 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from burgersflow.equations.units import units_of
 from burgersflow.figures.convergence import restarts_on_a_frame
 from burgersflow.figures.layers import Layers
-from burgersflow.figures.solution import draw_solution, solution_on_a_frame
+from burgersflow.figures.solution import accuracy_note, draw_solution, solution_on_a_frame
 from burgersflow.figures.style import Drawing
-from burgersflow.figures.wording import Units, units_of
 from burgersflow.storage.stored import StoredJob
+from burgersflow.values.units import Units
 
 
 def _solution_arguments(run: StoredJob) -> tuple[pd.DataFrame, str, str, Units]:
     metrics = run.metrics
     size = f"{metrics['parameters']} parameters, " if "parameters" in metrics else ""
-    note = (
-        f"{size}dimension {metrics['dimension']}; fidelity {metrics['fidelity']:.4f}, "
-        f"velocity error {100 * metrics['velocity_error']:.3g} %"
-    )
-    return run.table("velocity.csv"), note, run.solver.name.upper(), units_of([run.problem])
+    accuracy = accuracy_note(metrics["fidelity"], metrics["velocity_error"])
+    note = f"{size}dimension {metrics['dimension']}; {accuracy}"
+    return run.table("velocity.csv"), note, run.solver.name.upper(), units_of(run.problem)
 
 
 def solution_figure(run: StoredJob) -> Drawing:

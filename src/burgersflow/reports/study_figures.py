@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from burgersflow.diagnosis.shares import LINKS, largest
+from burgersflow.equations.units import units_of
 from burgersflow.figures.convergence import MOST_LABELS, draw_runs
-from burgersflow.figures.error_budget import draw_error_budget, draw_refinement
+from burgersflow.figures.error_budget import ErrorBudget, draw_error_budget, draw_refinement
 from burgersflow.figures.scaling import draw_scaling
 from burgersflow.figures.space_time import MOST_ROWS, draw_overview, draw_space_time
 from burgersflow.figures.style import Drawing
-from burgersflow.figures.wording import units_of
 from burgersflow.model.problem import Problem
 from burgersflow.reports.collected import resources_table, runs_table
 from burgersflow.reports.comparison.comparison_figures import comparison_figures, variance_figure
@@ -48,8 +49,11 @@ def _problem_figures(
         table = velocities(diagnosis, best)
         if shares := shares_in(table):
             solver = best.solver.name.upper() if best else None
-            summary, units = diagnosis.summary, units_of([problem])
-            drawing = draw_error_budget(shares, table, summary, solver, problem.scheme, units)
+            worst = largest(shares)
+            advice = LINKS[worst].advice if worst else None
+            warnings = diagnosis.summary["warnings"]
+            budget = ErrorBudget(shares, worst, advice, diagnosis.summary["metrics"], warnings)
+            drawing = draw_error_budget(budget, table, solver, problem.scheme, units_of(problem))
             yield "error_budget", drawing
     if results.study.paper_figures:
         from burgersflow.reports.paper.paper_figures import paper_figures  # loads Qiskit
@@ -79,7 +83,7 @@ def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
     if study.scaling_figures:
         yield from draw_scaling(resources_table(results))
     if study.convergence_figures:
-        yield "refinement", draw_refinement(refinement_table(results), units_of(results.diagnoses))
+        yield "refinement", draw_refinement(refinement_table(results), units_of(*results.diagnoses))
     if study.truncation_figures:
         yield from truncation_figures(results)
     yield from price_figures(results)

@@ -5,10 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from burgersflow.diagnosis.indicators import forcing_by_level
+from burgersflow.diagnosis.shares import distances_by_level
+from burgersflow.equations.equation import text_of
+from burgersflow.equations.units import units_of
 from burgersflow.figures.parts import plain
 from burgersflow.figures.style import Drawing
 from burgersflow.figures.truncation import Series, draw_truncation
-from burgersflow.figures.wording import equation_title, units_of
+from burgersflow.figures.wording import equation_title
 from burgersflow.model.problem import Problem
 from burgersflow.model.scheme import TITLES
 from burgersflow.reports.error_shares import named_series, velocities
@@ -30,7 +33,7 @@ def _title(results: StudyResults, problem: Problem, name: str) -> str:
         details.append(f"$R$ = {ratio:.4g}")
     if name:
         details.append(plain(name))
-    return f"{equation_title(problem)}\n{', '.join(details)}"
+    return f"{equation_title(problem.equation, text_of(problem.equation))}\n{', '.join(details)}"
 
 
 def _series(results: StudyResults, name: str, problems: list[Problem]) -> Series | None:
@@ -45,7 +48,8 @@ def _series(results: StudyResults, name: str, problems: list[Problem]) -> Series
     if ode is None or not by_alpha:
         return None
     title, source = _title(results, first, name), _strongest_source(first)
-    return Series(title, first.x, first.t, ode, by_alpha, source, units_of(problems))
+    distances = {alpha: distances_by_level(ode, u) for alpha, u in by_alpha.items()}
+    return Series(title, first.x, first.t, ode, by_alpha, distances, source, units_of(*problems))
 
 
 def truncation_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:

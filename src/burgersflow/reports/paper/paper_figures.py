@@ -4,15 +4,27 @@ from collections.abc import Iterator
 
 from scipy.sparse import load_npz
 
+from burgersflow.circuits.encoding import append_completion
+from burgersflow.circuits.gates.flagging import patterns
+from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.decomposition.paper import neighbour_permutation
 from burgersflow.decomposition.terms import PermutationTerm
 from burgersflow.figures.diagrams import draw_ansatz, draw_term
 from burgersflow.figures.matrices import draw_permutations, draw_sparsity
 from burgersflow.figures.style import Drawing
+from burgersflow.model.layout import Layout
 from burgersflow.model.problem import Problem
-from burgersflow.reports.paper.examples import example_terms
+from burgersflow.reports.paper.examples import equations, example_terms
 from burgersflow.solvers.vqls.ansatz.sim import layered
 from burgersflow.storage.stored import StoredJob
+
+
+def _block_encoding(term: PermutationTerm, layout: Layout) -> Drawing:
+    """Draw the circuit of a term's block encoding, from the gates that are counted and run."""
+    completion = Netlist(term.num_qubits + 1)
+    append_completion(completion, term)
+    (controls,) = patterns(term.projector)
+    return draw_term(completion.to_qiskit(), controls, equations(term), layout)
 
 
 def _permutations(problem: Problem) -> Drawing:
@@ -30,10 +42,10 @@ def paper_figures(matrix: StoredJob) -> Iterator[tuple[str, Drawing]]:
     """Each figure with its name, for the problem whose matrices these are."""
     problem = matrix.problem
     for name, term in example_terms(problem).items():
-        yield f"circuit_{name}", draw_term(term, problem.layout)
+        yield f"circuit_{name}", _block_encoding(term, problem.layout)
     if problem.alpha == 2:  # here K is the identity, so also show an order at which it acts
         higher = problem.model_copy(update={"alpha": 3})
-        yield "circuit_l2b_alpha3", draw_term(example_terms(higher)["l2b"], higher.layout)
+        yield "circuit_l2b_alpha3", _block_encoding(example_terms(higher)["l2b"], higher.layout)
     yield "ansatz_layer", draw_ansatz(layered("sim18", problem.num_qubits, 1), problem.layout)
     if problem.alpha > 1:
         yield "permutations", _permutations(problem)

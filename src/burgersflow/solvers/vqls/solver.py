@@ -10,6 +10,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from burgersflow.circuits.verification.verdict import VerificationError
+from burgersflow.equations.units import units_of
 from burgersflow.model.classical import classical_solution
 from burgersflow.model.conditioning import conditioning
 from burgersflow.model.problem import Problem
@@ -26,7 +27,7 @@ from burgersflow.solvers.vqls.search import build_objectives, search
 from burgersflow.solvers.vqls.settings import VqlsSettings
 from burgersflow.solvers.vqls.sizing import obstacles
 from burgersflow.values.arrays import Amplitudes, Reals
-from burgersflow.values.showing import plotted, short_repr
+from burgersflow.values.showing import short_repr
 from burgersflow.values.validation import choose
 
 if TYPE_CHECKING:
@@ -181,9 +182,22 @@ class Result:
             what: "solution" for the velocity beside the classical one, or "convergence" for the
                 cost of each start.
         """
-        if choose("figure", what, ("solution", "convergence")) == "solution":
-            return plotted("solution", self, "VQLS")
-        return plotted("convergence", self)
+        from burgersflow.figures import interactive
+
+        if choose("figure", what, ("solution", "convergence")) == "convergence":
+            # The trace holds one start after another, and then the winner's cost once more.
+            ends = np.cumsum([start.evaluations for start in self.restarts])
+            return interactive.convergence(np.split(self.trace, ends)[:-1], self.best_restart)
+        return interactive.solution(
+            self.problem.t,
+            self.problem.x,
+            self.classical_velocity,
+            self.velocity,
+            fidelity=self.fidelity,
+            error=self.velocity_error,
+            solver="VQLS",
+            units=units_of(self.problem),
+        )
 
     @property
     def problem(self) -> Problem:
