@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from burgersflow.circuits.encoding import block_encode as block_encode
-    from burgersflow.circuits.whole import BlockEncoding as BlockEncoding
-    from burgersflow.circuits.whole import block_encode_matrix as block_encode_matrix
+    from burgersflow.circuits.lcu import BlockEncoding as BlockEncoding
+    from burgersflow.circuits.lcu import block_encode_matrix as block_encode_matrix
     from burgersflow.decomposition.methods import decompose as decompose
     from burgersflow.decomposition.terms import ForcingTerm as ForcingTerm
     from burgersflow.decomposition.terms import PauliTerm as PauliTerm
@@ -39,7 +39,7 @@ __version__ = "0.1.0"
 
 # Each export is imported on first use, so that a command or a job loads only what it needs.
 HOMES = {
-    "BlockEncoding": "circuits.whole",
+    "BlockEncoding": "circuits.lcu",
     "Diagnosis": "diagnosis.examination",
     "Estimate": "solvers.vqls.engines.base",
     "ForcingTerm": "decomposition.terms",
@@ -57,7 +57,7 @@ HOMES = {
     "Results": "storage.loading",
     "System": "model.system",
     "block_encode": "circuits.encoding",
-    "block_encode_matrix": "circuits.whole",
+    "block_encode_matrix": "circuits.lcu",
     "build_system": "model.system",
     "count_resources": "resources.assessment",
     "decompose": "decomposition.methods",

@@ -20,10 +20,10 @@ from burgersflow import (
 )
 from burgersflow.circuits.encoding import term_netlist
 from burgersflow.circuits.rhs.preparation import prepare_rhs, rhs_netlist
+from burgersflow.circuits.verification.lcu_check import check_encodings
 from burgersflow.circuits.verification.probes import probe_states
 from burgersflow.circuits.verification.sampling import check_sampled
 from burgersflow.circuits.verification.verdict import VerificationError
-from burgersflow.circuits.verification.whole_check import check_encoding
 from burgersflow.resources.gate_counts import count
 from burgersflow.resources.ub_counts import count_preparation
 from burgersflow.storage.job_files import TERMS
@@ -131,7 +131,7 @@ def test_a_wrong_angle_in_select_is_caught(qubit):
     place = next(k for k, gate in enumerate(gates) if gate[:2] == ("ry", (target,)))
     gates[place] = gates[place]._replace(angle=gates[place].angle + 1e-6)
     with pytest.raises(VerificationError, match="SELECT"):
-        check_encoding(encoding, probe_states(p, 0), 0)
+        check_encodings([encoding], probe_states(p, 0), 0)
 
 
 @pytest.mark.parametrize("seed", range(12))

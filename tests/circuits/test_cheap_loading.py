@@ -7,12 +7,12 @@ from qiskit.quantum_info import Operator, Statevector, random_statevector
 
 from burgersflow import Problem, build_system, count_resources, decompose
 from burgersflow.circuits.gates.netlist import Gate, Netlist
-from burgersflow.circuits.paired import encode_paired
+from burgersflow.circuits.lcu import encode_terms
 from burgersflow.circuits.rhs.smooth import rhs_norm, smooth_rhs_netlist, smoothing_error
+from burgersflow.circuits.verification.lcu_check import check_encodings
 from burgersflow.circuits.verification.probes import probe_states
 from burgersflow.circuits.verification.simulation import simulate
 from burgersflow.circuits.verification.verdict import VerificationError
-from burgersflow.circuits.verification.whole_check import check_encoding
 from burgersflow.resources.loaders import cheapest_forcing, cheapest_rhs
 from burgersflow.resources.lowering import without_exact_rotations
 
@@ -91,7 +91,7 @@ def test_exact_rotations_become_clifford_and_t(name, eighths):
 )
 def test_paired_terms_encode_the_matrix(seed, method, clean):
     p = Problem(n_t=2) if seed is None else Problem(**reference.random_settings(seed, 4, 2, 2))
-    encoding = encode_paired(decompose(p, method), clean=clean, controlled=False)
+    encoding = encode_terms(decompose(p, method), clean=clean, paired=True, controlled=False)
     vector = random_statevector(64, seed=0).data
     found = encoding.subnormalisation * simulate(encoding.netlist().gates, range(6), vector)
     assert_allclose(found, build_system(p).matrix @ vector, atol=1e-11)
@@ -107,12 +107,12 @@ def test_the_check_catches_any_removed_gate(clean):
     p = Problem(**PERIOD, equation=f"u_xx - u*u_x + ({WAVY})*cos(t)", n_x=256)
     terms, states = smooth_terms(p), probe_states(p, 0)
     assert terms[-1].waves == 4
-    encoding = encode_paired(terms, clean=clean, controlled=True)
-    check_encoding(encoding, states, 0)
+    encoding = encode_terms(terms, clean=clean, paired=True, controlled=True)
+    check_encodings([encoding], states, 0)
     span = encoding.select.preparations[0].gates
     for part, place in [("prepare", 0), ("prepare", -2), ("select", 2), ("select", span.stop - 9)]:
         gates = getattr(encoding, part).gates
         kept, gates[place] = gates[place], Gate("x", (0,))
         with pytest.raises(VerificationError):
-            check_encoding(encoding, states, 0)
+            check_encodings([encoding], states, 0)
         gates[place] = kept

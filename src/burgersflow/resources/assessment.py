@@ -9,11 +9,11 @@ import pandas as pd
 
 from burgersflow.circuits.encoding import term_netlist
 from burgersflow.circuits.gates.netlist import Netlist
+from burgersflow.circuits.lcu import BlockEncoding, encode_terms
+from burgersflow.circuits.verification.lcu_check import check_encodings
 from burgersflow.circuits.verification.probes import probe_states
 from burgersflow.circuits.verification.recovery import check_matrix, recover_matrix
 from burgersflow.circuits.verification.sampling import check_sampled
-from burgersflow.circuits.verification.whole_check import check_encoding
-from burgersflow.circuits.whole import BlockEncoding, encode_terms
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS, decompose
 from burgersflow.decomposition.terms import PauliTerm, Term
 from burgersflow.equations.stencils import MAX_SAMPLED_POINTS
@@ -27,7 +27,7 @@ from burgersflow.resources.assumptions import (
     require_countable,
 )
 from burgersflow.resources.gate_counts import Counts, count
-from burgersflow.resources.loaders import cheapest_rhs
+from burgersflow.resources.loaders import cheapest_rhs, count_exactly
 from burgersflow.resources.lowering import lower_netlist
 from burgersflow.resources.pricing import AUTO_ERROR, precision_warning, price_rotations
 from burgersflow.resources.routing import coupling_map, route
@@ -47,7 +47,8 @@ class Resources:
 
     Attributes:
         summary: The costs of all terms together (such as `terms`, `t_total` and `qubits`), of the
-            whole-matrix encoding (`encoding_*`) and of U_b (`ub_*`), and what was verified.
+            whole matrix's plain LCU encoding (`encoding_*`), of the paired one that QSVT runs
+            (`qsvt_encoding_*`) and of U_b (`ub_*`), and what was verified.
         families: A row for each family of terms, and a last one for their total.
         terms: A row for each term, with the gates, depth and qubits of its block encoding.
 
@@ -75,13 +76,14 @@ class VerifiedCircuits:
 
     terms: Sequence[Netlist]
     whole: BlockEncoding
+    paired: BlockEncoding
     evidence: dict[str, float]
 
 
 def verified_circuits(
     problem: Problem, terms: Sequence[Term], settings: ResourceSettings
 ) -> VerifiedCircuits:
-    """Build each term's circuit and the whole-matrix encoding; raise unless all are right."""
+    """Build each term's circuit and both LCU encodings; raise unless all are right."""
     clean = settings.work == "clean"
     nets = [term_netlist(term, clean=clean) for term in terms]
     states = probe_states(problem, settings.seed)
@@ -94,8 +96,9 @@ def verified_circuits(
         error = check_matrix(recovered, build_system(problem).matrix)
         evidence = {"verified_states": 1 << problem.num_qubits, "matrix_error": error}
     whole = encode_terms(terms, clean=clean)
-    check_encoding(whole, states, settings.seed)
-    return VerifiedCircuits(nets, whole, evidence)
+    paired = encode_terms(terms, clean=clean, paired=True)
+    check_encodings([whole, paired], states, settings.seed)
+    return VerifiedCircuits(nets, whole, paired, evidence)
 
 
 def _routed(net: Netlist, qubits: int, settings: ResourceSettings) -> Counts:
@@ -173,6 +176,7 @@ def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) 
     if settings.device != "all_to_all":
         routed = _routed(net, whole["qubits"], settings)
         whole |= {"routed_cx": routed.cx, "routed_depth": routed.depth}
+    paired = asdict(count_exactly(circuits.paired.netlist(), settings.work))
     preparation = count_preparation(problem, settings.work)
     price = price_rotations(
         settings.precision,
@@ -189,6 +193,7 @@ def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) 
         # A Hadamard test for beta and for each of the n deltas, for each unordered pair of terms.
         "circuits_per_cost": (n + 1) * len(terms) * (len(terms) + 1) // 2,
         **_priced("encoding", whole, price.t_per_rotation),
+        **_priced("qsvt_encoding", paired, price.t_per_rotation),
         **_priced("ub", preparation, price.t_per_rotation),
         **_cheap_preparation(problem, settings, price.t_per_rotation),
         **price._asdict(),

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from burgersflow.circuits.gates.flagging import and_zero
 from burgersflow.circuits.gates.netlist import Gate, Netlist, undo
-from burgersflow.circuits.paired import encode_paired
+from burgersflow.circuits.lcu import encode_terms
+from burgersflow.circuits.verification.lcu_check import check_encodings
 from burgersflow.circuits.verification.probes import probe_states
-from burgersflow.circuits.verification.whole_check import check_encoding
 from burgersflow.resources.loaders import count_exactly
 from burgersflow.solvers.qsvt.design import Design
 from burgersflow.values.arrays import Reals
@@ -50,7 +50,9 @@ class Attempt:
     def __init__(self, design: Design) -> None:
         self.design, self._clean = design, design.goal.clean
         self._reflects = design.goal.method == "reflection"
-        self.encoding = encode_paired(design.terms, clean=self._clean, controlled=self._reflects)
+        self.encoding = encode_terms(
+            design.terms, clean=self._clean, paired=True, controlled=self._reflects
+        )
         self.loading = design.loader.netlist(design.problem, clean=self._clean)
         self._system = range(design.problem.num_qubits)
         self._ancillas = range(len(self._system), self.encoding.index.stop)
@@ -63,7 +65,7 @@ class Attempt:
 
     def verify(self) -> None:
         """Raise a VerificationError unless the encoding is the sum of the terms' own circuits."""
-        check_encoding(self.encoding, probe_states(self.design.problem, 0), 0)
+        check_encodings([self.encoding], probe_states(self.design.problem, 0), 0)
 
     @cached_property
     def _matrix(self) -> list[Gate]:

@@ -15,8 +15,8 @@ from scipy.sparse import csr_array
 
 from burgersflow.circuits.encoding import append_term
 from burgersflow.circuits.gates.netlist import Netlist, undo
+from burgersflow.circuits.lcu import encode_terms
 from burgersflow.circuits.rhs.preparation import rhs_netlist
-from burgersflow.circuits.whole import encode_terms
 from burgersflow.decomposition.methods import decompose
 from burgersflow.decomposition.terms import Term
 from burgersflow.model.problem import Problem
