@@ -2,17 +2,25 @@
 
 import numpy as np
 import pytest
-from qiskit.primitives import StatevectorSampler
+from qiskit import ClassicalRegister, QuantumCircuit, generate_preset_pass_manager
+from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.transpiler import CouplingMap
-from qiskit_aer.noise import NoiseModel, ReadoutError
+from qiskit.quantum_info import Operator
+from qiskit.transpiler import CouplingMap, InstructionProperties
+from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 from qiskit_aer.primitives import SamplerV2
 
 from burgersflow import Objective, Problem, solve
 from burgersflow.config.parsing import ConfigError, parse_study
+from burgersflow.solvers.vqls.engines.backends.devices import sampler_for
+from burgersflow.solvers.vqls.engines.backends.lowering import folded
+from burgersflow.solvers.vqls.engines.backends.names import fake_device
+from burgersflow.solvers.vqls.engines.backends.samplers import sample
 
 from reference import angles
 
+HEAT = Problem(n_x=2, n_t=2, alpha=1, equation="heat", length=2, initial=[1, 0.3])
+THETA = np.linspace(0.3, 1.4, 4)
 PLUGIN = """
 from qiskit.primitives import StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
@@ -82,8 +90,6 @@ def test_a_users_backend_gets_transpiled_circuits(uneven, mine):
 
 
 def test_each_qubit_of_a_device_gets_its_own_readout_mitigation(uneven):
-    from qiskit import generate_preset_pass_manager
-
     model = NoiseModel()
     for qubit in range(5):
         up, down = 0.01 * qubit, 0.2 - 0.04 * qubit
@@ -105,6 +111,7 @@ def test_each_qubit_of_a_device_gets_its_own_readout_mitigation(uneven):
         ({"backend": "fake_manilla", "shots": 9}, "did you mean 'fake_manila'"),
         ({"backend": "ibm_brisbane", "shots": 9}, "or a device such as fake_guadalupe"),
         ({"backend": "fake_manila", "shots": 9}, "fake_manila has 5 qubits; the circuits have 9"),
+        ({"backend": "fake_kyoto", "shots": 9}, "only 0 of the 127 qubits of fake_kyoto"),
         ({"backend": "fake_guadalupe"}, "needs `shots`"),
         ({"backend": "fake_guadalupe", "shots": 9, "noise": {"readout": 0.1}}, "brings its own"),
         ({"engine": "exact", "mitigation": "zne"}, "takes no mitigation"),
@@ -120,3 +127,108 @@ def test_a_sampler_and_a_backend_are_not_both_taken():
         Objective(
             Problem(), engine="hadamard", shots=9, backend="aer", sampler=StatevectorSampler()
         )
+
+
+@pytest.mark.parametrize(
+    ("grid", "keys", "cause"),
+    [
+        (64, {"mitigation": "readout"}, "at most 14 measured bits"),
+        (256, {"engine": "postselect"}, "qubits here; the limit is 24"),
+    ],
+)
+def test_what_a_fake_device_cannot_simulate_is_refused_in_a_config(tmp_path, grid, keys, cause):
+    run = {"engine": "hadamard", "backend": "fake_brooklyn", "shots": 9} | keys
+    with pytest.raises(ConfigError, match=cause):
+        parse_study({"problem": {"n_x": grid, "n_t": 4}, "vqls": run}, tmp_path / "a.yaml")
+
+
+def errors_of_the_gates(circuits, device):
+    """The error of each gate in the device's calibration. A gate that it lacks is a KeyError."""
+    return [
+        device.target[gate.name][tuple(each.find_bit(q).index for q in gate.qubits)].error or 0
+        for each in circuits
+        for gate in each.data
+    ]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "fake_burlington",  # U1, U2 and U3, and no X
+        pytest.param(
+            "fake_cairo", marks=pytest.mark.slow
+        ),  # CX on some couplers, and ECR on others
+        "fake_fractional",  # RX and RZZ
+        pytest.param("fake_manhattan", marks=pytest.mark.slow),  # 44 dead CX
+        pytest.param("fake_kingston", marks=pytest.mark.slow),  # dead qubits
+    ],
+)
+def test_unusual_fake_devices_run_on_their_own_working_gates(name):
+    keys = {"engine": "postselect", "shots": 500, "mitigation": "both", "seed": 0}
+    if fake_device(name).num_qubits == 5:
+        keys |= {"engine": "hadamard", "shots": 100}
+    objective = Objective(HEAT, "real_amplitudes", 1, backend=name, **keys)
+    objective.value(THETA)
+    assert not objective.estimate.empty
+    assert max(errors_of_the_gates(objective.engine._cost.source.circuits, fake_device(name))) < 1
+
+
+def ring_with_a_dead_coupler():
+    device = GenericBackendV2(4, coupling_map=CouplingMap.from_ring(4), noise_info=False, seed=1)
+    for pair in ((0, 1), (1, 0)):
+        device.target.update_instruction_properties("cx", pair, InstructionProperties(error=1.0))
+    return device
+
+
+def test_a_dead_coupler_is_avoided_and_a_pass_manager_that_uses_it_is_refused():
+    device, keys = ring_with_a_dead_coupler(), {"layers": 1, "engine": "hadamard", "shots": 9}
+    keys["sampler"] = BackendSamplerV2(backend=device)
+    circuits = Objective(HEAT, **keys).engine._cost.source.circuits
+    cx = [(each, gate) for each in circuits for gate in each.get_instructions("cx")]
+    used = {frozenset(each.find_bit(qubit).index for qubit in gate.qubits) for each, gate in cx}
+    assert used == {frozenset(pair) for pair in ((1, 2), (2, 3), (3, 0))}
+    own = generate_preset_pass_manager(0, device, seed_transpiler=0)
+    with pytest.raises(ValueError, match=r"puts cx on the qubits \[[01], [01]\].*it is dead"):
+        Objective(HEAT, **keys, pass_manager=own)
+
+
+@pytest.mark.slow
+def test_a_fake_device_calibrates_more_qubits_than_a_state_vector_holds():
+    circuit = QuantumCircuit(53)
+    circuit.add_register(ClassicalRegister(53, "outcome"))
+    circuit.measure(range(53), range(53))
+    device = fake_device("fake_rochester")
+    (bits,) = sample(sampler_for(device.name, 4)[0], [(circuit, 400)], np.random.default_rng(0))
+    rates = [device.target["measure"][qubit,].error for qubit in range(53)]
+    assert bits.to_bool_array().mean() == pytest.approx(np.mean(rates), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "gates", [["rz", "sx", "x", "cz"], ["rz", "rx", "rzz"], ["u1", "u2", "u3", "cx"]], ids=str
+)
+def test_folding_triples_each_gate_and_keeps_the_operator(gates):
+    circuit = QuantumCircuit(2)
+    circuit.u(0.3, 0.5, 0.7, 0)
+    circuit.h(1)
+    circuit.cry(0.9, 0, 1)
+    circuit.u(1.1, 0.2, 0.4, [0, 1])
+    circuit = generate_preset_pass_manager(1, basis_gates=gates, seed_transpiler=0).run(circuit)
+    tripled = folded(circuit, 3)
+    assert Operator(tripled).equiv(Operator(circuit))
+    assert tripled.count_ops() == {name: 3 * count for name, count in circuit.count_ops().items()}
+
+
+@pytest.mark.slow
+def test_zne_removes_errors_that_sit_on_sx():
+    model = NoiseModel()
+    model.add_all_qubit_quantum_error(depolarizing_error(4e-3, 1), "sx")
+    options = {"backend_options": {"noise_model": model, "method": "density_matrix"}}
+    gates = ["rz", "sx", "x", "cz"]
+    keys = {"engine": "hadamard", "shots": 10_000, "sampler": SamplerV2(seed=1, options=options)}
+    keys["pass_manager"] = generate_preset_pass_manager(1, basis_gates=gates, seed_transpiler=0)
+    plain, mitigated = (
+        Objective(HEAT, "real_amplitudes", 1, **keys, mitigation=m) for m in ("none", "zne")
+    )
+    exact = Objective(HEAT, "real_amplitudes", 1).value(THETA)
+    assert plain.value(THETA) - exact > 4 * plain.estimate.standard_error
+    assert abs(mitigated.value(THETA) - exact) < 2 * mitigated.estimate.standard_error

@@ -56,7 +56,7 @@ def test_each_hadamard_test_gives_its_beta_and_its_deltas(uneven, backend):
     images = [undo @ (term.matrix() @ state) for term in decompose(p)]
     mean_z = 1 - 2 * np.bitwise_count(np.arange(64)) / 6
     points = objective.forms.elementary.angles(theta)[np.newaxis]
-    (shares,) = objective.engine._cost.shares(points, np.random.default_rng(0))
+    (shares,) = objective.engine._cost.run(points, np.random.default_rng(0)).shares
     for (a, b), (weighted, beta) in zip(
         combinations_with_replacement(images, 2), shares, strict=True
     ):
@@ -192,7 +192,12 @@ def test_a_recheck_that_disagrees_fails_the_run(uneven, monkeypatch):
     settings = {"layers": 1, "budget": 10, "recheck": "postselect"}
     result = solve(uneven(2, 2, 1), **settings)
     assert result.recheck_cost == pytest.approx(result.cost, abs=1e-12)
-    run = aer.Expected.shares  # only real circuits are spoilt, so a recheck must run those
-    monkeypatch.setattr(aer.Expected, "shares", lambda *given: run(*given) * [1.01, 1])
+    run = aer.Expected.run  # only real circuits are spoilt, so a recheck must run those
+
+    def spoilt(*given):
+        tally = run(*given)
+        return tally._replace(shares=tally.shares * [1.01, 1])
+
+    monkeypatch.setattr(aer.Expected, "run", spoilt)
     with pytest.raises(RuntimeError, match="the engine 'postselect' finds the cost"):
         solve(uneven(2, 2, 1), **settings)

@@ -45,7 +45,8 @@ def test_each_circuit_has_aers_distribution(uneven, engine, noise):
         uneven(2, 2, 1), engine=engine, noise=NOISES[noise], shots=shots, mitigation="readout"
     ):
         points = objective.forms.elementary.angles(angles(6))[np.newaxis]
-        counts.append(shots * objective.engine._cost.shares(points, np.random.default_rng(1))[0])
+        tally = objective.engine._cost.run(points, np.random.default_rng(1))
+        counts.append(shots * tally.shares[0])
     total = counts[0] + counts[1]
     seen = total >= 10
     statistic = ((counts[0] - counts[1])[seen] ** 2 / total[seen]).sum()

@@ -64,7 +64,8 @@ class Objective:
         system: The operator and U_b of this problem, if they are already built.
         noise: The error probabilities "one_qubit", "two_qubit" and "readout". Not for "exact".
         sampler: Any V2 sampler, in place of Aer's. It needs `shots`.
-        pass_manager: Fits the circuits to the sampler's device.
+        pass_manager: Fits the circuits to the sampler's device. A sampler that names its device,
+            as IBM's does, gets one by default.
         ledger: Where to count the evaluations, if not in a new ledger.
         backend: Where circuits run. "native" is the package's own simulator, which has Aer's
             statistics, and "auto" takes "aer" where that cannot serve. Or a fake device such as

@@ -133,6 +133,12 @@ def search(objectives: Sequence[Objective], settings: VqlsSettings, given: Given
     best, last = 0, objectives[-1]
     # A calibration may have spent some shots already, and the run's last evaluation is kept back.
     budget = (settings.budget or 0) - last.ledger.used - last.price_of_a_value
+    least = 3 * settings.restarts * len(objectives) * last.price_of_a_value
+    if settings.budget is not None and budget < least:  # a sampler may round the shots up
+        raise ValueError(
+            f"a budget of {settings.budget:,} shots is too small for this sampler, which runs "
+            f"{last.price_of_a_value:,} for each evaluation"
+        )
     for restart in range(settings.restarts):
         descent, passed = _one_start(objectives, placements, settings, restart, budget, given)
         # A later start's guess counts only once it is better than the best start so far.

@@ -21,13 +21,13 @@ from burgersflow.simulator.flatten import FlatCircuit, bits_of
 from burgersflow.solvers.loading import LoadedSystem
 from burgersflow.solvers.vqls.engines.backends.names import SIMULATORS
 from burgersflow.solvers.vqls.engines.backends.native import Native
-from burgersflow.solvers.vqls.engines.backends.source import Experiment, Extent, Source
+from burgersflow.solvers.vqls.engines.backends.source import Experiment, Extent, Source, Tally
 from burgersflow.solvers.vqls.engines.base import Estimate
 from burgersflow.solvers.vqls.engines.cost_circuits import cost_circuits
 from burgersflow.solvers.vqls.engines.measuring import Measurer
 from burgersflow.solvers.vqls.engines.outcomes import Outcomes
 from burgersflow.solvers.vqls.settings import EngineSettings
-from burgersflow.solvers.vqls.sizing.obstacles import MAX_MITIGATED_BITS, chosen_backend
+from burgersflow.solvers.vqls.sizing.obstacles import chosen_backend, why_not_mitigated
 from burgersflow.values.arrays import Reals
 
 _TWO_TERM_RULE = [(math.pi / 2, 0.5)]
@@ -35,7 +35,7 @@ _FOUR_TERM_RULE = [(math.pi / 2, (2 + 2**0.5) / 8), (3 * math.pi / 2, -(2 - 2**0
 """(shift s, weight w): the derivative is the sum of w (f(a + s) - f(a - s)). A controlled
 rotation gives f the frequencies 1/2 and 1, so it needs two shifts (arXiv:2104.05695)."""
 _MOST_ANGLES_AT_ONCE = 2**22
-"""A gradient is one job, unless its points hold more angles than this: over 1,000 rotations."""
+"""A gradient's points are run together, unless they hold more angles than this: 1,000 rotations."""
 _LEAST_DENOMINATOR = 1e-14
 """A denominator of this size or less is zero but for rounding, so the evaluation is empty."""
 
@@ -112,11 +112,12 @@ class CircuitEngine:
             self.shots += measurer.calibration.shots
         return measurer
 
-    def _run(self, measurer: Measurer, points: Reals) -> Reals:
+    def _run(self, measurer: Measurer, points: Reals) -> Tally:
         """Run the circuits at each row of angles, and count them."""
+        tally = measurer.run(points, self._random)
         self.circuits += len(points) * measurer.circuits
-        self.shots += len(points) * measurer.total_shots
-        return measurer.shares(points, self._random)
+        self.shots += 0 if tally.shots is None else int(tally.shots.sum())
+        return tally
 
     def extent(self) -> Extent | None:
         """The size of the cost circuits, if they were lowered for a device or for noise."""
@@ -125,8 +126,8 @@ class CircuitEngine:
     def evaluate(self, theta: Reals) -> Estimate:
         """The cost at `theta`, from one run of each circuit."""
         angles = self._ansatz.angles(theta)
-        shares = self._run(self._cost, angles[np.newaxis])
-        numerator, denominator = self._cost.sums(shares)[0].tolist()
+        tally = self._run(self._cost, angles[np.newaxis])
+        numerator, denominator = self._cost.sums(tally.shares)[0].tolist()
         acceptance_rate = denominator if self._experiment.outcomes.kind == "postselect" else None
         if denominator <= _LEAST_DENOMINATOR:
             self.position = _Position(angles, 1.0, denominator)
@@ -134,7 +135,7 @@ class CircuitEngine:
         cost = numerator / denominator
         self.position = _Position(angles, cost, denominator)
         # By the delta method, the error is that of (N - C D) / D with C and the last D held fixed.
-        variance = self._cost.variance(shares[0], np.array([1.0, -cost]))
+        variance = self._cost.variance(tally, np.array([1.0, -cost]))
         return Estimate(cost, math.sqrt(variance) / denominator, acceptance_rate)
 
     def gradient(self) -> Reals:
@@ -147,7 +148,7 @@ class CircuitEngine:
             for part in (slice(k, k + step) for k in range(0, len(shifts), step)):
                 points = np.tile(angles, (len(shifts[part]), 1))
                 points[np.arange(len(points)), shifted[part]] += shifts[part]
-                changes = self._cost.sums(self._run(self._cost, points)) @ [1.0, -cost]
+                changes = self._cost.sums(self._run(self._cost, points).shares) @ [1.0, -cost]
                 np.add.at(slopes, shifted[part], weights[part] * changes / denominator)
         gradient: Reals = self._ansatz.weights.T @ slopes  # the angles are linear in theta
         return gradient
@@ -172,7 +173,8 @@ class CircuitEngine:
         if self._overlap is None:
             self._overlap = self._measurer(self._overlap_experiment(), np.ones(1))
         angles = np.concatenate([self._ansatz.angles(first), self._ansatz.angles(second)])
-        return float(self._overlap.sums(self._run(self._overlap, angles[np.newaxis])).item())
+        tally = self._run(self._overlap, angles[np.newaxis])
+        return float(self._overlap.sums(tally.shares).item())
 
 
 def _built_already(source: Source, experiment: Experiment) -> Source:
@@ -204,10 +206,13 @@ def circuit_engine(
     """The engine that `settings` name, for an ansatz of one- and two-qubit gates."""
     cost = cost_circuits(problem, decomposition, settings.engine)
     width, n = cost.nets[0].num_qubits, problem.num_qubits
-    if settings.backend not in SIMULATORS:
-        from burgersflow.solvers.vqls.engines.backends.devices import sampler_for  # loads Aer
+    if settings.backend not in SIMULATORS or sampler is not None:
+        from burgersflow.solvers.vqls.engines.backends import devices  # loads Aer
 
-        sampler, pass_manager = sampler_for(settings.backend, width)
+        if sampler is None:
+            sampler, pass_manager = devices.sampler_for(settings.backend, width)
+        elif pass_manager is None:
+            pass_manager = devices.default_pass_manager(sampler, width)
     make_source: Callable[[Experiment], Source] = Native
     random = np.random.default_rng(seed)
     if sampler is not None or chosen_backend(problem, decomposition, settings) != "native":
@@ -215,10 +220,8 @@ def circuit_engine(
 
     # A device's qubits are each misread at a rate of their own.
     bit_by_bit = settings.calibrates and sampler is not None
-    if bit_by_bit and n + cost.upper > MAX_MITIGATED_BITS:
-        raise ValueError(
-            f"mitigation: on a device it takes at most {MAX_MITIGATED_BITS} measured bits"
-        )
+    if bit_by_bit and (cause := why_not_mitigated(n + cost.upper)):
+        raise ValueError(cause)
     kind: Any = settings.engine
     outcomes = Outcomes(kind, n, cost.upper, settings.cost_function, bit_by_bit)
     head = _with_own_angles(ansatz, "a")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from burgersflow.solvers.vqls.engines.backends.source import Calibration, Source
+from burgersflow.solvers.vqls.engines.backends.source import Calibration, Source, Tally
 from burgersflow.solvers.vqls.engines.outcomes import Outcomes
 from burgersflow.solvers.vqls.settings import EngineSettings
 from burgersflow.values.arrays import Integers, Reals
@@ -32,7 +32,7 @@ class Measurer:
 
     Attributes:
         circuits: The circuits that one point takes.
-        total_shots: Their shots.
+        total_shots: The shots that they are expected to take.
         calibration: What was measured beforehand to undo readout errors, if anything was.
     """
 
@@ -46,10 +46,7 @@ class Measurer:
     ) -> None:
         self.source, self._outcomes = source, outcomes
         self._weights = np.outer(_EXTRAPOLATION[settings.noise_scales], weights).ravel()
-        self.circuits, self.total_shots = (
-            len(self._weights),
-            len(self._weights) * (settings.shots or 0),
-        )
+        self.circuits, self.total_shots = len(self._weights), 0
         self.calibration: Calibration | None = None
         self._shots: Integers | None = None
         self._scores = np.eye(len(outcomes.scores()))[np.newaxis]
@@ -59,6 +56,7 @@ class Measurer:
         self._shots = np.full(self.circuits, settings.shots)
         if settings.allocation == "weighted":
             self._shots = shots_by_weight(self._weights, settings.shots)
+        self.total_shots = source.expected_shots(self._shots)
         self._scores = outcomes.scores()[np.newaxis][..., source.classes]
         if settings.calibrates:
             each = min(
@@ -77,9 +75,9 @@ class Measurer:
     def _undoing(self, rates: Reals, calibration: Calibration) -> Reals:
         return self._outcomes.scores(rates[calibration.places])[..., self.source.classes]
 
-    def shares(self, points: Reals, random: np.random.Generator) -> Reals:
-        """Run every circuit at each row of angles, in one job."""
-        return self.source.shares(points, self._shots, random)
+    def run(self, points: Reals, random: np.random.Generator) -> Tally:
+        """Run every circuit at each row of angles."""
+        return self.source.run(points, self._shots, random)
 
     def sums(self, shares: Reals) -> Reals:
         """[point, score]: the weighted sums over the circuits."""
@@ -87,20 +85,21 @@ class Measurer:
             return np.asarray(self._weights @ shares @ self._scores[0].T)
         return np.asarray(np.einsum("c,pck,csk->ps", self._weights, shares, self._scores))
 
-    def variance(self, shares: Reals, direction: Reals) -> float:
-        """The variance of the sums' product with `direction`, from the shares of one point.
+    def variance(self, tally: Tally, direction: Reals) -> float:
+        """The variance of the sums' product with `direction`, from the tally of one point.
 
         It holds that of the shots, and that of the readout errors' calibration. Shots that all
         agree have no spread, so it is never less than the square of what one shot could change.
         """
-        if self._shots is None:
+        if tally.shots is None:
             return 0.0
+        shares, shots = tally.shares[0], tally.shots[0]
         scores = direction @ self._scores
         weighted = shares * scores
         spreads = (weighted * scores).sum(axis=1) - weighted.sum(axis=1) ** 2
-        total = float(self._weights**2 @ (spreads / np.maximum(self._shots - 1, 1)))
+        total = float(self._weights**2 @ (spreads / np.maximum(shots - 1, 1)))
         if self.calibration is not None:
             slopes = (direction @ self._slopes * shares).sum(axis=2) @ self._weights
             total += float(slopes**2 @ self.calibration.variances)
-        one_shot = (np.abs(self._weights) / self._shots).max() * self._outcomes.least_penalty
+        one_shot = (np.abs(self._weights) / shots).max() * self._outcomes.least_penalty
         return max(total, float(one_shot) ** 2)

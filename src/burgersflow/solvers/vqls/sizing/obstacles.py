@@ -8,7 +8,7 @@ from burgersflow.decomposition.methods import decompose
 from burgersflow.model.problem import Problem
 from burgersflow.solvers.plugins import is_plugin
 from burgersflow.solvers.vqls.ansatz.names import WITHOUT_IDLE_LAYER, cannot_grow
-from burgersflow.solvers.vqls.engines.backends.names import SIMULATORS, fake_device_qubits
+from burgersflow.solvers.vqls.engines.backends.names import SIMULATORS, why_not_fake_device
 from burgersflow.solvers.vqls.settings import EngineSettings, VqlsSettings
 
 MAX_CIRCUIT_QUBITS = 24
@@ -65,6 +65,16 @@ def why_not_native(problem: Problem, decomposition: str, run: EngineSettings) ->
     return None
 
 
+def why_not_mitigated(bits: int) -> str | None:
+    """Why a device's readout errors cannot be undone on so many measured bits; None if they can."""
+    if bits <= MAX_MITIGATED_BITS:
+        return None
+    return (
+        f"mitigation: on a device it takes at most {MAX_MITIGATED_BITS} measured bits, "
+        f"and these circuits measure {bits}"
+    )
+
+
 def chosen_backend(problem: Problem, decomposition: str, run: EngineSettings) -> str:
     """The backend of a circuit engine, with `auto` decided."""
     if run.backend != "auto":
@@ -115,9 +125,14 @@ def engine_obstacles(problem: Problem, decomposition: str, run: EngineSettings) 
         return
     qubits = circuit_qubits(problem, decomposition, run.engine)
     if run.backend not in SIMULATORS:
-        if not is_plugin(run.backend) and (size := fake_device_qubits(run.backend)) < qubits:
-            yield f"backend: {run.backend} has {size} qubits; the circuits have {qubits}"
-        return
+        measured = qubits - (run.engine == "postselect")  # its work qubit is not read
+        if run.calibrates and (cause := why_not_mitigated(measured)):
+            yield cause
+        if is_plugin(run.backend):  # a user's device is not known until the run
+            return
+        if cause := why_not_fake_device(run.backend, qubits):
+            yield cause
+            return
     what = f"the engine {run.engine!r} needs {qubits} qubits here"
     if qubits > MAX_CIRCUIT_QUBITS:
         yield f"{what}; the limit is {MAX_CIRCUIT_QUBITS}"

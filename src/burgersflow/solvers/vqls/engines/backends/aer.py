@@ -9,20 +9,25 @@ from typing import Any
 import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit
 from qiskit.circuit import Parameter
+from qiskit.circuit.library import U3Gate, XGate
 from qiskit.primitives.containers import BitArray, ObservablesArray
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 from qiskit_aer.primitives import EstimatorV2, SamplerV2
 
 from burgersflow.decomposition.walsh import walsh_hadamard
+from burgersflow.solvers.vqls.engines.backends.devices import device_of
+from burgersflow.solvers.vqls.engines.backends.jobs import executions, split_shots
 from burgersflow.solvers.vqls.engines.backends.lowering import folded, whole_circuits
 from burgersflow.solvers.vqls.engines.backends.samplers import sample
 from burgersflow.solvers.vqls.engines.backends.source import (
     Calibration,
     Experiment,
     Extent,
+    Tally,
     calibration_from,
     extent_of,
 )
+from burgersflow.solvers.vqls.engines.backends.targets import require_working_gates
 from burgersflow.solvers.vqls.settings import Noise
 from burgersflow.solvers.vqls.sizing.obstacles import MAX_DENSITY_QUBITS
 from burgersflow.values.arrays import Integers, Reals
@@ -30,8 +35,8 @@ from burgersflow.values.arrays import Integers, Reals
 _MOST_SHOTS_AT_ONCE = 2_000_000
 _MOST_CIRCUITS_AT_ONCE = 256
 """These two bound the memory that one batch of Aer's circuits and their outcomes takes."""
-_MOST_SHOTS_IN_A_JOB = 2**30
-"""A job of a user's sampler or of a device is split only past this."""
+_MOST_SHOTS_OF_A_SAMPLER = 2**30
+"""Likewise for a user's sampler or a device, whose batches are large so that their jobs are few."""
 _NEGLIGIBLE_COEFFICIENT = 1e-14
 """A Z string with no larger coefficient is there by rounding alone."""
 _transpiling = threading.Lock()
@@ -130,15 +135,17 @@ class Sampled:
         if pass_manager is not None:
             with _transpiling:  # one by one, as a list would start processes of its own
                 circuits = [pass_manager.run(circuit) for circuit in circuits]
+            if (device := device_of(sampler)) is not None:
+                require_working_gates(circuits, device)
         self._plain = circuits
         self.circuits = [
             folded(each, scale) for scale in settings.noise_scales for each in circuits
         ]
 
-    def shares(self, points: Reals, shots: Integers | None, random: np.random.Generator) -> Reals:
+    def run(self, points: Reals, shots: Integers | None, random: np.random.Generator) -> Tally:
         assert shots is not None
         most, each = (
-            _MOST_SHOTS_AT_ONCE if self._is_aer else _MOST_SHOTS_IN_A_JOB,
+            _MOST_SHOTS_AT_ONCE if self._is_aer else _MOST_SHOTS_OF_A_SAMPLER,
             int(shots.mean()),
         )
         size = max(most // each, 1)
@@ -146,27 +153,36 @@ class Sampled:
         found = []
         for batch in _bound_batches(self.circuits, self._parameters, points, size):
             work = [(circuit, int(shots[number])) for number, circuit in batch]
-            for result in sample(self._sampler, work, random):
-                classes = self._outcomes.classes_of(_as_integers(result.data.outcome))
-                found.append(np.bincount(classes, minlength=len(self.classes)) / len(classes))
-        return np.reshape(found, (len(points), len(self.circuits), -1))
+            for bits in sample(self._sampler, work, random):
+                classes = self._outcomes.classes_of(_as_integers(bits))
+                found.append(np.bincount(classes, minlength=len(self.classes)))
+        counts = np.reshape(found, (len(points), len(self.circuits), -1))
+        returned = counts.sum(axis=-1)
+        return Tally(counts / returned[..., np.newaxis], returned)
+
+    def expected_shots(self, shots: Integers) -> int:
+        parts = (part for each in shots.tolist() for part in split_shots(self._sampler, each))
+        return sum(executions(self._sampler, part) for part in parts)
 
     def calibrate(self, shots: int, random: np.random.Generator) -> Calibration:
         behind = np.array([_measured_qubits(circuit) for circuit in self.circuits])
         qubits, places = np.unique(behind, return_inverse=True)
         zeros, ones = (QuantumCircuit(self.circuits[0].num_qubits) for _ in range(2))
-        ones.x(qubits.tolist())
+        has_u3 = any({"u2", "u3"} & circuit.count_ops().keys() for circuit in self._plain)
+        flip = U3Gate(np.pi, 0, np.pi) if has_u3 else XGate()  # IBM's oldest devices have no X
+        ones.append(flip, [qubits.tolist()])
         work = [(_measuring(circuit, qubits.tolist()), shots) for circuit in (zeros, ones)]
-        read = [
-            each.data.outcome.to_bool_array("little")
-            for each in sample(self._sampler, work, random)
-        ]
-        misread = np.column_stack([read[0].sum(axis=0), shots - read[1].sum(axis=0)])
+        from_zeros, from_ones = (
+            bits.to_bool_array("little") for bits in sample(self._sampler, work, random)
+        )
+        misread = np.column_stack([from_zeros.sum(axis=0), (~from_ones).sum(axis=0)]).ravel()
+        trials = np.tile([len(from_zeros), len(from_ones)], len(qubits))
+        returned = len(from_zeros) + len(from_ones)
         if self._outcomes.bit_by_bit:
             by_value = np.add.outer(2 * places, [0, 1])
-            return calibration_from(misread.ravel(), shots, by_value, shots)
+            return calibration_from(misread, trials, by_value, returned)
         same = np.zeros((1, self._outcomes.bits, 2), np.int64)
-        return calibration_from(misread.sum().reshape(1), misread.size * shots, same, shots)
+        return calibration_from(misread.sum(keepdims=True), int(trials.sum()), same, returned)
 
     def extent(self) -> Extent | None:
         return extent_of(self._plain) if self._is_lowered else None
@@ -195,7 +211,7 @@ class Expected:
         labels = [f"{mask:0{width}b}".replace("0", "I").replace("1", "Z") for mask in masks]
         self._strings = ObservablesArray(labels)
 
-    def shares(self, points: Reals, shots: Integers | None, random: np.random.Generator) -> Reals:
+    def run(self, points: Reals, shots: Integers | None, random: np.random.Generator) -> Tally:
         strings = []
         for batch in _bound_batches(
             self.circuits, self._parameters, points, _MOST_CIRCUITS_AT_ONCE
@@ -203,7 +219,10 @@ class Expected:
             job = self._estimator.run([(circuit, self._strings) for _, circuit in batch])
             strings += [result.data.evs for result in job.result()]
         by_circuit = np.reshape(strings, (len(points), len(self.circuits), -1))
-        return np.asarray(by_circuit @ self._coefficients.T)
+        return Tally(by_circuit @ self._coefficients.T, None)
+
+    def expected_shots(self, shots: Integers) -> int:
+        raise NotImplementedError("an estimator takes no shots")
 
     def calibrate(self, shots: int, random: np.random.Generator) -> Calibration:
         raise NotImplementedError("without shots, readout errors are undone exactly")

@@ -8,25 +8,48 @@ from qiskit.providers import BackendV2
 from qiskit.transpiler import generate_preset_pass_manager
 
 from burgersflow.solvers import plugins
-from burgersflow.solvers.vqls.engines.backends.names import fake_device_class
+from burgersflow.solvers.vqls.engines.backends.jobs import is_ibm
+from burgersflow.solvers.vqls.engines.backends.names import fake_device
 from burgersflow.solvers.vqls.engines.backends.samplers import DeviceSampler
+from burgersflow.solvers.vqls.engines.backends.targets import why_too_small, working_target
 
 _OPTIMIZATION_LEVEL = 2
 
 
-def _pass_manager_for(backend: BackendV2, name: str, width: int) -> Any:
-    if backend.num_qubits < width:
-        raise ValueError(
-            f"backend: {name} has {backend.num_qubits} qubits; the circuits have {width}"
-        )
-    return generate_preset_pass_manager(_OPTIMIZATION_LEVEL, backend, seed_transpiler=0)
+def device_of(sampler: Any) -> BackendV2 | None:
+    """The backend that a sampler runs on, if it tells."""
+    backend = getattr(sampler, "backend", None)
+    backend = backend() if callable(backend) else backend  # IBM's Sampler has a method
+    return backend if isinstance(backend, BackendV2) else None
+
+
+def pass_manager_for(backend: BackendV2, name: str, width: int) -> Any:
+    """A pass manager that fits circuits of `width` qubits to the working part of a device.
+
+    Raises:
+        ValueError: If that part is too small.
+    """
+    if cause := why_too_small(backend, name, width):
+        raise ValueError(cause)
+    target = working_target(backend.target)
+    return generate_preset_pass_manager(_OPTIMIZATION_LEVEL, backend, target, seed_transpiler=0)
 
 
 @lru_cache(maxsize=2)
-def _fake_device(name: str) -> tuple[BackendV2, Any]:
-    """The device, and Aer's sampler with its noise."""
-    backend = fake_device_class(name)()
-    return backend, DeviceSampler.from_backend(backend, seed=0)
+def _fake_sampler(name: str) -> Any:
+    """Aer's sampler with the noise of a fake device."""
+    sampler = DeviceSampler.from_backend(fake_device(name), seed=0)
+    sampler.backend = fake_device(name)
+    return sampler
+
+
+def _sampler_on(backend: BackendV2) -> Any:
+    """A sampler for a user's backend. IBM's real devices take jobs only from IBM's Sampler."""
+    if is_ibm(backend, "IBMBackend"):
+        from qiskit_ibm_runtime import Sampler
+
+        return Sampler(mode=backend)
+    return BackendSamplerV2(backend=backend)
 
 
 def sampler_for(name: str, width: int) -> tuple[Any, Any]:
@@ -38,19 +61,24 @@ def sampler_for(name: str, width: int) -> tuple[Any, Any]:
         ValueError: If it returns anything else, or the device is too small.
     """
     if not plugins.is_plugin(name):
-        backend, sampler = _fake_device(name)
-        return sampler, _pass_manager_for(backend, name, width)
+        return _fake_sampler(name), pass_manager_for(fake_device(name), name, width)
     try:
         found = plugins.load(name)()
     except Exception as error:  # it is the user's code
         raise ValueError(f"backend: {name}() raised {type(error).__name__}: {error}") from error
     if isinstance(found, BackendV2):
-        return BackendSamplerV2(backend=found), _pass_manager_for(found, name, width)
+        return _sampler_on(found), pass_manager_for(found, name, width)
     sampler, pass_manager = found if isinstance(found, tuple) and len(found) == 2 else (found, None)
     if not callable(getattr(sampler, "run", None)):
         raise ValueError(f"backend: {name}() returned {found!r:.80}, not a backend or a V2 sampler")
-    backend = getattr(sampler, "backend", None)
-    backend = backend() if callable(backend) else backend  # IBM's sampler has a method
-    if pass_manager is None and isinstance(backend, BackendV2):
-        pass_manager = _pass_manager_for(backend, name, width)
+    if pass_manager is None and (backend := device_of(sampler)) is not None:
+        pass_manager = pass_manager_for(backend, name, width)
     return sampler, pass_manager
+
+
+def default_pass_manager(sampler: Any, width: int) -> Any:
+    """The pass manager for a sampler that came without one; None unless it runs on a device."""
+    backend = device_of(sampler)
+    if backend is None or backend.coupling_map is None:
+        return None
+    return pass_manager_for(backend, backend.name, width)

@@ -1,8 +1,12 @@
 """The circuits of an experiment as Qiskit circuits, in the gates that noise acts on."""
 
+import math
+from collections import Counter
 from functools import lru_cache
 
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import CircuitInstruction, Delay, Gate, Qubit
+from qiskit.circuit.library import PhaseGate, RZGate, U1Gate
 
 from burgersflow.model.problem import Problem
 from burgersflow.solvers.vqls.engines.backends.source import Experiment
@@ -12,8 +16,9 @@ _AER_GATES = [
     *("u", "rx", "ry", "rz", "p", "h", "x", "y", "z", "s", "sdg", "t", "tdg", "sx"),
     *("cx", "cy", "cz", "crx", "cry", "crz", "swap", "cswap", "ccx", "mcx"),
 ]
-_FOLDED = ("u", "x", "cx", "cz", "ecr")
-"""The gates with errors whose inverse is a gate of the same kind."""
+_Z_ROTATIONS = {"rz": RZGate, "p": PhaseGate, "u1": U1Gate}
+_INVERTED_BY_Z = ("sx", "sxdg", "iswap")
+"""A device with such a gate G lacks G†. It is Z G Z, with Z on the gate's first qubit."""
 
 
 def lower_for_aer(circuits: list[QuantumCircuit], noisy: bool) -> list[QuantumCircuit]:
@@ -54,13 +59,30 @@ def whole_circuits(experiment: Experiment) -> list[QuantumCircuit]:
 
 
 def folded(circuit: QuantumCircuit, scale: int) -> QuantumCircuit:
-    """The same operator with `scale` times the errors: each gate G becomes G (G† G) (G† G) ..."""
+    """The same operator with `scale` times the errors: each gate G becomes G (G† G) (G† G) ...
+
+    G† is written in the device's own gates, so that it has G's errors. Where that adds Z rotations,
+    they stand in for the folding of the qubit's next Z rotation, whose errors would otherwise be
+    scaled too much. Delays are repeated too.
+    """
     if scale == 1:
         return circuit
+    names = circuit.count_ops()
+    z = next((kind for name, kind in _Z_ROTATIONS.items() if name in names), RZGate)(math.pi)
+    stand_ins: Counter[Qubit] = Counter()
     result = circuit.copy_empty_like()
     for gate in circuit.data:
         result.append(gate, copy=False)
-        for _ in range(scale // 2 if gate.name in _FOLDED else 0):
-            result.append(gate.operation.inverse(), gate.qubits, copy=False)
-            result.append(gate, copy=False)
+        if not isinstance(gate.operation, Gate | Delay):
+            continue
+        if gate.name in _Z_ROTATIONS and stand_ins[gate.qubits[0]]:
+            stand_ins[gate.qubits[0]] -= 1
+            continue
+        inverse = [gate.replace(operation=gate.operation.inverse())]
+        if gate.name in _INVERTED_BY_Z:
+            half_turn = CircuitInstruction(z, gate.qubits[:1])
+            inverse = [half_turn, gate, half_turn]
+            stand_ins[gate.qubits[0]] += 1
+        for each in [*inverse, gate] * (scale // 2):
+            result.append(each, copy=False)
     return result

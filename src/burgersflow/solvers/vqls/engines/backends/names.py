@@ -1,7 +1,7 @@
 """The names that `backend` takes. Only that of a fake device loads any of Qiskit."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from typing import Any
 
@@ -22,13 +22,18 @@ def _fake_devices() -> dict[str, Any]:
     return {each.backend_name: each for each in classes if getattr(each, "backend_name", None)}
 
 
-def fake_device_class(name: str) -> Any:
-    return _fake_devices()[name]
+@lru_cache(maxsize=2)
+def fake_device(name: str) -> Any:
+    """The fake device of that name, as a Qiskit backend."""
+    return _fake_devices()[name]()
 
 
 @cache
-def fake_device_qubits(name: str) -> int:
-    return int(fake_device_class(name)().configuration().n_qubits)
+def why_not_fake_device(name: str, width: int) -> str | None:
+    """Why a fake device cannot hold circuits of `width` qubits; None if it can."""
+    from burgersflow.solvers.vqls.engines.backends.targets import why_too_small  # loads Qiskit
+
+    return why_too_small(fake_device(name), name, width)
 
 
 def backend_name(given: Any) -> str:

@@ -11,6 +11,7 @@ from burgersflow.solvers.vqls.engines.backends.source import (
     Calibration,
     Experiment,
     Extent,
+    Tally,
     calibration_from,
     extent_of,
 )
@@ -35,16 +36,21 @@ class Native:
         else:
             self._chances = [PureChances(experiment, functions)] * len(settings.noise_scales)
 
-    def shares(self, points: Reals, shots: Integers | None, random: np.random.Generator) -> Reals:
+    def run(self, points: Reals, shots: Integers | None, random: np.random.Generator) -> Tally:
         means = np.concatenate([chances(points) for chances in self._chances], axis=1)
         if shots is None:
-            return means
-        return draw_counts(means, shots, random) / shots[:, np.newaxis]
+            return Tally(means, None)
+        shares = draw_counts(means, shots, random) / shots[:, np.newaxis]
+        return Tally(shares, shots[np.newaxis].repeat(len(points), axis=0))
+
+    def expected_shots(self, shots: Integers) -> int:
+        return int(shots.sum())
 
     def calibrate(self, shots: int, random: np.random.Generator) -> Calibration:
         bits = self._experiment.outcomes.bits
         misread = random.binomial(2 * bits * shots, self._error, 1)
-        return calibration_from(misread, 2 * bits * shots, np.zeros((1, bits, 2), np.int64), shots)
+        same = np.zeros((1, bits, 2), np.int64)
+        return calibration_from(misread, 2 * bits * shots, same, 2 * shots)
 
     def extent(self) -> Extent | None:
         is_lowered = self._experiment.settings.has_gate_noise

@@ -14,8 +14,10 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
+from qiskit.primitives.containers import BitArray
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
+from burgersflow.solvers.vqls.engines.backends.jobs import run_in_jobs
 from burgersflow.solvers.vqls.sizing.obstacles import MAX_DENSITY_QUBITS
 
 
@@ -86,28 +88,36 @@ def _active_qubits(circuit: QuantumCircuit) -> int:
     return len({qubit for gate in circuit.data for qubit in gate.qubits})
 
 
+def _is_wide_product(circuit: QuantumCircuit) -> bool:
+    """Whether a circuit has many qubits and entangles none, as a calibration of the readout may."""
+    return _active_qubits(circuit) > MAX_DENSITY_QUBITS and not circuit.num_nonlocal_gates()
+
+
 def sample(
     sampler: Any, work: list[tuple[QuantumCircuit, int]], random: np.random.Generator
-) -> list[Any]:
-    """The sampler's result for each circuit with its shots, from one job if that is safe.
+) -> list[BitArray]:
+    """The outcomes of each circuit with its shots, from as few jobs as is safe.
 
     If its seed is fixed, each circuit runs alone with a seed from `random`. One seed for each call
     would not do, as Aer gives neighbouring seeds to a call's circuits and to its noisy shots. A
     density matrix has no noisy shots, so a fake device that can hold one needs just one seed.
     """
-    pubs = [(circuit, None, shots) for circuit, shots in work]
     if type(sampler) not in _RESEEDABLE or fixed_seed(sampler) is None:
-        return list(sampler.run(pubs, shots=work[0][1]).result())
+        return run_in_jobs(sampler, work)
+    pubs = [(circuit, None, shots) for circuit, shots in work]
+    if isinstance(sampler, DeviceSampler) and _is_wide_product(work[0][0]):
+        sampler = copy.copy(sampler)
+        sampler._options = replace(sampler.options, run_options={"method": "matrix_product_state"})
     is_small = max(_active_qubits(circuit) for circuit, _ in work) <= MAX_DENSITY_QUBITS
     if isinstance(sampler, DeviceSampler) and is_small:
         together = _with_seed(sampler, int(random.integers(_SEEDS)))
         together._options = replace(sampler.options, run_options={"method": "density_matrix"})
         # Aer's sampler starts again from its seed for each different number of shots.
         if len({shots for _, shots in work}) == 1:
-            return list(together.run(pubs).result())
+            return [result.data.outcome for result in together.run(pubs).result()]
         sampler = together
     results = []
     for pub in pubs:
         reseeded = _with_seed(sampler, int(random.integers(_SEEDS)))
-        results.append(reseeded.run([pub]).result()[0])
+        results.append(reseeded.run([pub]).result()[0].data.outcome)
     return results

@@ -32,6 +32,16 @@ class Experiment:
     outcomes: Outcomes
 
 
+class Tally(NamedTuple):
+    """What some circuits gave at some points."""
+
+    shares: Reals
+    """[point, circuit, class]: the share of a circuit's shots that fell in a class. Without shots
+    the last index is a score, and the value its exact mean."""
+    shots: Integers | None
+    """[point, circuit]: the shots that came back, which need not be those asked for."""
+
+
 class Calibration(NamedTuple):
     """Readout errors as some shots found them."""
 
@@ -54,13 +64,13 @@ class Source(Protocol):
     """Runs an experiment's circuits."""
 
     classes: Integers
-    """The classes of outcomes that `shares` counts. Those that score nothing may be left out."""
+    """The classes of outcomes that a `Tally` counts. Those that score nothing may be left out."""
 
-    def shares(self, points: Reals, shots: Integers | None, random: np.random.Generator) -> Reals:
-        """[point, circuit, class]: the share of each circuit's `shots` that fell in a class.
+    def run(self, points: Reals, shots: Integers | None, random: np.random.Generator) -> Tally:
+        """Run each circuit, with its number of `shots`, at each row of angles."""
 
-        Without shots the last index is a score, and the value its exact mean.
-        """
+    def expected_shots(self, shots: Integers) -> int:
+        """The shots that will be run in all, if the circuits are asked for these."""
 
     def calibrate(self, shots: int, random: np.random.Generator) -> Calibration:
         """Measure |0...0> and |1...1>, with so many shots each."""
@@ -76,8 +86,13 @@ def extent_of(circuits: Sequence[QuantumCircuit]) -> Extent:
     )
 
 
-def calibration_from(misread: Integers, trials: int, places: Integers, shots: int) -> Calibration:
-    """The calibration in which each rate had that many `trials`, and was `misread` so often."""
+def calibration_from(
+    misread: Integers, trials: Integers | int, places: Integers, shots: int
+) -> Calibration:
+    """The calibration in which each rate had that many `trials`, and was `misread` so often.
+
+    `shots` are those of both its circuits together.
+    """
     rates = misread / trials
     variances = np.maximum(misread, 1) * (1 - rates) / trials**2  # one error is the least seen
-    return Calibration(rates, variances, places, 2, 2 * shots)
+    return Calibration(rates, variances, places, 2, shots)
