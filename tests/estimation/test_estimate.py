@@ -17,6 +17,8 @@ from burgersflow.estimation import discretisation, price, survey
 from burgersflow.model.conditioning import least_singular_value
 from burgersflow.resources.lowering import lower_netlist, without_exact_rotations
 
+pytestmark = pytest.mark.filterwarnings("ignore:the last level's energy")
+
 RESOLVED = {"initial": "sin(x)", "length": "2*pi", "nu": 0.5, "t_final": 0.5}
 
 
@@ -140,7 +142,7 @@ def test_the_rounds_of_amplification_are_the_best(probability):
         ({"nu": 0.02, "t_final": 2}, [], "the Carleman truncation diverges"),
         ({"n_x": 8}, ["n_x"], r"out of reach: the grid's own error is 0\.01\d at n_x = 8"),
         ({"alpha": 1}, ["alpha"], r"truncation's error is still 0\.09\d at alpha = 1"),
-        ({"n_t": 2, "alpha": 4}, ["n_t", "scheme", "alpha"], "together exceed it"),
+        ({"n_t": 4, "alpha": 4}, ["n_t", "scheme", "alpha"], "together exceed it"),
         ({"equation": "u**2", "initial": 1, "t_final": 2}, [], "no reference solution"),
         ({}, ["dx"], "fixed.*unknown key 'dx'"),
     ],

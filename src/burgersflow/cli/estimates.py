@@ -16,7 +16,7 @@ def _as_text(found: dict[str, Any]) -> str:
     line = " ".join(f"{key}={value}" for key, value in found["problem"].items())
     if "reason" in found:
         return f"{line}\n\nNo price: {found['reason']}."
-    rows = [(key, cell_text(value)) for key, value in found["summary"].items()]
+    rows = [(key, cell_text(value)) for key, value in found["summary"].items() if key != "warning"]
     return f"{line}\n\n{tabulate(rows, colalign=['left', 'right'], disable_numparse=True)}"
 
 
@@ -43,7 +43,7 @@ def estimate(
 ) -> None:
     """Find the solve with the fewest T gates that is within a tolerance of the PDE."""
     from burgersflow.estimation.api import quote_for
-    from burgersflow.estimation.search import OutOfReach
+    from burgersflow.estimation.limits import OutOfReach
     from burgersflow.storage.files import FORMAT_VERSION
 
     if study and config:
@@ -61,6 +61,8 @@ def estimate(
             found = {"problem": shown_keys(pde), "reason": str(cause)}
         if not as_json:
             typer.echo(("\n" if answers else "") + _as_text(found))
+        if warning := found.get("summary", {}).get("warning"):
+            typer.echo(f"Warning: {warning}.", err=True)
         answers.append({"format_version": FORMAT_VERSION, **found})
     if as_json:
         typer.echo(json.dumps(answers[0] if len(answers) == 1 else answers, indent=2))

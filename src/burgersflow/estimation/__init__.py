@@ -3,9 +3,10 @@
 This is planning, and no solver: it solves the problem classically wherever it can, to know each
 candidate's error and its chance of success. Read the modules in this order:
 
-1. `discretisation` finds a candidate's error against the PDE.
-2. `survey` finds its smallest singular value and the size of its solution.
-3. `price` turns those into T gates.
-4. `search` tries the candidates, the most promising first.
-5. `api` reports the cheapest, beside the work of `direct`, a classical solve.
+1. `resolution` finds how many grid points and time levels resolve the flow.
+2. `discretisation` finds a candidate's error against the PDE.
+3. `survey` finds its smallest singular value and the size of its solution.
+4. `price` turns those into T gates.
+5. `search` tries the candidates within `limits`, the most promising first.
+6. `api` reports the cheapest, beside the work of `direct`, a classical solve.
 """

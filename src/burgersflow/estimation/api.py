@@ -23,6 +23,7 @@ from burgersflow.model.problem import Problem, require_problem
 from burgersflow.readout.reference import Reference
 from burgersflow.readout.statistics import Measurement, preparations
 from burgersflow.resources.physical import require_qdk, smallest_machine
+from burgersflow.solvers.cautions import warn_of
 from burgersflow.solvers.loading import load_system
 from burgersflow.solvers.qsvt.api import QsvtResult, scored
 from burgersflow.solvers.qsvt.phases import phases_of
@@ -30,6 +31,8 @@ from burgersflow.solvers.qsvt.solver import run_design
 from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
 from burgersflow.values.showing import short_repr
+
+_SOLVER_PARTS = ("polynomial", "loading", "rotation")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +42,7 @@ class Quote:
     Attributes:
         problem: The PDE, with the n_x, n_t, alpha, scheme and scale that were chosen.
         summary: `t_count`, `logical_qubits`, where the gates and the error go, the price of a
-            read-out, and under `extrapolated` the names of what was not measured.
+            read-out, under `extrapolated` the names of what was not measured, and any `warning`.
         circuit: One attempt, as `solve_qsvt` has it. It is built when it is first read.
 
     Example:
@@ -127,6 +130,36 @@ def _readout(price: Price, tolerance: float) -> dict[str, int | None]:
     }
 
 
+def _energy_solver_error(price: Price, errors: dict[str, float]) -> float | None:
+    """The most that the solver adds to the last energy's relative error; None if that energy is 0.
+
+    The solver's error is bounded over the whole history, and all of it may lie in the last level.
+    """
+    last_share = price.survey.last_velocity_probability / price.survey.sizes.velocity_probability
+    if not last_share:
+        return None
+    of_history = math.fsum(errors[f"{part}_error"] for part in _SOLVER_PARTS)
+    of_last_level = of_history / math.sqrt(last_share)
+    return of_last_level * (2 + of_last_level)
+
+
+def _energy_warning(error: float | None, by_solver: float | None, tolerance: float) -> str:
+    """A warning, if reading the last energy to the tolerance does not give the PDE's; else ""."""
+    if error is None or by_solver is None:
+        fault = "is too small for its error to be measured"
+    elif error > tolerance:
+        fault = f"is off the PDE's by a relative {error:.2g}, above the tolerance {tolerance:g}"
+    elif by_solver > 1:
+        fault = "may be smaller than the solver's error"
+    else:
+        return ""
+    return (
+        f"the last level's energy {fault}. The tolerance holds for the whole history, and the "
+        "read-out's price covers only its statistical error. For a truer energy, lower the "
+        "tolerance or the final time"
+    )
+
+
 def _physical(price: Price) -> dict[str, float | None]:
     machine = smallest_machine(price.attempt.qubits, sum(price.t_by_part.values()))
     return {
@@ -151,7 +184,11 @@ def quote_for(problem: Problem, settings: EstimateSettings) -> Quote:
     price = search.cheapest()
     _verify(price)
     chosen, errors = price.problem, _errors(price)
-    parts = ("discretisation", "polynomial", "loading", "rotation")
+    parts = ("discretisation", *_SOLVER_PARTS)
+    energy_error, by_solver = (
+        search.errors.energy_error(chosen),
+        _energy_solver_error(price, errors),
+    )
     extrapolated = [] if price.shares.measured else ["time_error"]
     summary = {
         "t_count": price.t_count,
@@ -164,10 +201,13 @@ def quote_for(problem: Problem, settings: EstimateSettings) -> Quote:
         **errors,
         **_gates(price),
         **_readout(price, settings.tolerance),
+        "energy_error": energy_error,
+        "energy_solver_error": by_solver,
         **(_physical(price) if settings.physical else {}),
         "classical_operations": classical_operations(chosen, search.errors, settings.tolerance),
         "reynolds_number": reynolds_number(chosen),
         "extrapolated": " ".join([*extrapolated, *price.survey.extrapolated]),
+        "warning": _energy_warning(energy_error, by_solver, settings.tolerance),
     }
     return Quote(chosen, summary, price)
 
@@ -201,8 +241,12 @@ def estimate(
         normalised velocity history, with all repeats and amplification.
 
     Raises:
-        ValueError: If a setting is invalid. Also, with the cause, if the Carleman truncation
-            diverges or the tolerance is out of reach.
+        ValueError: If a setting is invalid. Also, with the cause and a remedy, if the Carleman
+            truncation diverges, the tolerance is out of reach or a fixed size is too large.
+
+    Warns:
+        RuntimeWarning: If the last level's energy, whose read-out is priced too, is not within the
+            tolerance of the PDE's. `summary["energy_error"]` gives its error.
 
     Example:
         >>> from burgersflow import Problem, estimate
@@ -213,4 +257,6 @@ def estimate(
     """
     require_problem(problem)
     keys = {"tolerance": tolerance, "method": method, "fixed": fixed, "physical": physical}
-    return quote_for(problem, validated(EstimateSettings, keys))
+    quote = quote_for(problem, validated(EstimateSettings, keys))
+    warn_of(filter(None, [quote.summary["warning"]]))
+    return quote

@@ -20,6 +20,7 @@ from burgersflow.model.problem import Problem
 from burgersflow.values.arrays import Reals
 
 _MOST_STEPS = 2**13
+_MOST_VELOCITIES = 2**23  # in the history, which is held whole
 _OPERATIONS_TO_COMBINE = 7  # for each point, to add a step's slopes to u
 
 
@@ -86,6 +87,8 @@ def _costs(problem: Problem, exact: Reals, tolerance: float) -> Iterator[int]:
 
 def classical_operations(chosen: Problem, errors: Discretisation, tolerance: float) -> int | None:
     """The operations to get the chosen grid's history within the tolerance; None if that fails."""
+    if chosen.n_t > _MOST_STEPS or chosen.n_x * chosen.n_t > _MOST_VELOCITIES:
+        return None
     # The linear system may owe its accuracy to errors that cancel, which a finer grid makes up for.
     can_refine = not isinstance(chosen.initial, Values)
     coarse = errors.space(chosen.n_x, chosen.n_t) >= tolerance

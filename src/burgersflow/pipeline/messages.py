@@ -74,15 +74,17 @@ def _shortened(lines: list[str], table: Path) -> list[str]:
 
 
 def cautions(plan: Plan) -> list[str]:
-    """The warnings of the problems diagnosed and counted so far."""
+    """The warnings of the problems diagnosed, counted and priced so far."""
     diagnosed = _warnings(list(plan.diagnoses.values()), lambda summary: summary["warnings"])
     diagnosed.sort(key=lambda line: "diverges" not in line)
     counted = _warnings(
         list(plan.resources.values()), lambda summary: [precision_warning(summary["metrics"]) or ""]
     )
+    priced = _warnings(list(plan.estimates.values()), lambda summary: [summary.get("warning", "")])
     return [
         *_shortened(diagnosed, plan.directory / "problems.csv"),
         *_shortened(counted, plan.directory / "resources.csv"),
+        *_shortened(priced, plan.directory / "estimates.csv"),
     ]
 
 

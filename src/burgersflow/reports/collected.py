@@ -104,7 +104,7 @@ def estimates_table(results: StudyResults) -> pd.DataFrame:
         as_cells(flat(read_json(job.directory / "config.json")))
         | {"run_id": job.id, "status": job.summary["status"], "reason": job.summary.get("reason")}
         | job.metrics
-        | {key: job.summary.get(key) for key in ("guessed_from", "extrapolated")}
+        | {key: job.summary.get(key) for key in ("guessed_from", "extrapolated", "warning")}
         | {"run_dir": _folder(job)}
         for job in results.estimates
     ]

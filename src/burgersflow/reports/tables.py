@@ -21,7 +21,8 @@ _RUN_COLUMNS = [
 ]
 _ESTIMATE_COLUMNS = [
     *("t_count", "logical_qubits", "n_x", "n_t", "alpha", "scheme", "scale", "degree"),
-    *("classical_operations", "physical_qubits", "physical_seconds", "extrapolated", "reason"),
+    *("energy_error", "classical_operations", "physical_qubits", "physical_seconds"),
+    *("extrapolated", "reason"),
 ]
 _READOUT_COLUMNS = [
     *("solver", "observable", "level", "part", "value", "standard_error"),

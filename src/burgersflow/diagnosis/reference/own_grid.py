@@ -1,8 +1,8 @@
-"""The PDE's solution on a problem's own grid and time levels, for its error budget."""
+"""The PDE's solution to a relative error in the 2-norm: on a problem's own grid, or elsewhere."""
 
 import math
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -27,15 +27,17 @@ class _Case:
     problem: Problem = field(compare=False)
 
 
+def _in_the_2_norm(initial: Reals, errors: Reals, attempt: Attempt) -> float:
+    """The size of an attempt's errors, over that of its values and the initial ones."""
+    size = math.hypot(np.linalg.norm(initial), np.linalg.norm(attempt.velocity))
+    return float(np.linalg.norm(errors) / size) if errors.any() else 0.0
+
+
 @lru_cache(maxsize=4)
 def _solved(case: _Case) -> Reference | str:
     """The solution or else the cause of its failure, which takes longest and so is kept too."""
     problem, initial = case.problem, case.problem.initial_velocity()
-
-    def relative(errors: Reals, attempt: Attempt) -> float:
-        size = math.hypot(np.linalg.norm(initial), np.linalg.norm(attempt.velocity))
-        return float(np.linalg.norm(errors) / size) if errors.any() else 0.0
-
+    relative = partial(_in_the_2_norm, initial)
     wanted = _WANTED_OF_COLE_HOPF if cole_hopf.applies_to(case.pde) else _WANTED_OF_STEPS
     usable = _USABLE
     if case.wanted:
@@ -65,6 +67,21 @@ def on_grid(problem: Problem, wanted: float | None = None) -> Reference:
             30 times `wanted`.
     """
     return _on_grid_of(problem, Pde.of(problem), wanted)
+
+
+def at_points(pde: Pde, x: Reals, t: Reals, wanted: float) -> Reals:
+    """u[time, point] at points of the domain and at ascending times, of which the first may be 0.
+
+    Raises:
+        Unresolved: As `on_grid` does.
+    """
+    try:
+        initial = pde.start(x)[np.newaxis] if t[0] == 0 else np.empty((0, len(x)))
+        relative = partial(_in_the_2_norm, initial)
+        request = Request(x, t[len(initial) :], relative, wanted, _USABLE_OVER_WANTED * wanted)
+        return np.vstack([initial, routes.solve(pde, request).velocity])
+    except ValueError as error:  # u0 or the forcing is not finite somewhere
+        raise Unresolved(str(error)) from None
 
 
 def linear_part_on_grid(problem: Problem) -> Reals:

@@ -32,7 +32,7 @@ class EstimateJob(Job):
 
 def run(job: EstimateJob) -> str:
     from burgersflow.estimation.api import quote_for
-    from burgersflow.estimation.search import OutOfReach
+    from burgersflow.estimation.limits import OutOfReach
 
     settings = dict(job.settings)
     summary: dict[str, Any]
