@@ -43,6 +43,12 @@ def chain(first, count=3000):
     ("text", "cause"),
     [
         (f"problem: {{equation: u_xx + {'(' * 9}x*t{')**8' * 9}}}", "more than 100 factors"),
+        (
+            f"problem: {{equation: ((sin({'+'.join(['sin(x)'] * 60)})*t)**8)**8*(x+t)**8}}",
+            "more than 50,000 operations",
+        ),
+        (f"problem: {{initial: 0x{'f' * 5000}}}", "line 1: the number is too large"),
+        (f"problem: {{initial: {10**400}}}", "not a finite number"),
         (doubling("{<<: [@, @]}"), "more than 1,000,000 values"),
         (doubling("{? [@, @] : 1}"), "more than 1,000,000 values"),
         ("a: &a {<<: *a}", "nested more than"),
@@ -54,11 +60,26 @@ def chain(first, count=3000):
             "more than 10\\^30 points",
         ),
     ],
-    ids=["powers", "merges", "keys", "own merge", "long text", "ranges"],
+    ids=[
+        "powers",
+        "long base",
+        "number",
+        "start",
+        "merges",
+        "keys",
+        "own merge",
+        "long text",
+        "ranges",
+    ],
 )
 def test_a_short_config_that_stands_for_a_huge_one_is_refused(load, text, cause):
     with pytest.raises(ConfigError, match=cause):
         load(text)
+
+
+def test_a_constant_must_be_named_by_text(load):
+    with pytest.raises(ConfigError, match="should be a valid string"):
+        load("problem: {constants: {1.5: 2}, nu: 1/a}")
 
 
 def test_merge_keys_still_merge(load):

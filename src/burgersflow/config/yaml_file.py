@@ -13,6 +13,7 @@ from burgersflow.inputs.text import decode, read_bytes
 MAX_BYTES = 4 << 20
 MAX_VALUES = 1_000_000
 _MAX_DEPTH = 20
+_MOST_BITS = 14_000  # Python prints whole numbers of up to 4,300 digits
 _CHARACTERS_PER_VALUE = 100
 """A long text counts as several values, since its aliases are as costly as theirs."""
 
@@ -42,6 +43,13 @@ class _BoundedConstructor(SafeConstructor):
                 problem=f"holds more than {MAX_VALUES:,} values once its aliases are expanded"
             )
         return super().construct_document(node)
+
+    def construct_object(self, node: Node, deep: bool = False) -> Any:
+        """Also refuse a whole number that is too long to be quoted in a message."""
+        value = super().construct_object(node, deep)
+        if isinstance(value, int) and value.bit_length() > _MOST_BITS:
+            raise ConstructorError(problem="the number is too large", problem_mark=node.start_mark)
+        return value
 
 
 def _check_depth(config: Any) -> None:

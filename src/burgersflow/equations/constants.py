@@ -86,7 +86,7 @@ def _in_order_of_use(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str
                 values[name] = Unreadable(f"its formula uses {faulty[0]!r}, which has no value")
             else:
                 values[name] = worked_out(given[name], numbers)
-            if _is_number(values[name]):
+            if isinstance(name, str) and _is_number(values[name]):
                 numbers[name] = float(values[name])
         order.done(*ready)
     return values, numbers

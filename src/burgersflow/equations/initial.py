@@ -6,6 +6,7 @@ PDE's own solution.
 """
 
 import math
+import sys
 from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -219,7 +220,8 @@ def spelled_out(given: Any) -> Any:
         values = given.tolist() if isinstance(given, np.ndarray) else list(given)
         return {"kind": "values", "values": values}
     if isinstance(given, int | float) and not isinstance(given, bool):
-        return {"kind": "formula", "formula": repr(float(given))}
+        number = given if abs(given) > sys.float_info.max else float(given)  # a formula refuses it
+        return {"kind": "formula", "formula": str(number)}
     if not isinstance(given, str):
         return given
     is_like_a_kind = get_close_matches(given.strip().lower(), _KINDS, cutoff=0.7)

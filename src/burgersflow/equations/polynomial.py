@@ -16,6 +16,8 @@ DERIVATIVE = "d_dx"
 MAX_PRODUCTS = 200
 MAX_FACTORS = 100
 """Of x, and of t, in one product. Nested powers would otherwise multiply them without end."""
+MAX_OPERATIONS = 50_000
+"""In all the functions of x and t together. A power repeats its base, however long that is."""
 _MOST_POWER = 8
 _LONGEST_CHAIN = 32
 _DIFFERENCES: tuple[dict[int, float], ...] = (
@@ -56,6 +58,14 @@ def _collected(parts: Iterable[tuple[Product, float]]) -> Sum:
     return total
 
 
+def _bounded(parts: list[tuple[Product, float]], where: Formula) -> Sum:
+    """The sum of some products, unless it would take too long to work out."""
+    factors = (factor for product, _ in parts for factor in product.of_x + product.of_t)
+    if sum(factor.size for factor in factors) > MAX_OPERATIONS:
+        raise where.fault(f"multiplies out to more than {MAX_OPERATIONS:,} operations")
+    return _collected(parts)
+
+
 def _times(first: Sum, second: Sum, where: Formula) -> Sum:
     """The product of two sums, unless it is cubic or gives u a varying coefficient."""
     if len(first) * len(second) > MAX_PRODUCTS:
@@ -75,7 +85,7 @@ def _times(first: Sum, second: Sum, where: Formula) -> Sum:
                     f"multiplies out to more than {MAX_FACTORS} factors; write it as f(x)*g(t)"
                 )
             parts.append((product, left * right))
-    return _collected(parts)
+    return _bounded(parts, where)
 
 
 def _separated(argument: Formula) -> tuple[Formula, Formula] | None:
@@ -200,7 +210,7 @@ def multiply_out(node: Formula, *, on_grid: bool) -> Sum:
 
     parts = (multiply_out(argument, on_grid=on_grid) for argument in node.arguments)
     if node.head == "+":
-        return _collected(item for part in parts for item in part.items())
+        return _bounded([item for part in parts for item in part.items()], node)
     if node.head == "negative":
         return {product: -coefficient for product, coefficient in next(parts).items()}
     if node.head == "*":

@@ -69,6 +69,11 @@ class Formula:
             return frozenset([self.head])
         return frozenset().union(*(argument.variables for argument in self.arguments))
 
+    @cached_property
+    def size(self) -> int:
+        """How many numbers, variables and operations it takes to work it out."""
+        return 1 + sum(argument.size for argument in self.arguments)
+
     def at(self, values: Mapping[str, Any]) -> Any:
         """Its value, for numbers or arrays as its variables. That may be infinite or NaN."""
         if not self.arguments:
