@@ -2,11 +2,12 @@
 
 import re
 import shutil
+import signal
 
 import pytest
 
-from burgersflow.cli.launch import only_looks
 from burgersflow.config.shipped import DEFAULT_PROFILE, SNAKEFILE
+from burgersflow.pipeline.workdir.locks import only_looks
 
 import driving
 from driving import TINY, command
@@ -29,19 +30,19 @@ def test_looking_changes_nothing_and_tells_what_a_run_then_does(tmp_path):
     command(*RUN, "--no-report", cwd=tmp_path)
     assert "Nothing to be done" in command(*RUN, "-n", cwd=tmp_path).stdout
 
-    # All that a run would clear: both markers of a batch, the receipt, scratch and a dead lock.
+    # All that a run would clear: both markers of a batch, the receipt, and what a kill leaves.
     (run,) = tmp_path.glob("results/_stages/vqls/*")
     (run / "trace.csv").unlink()
     shutil.rmtree(run / "figures")
     shutil.rmtree(tmp_path / "results/_artifacts")
     (scratch := run / f".{NO_PROCESS}.trace.csv").touch()
-    (lock := tmp_path / ".snakemake/locks/0.output.lock").write_text("results/a/runs.csv\n")
+    (mark := tmp_path / ".snakemake/burgersflow-unfinished").touch()
     before = driving.stamps(tmp_path, "results/**/*")
 
     def look(*words):
         log = command(*words, cwd=tmp_path).stdout
         assert driving.stamps(tmp_path, "results/**/*") == before, words
-        assert lock.exists()
+        assert mark.exists()
         assert "Error" not in log
         assert "Results:" not in log
         return log
@@ -56,6 +57,26 @@ def test_looking_changes_nothing_and_tells_what_a_run_then_does(tmp_path):
 
     assert job_counts(command(*RUN, "--no-report", "-v", cwd=tmp_path).stdout) == foreseen
     assert (run / "trace.csv").exists()
+    assert not scratch.exists()
+    assert "Nothing to be done" in command(*SNAKEMAKE, "-n", cwd=tmp_path).stdout
+
+
+@pytest.mark.slow
+def test_plain_snakemake_keeps_out_of_a_busy_folder_and_resumes_after_a_kill(tmp_path):
+    driving.held_study(tmp_path)
+    first = driving.start(*SNAKEMAKE, "--", "vqls", cwd=tmp_path)
+    try:
+        driving.wait_until(lambda: any(tmp_path.glob("held-*")), first)
+        for words in (["--", "vqls"], ["--delete-all-output"]):
+            second = command(*SNAKEMAKE, *words, cwd=tmp_path, check=False)
+            assert (second.returncode, "another run" in second.stdout) == (2, True), second.stdout
+    finally:
+        driving.stop(first, signal.SIGKILL)
+    (tmp_path / "hold").unlink()
+    (terms,) = tmp_path.glob("results/_stages/terms/*")
+    (scratch := terms / f".{NO_PROCESS}.terms.csv").touch()
+    command(*SNAKEMAKE, "--", "vqls", cwd=tmp_path)
+    assert "finished" in (tmp_path / "results/a/runs.csv").read_text()
     assert not scratch.exists()
 
 

@@ -1,6 +1,7 @@
 rule draw_runs:
     input:
         BATCHES / "{id}/solved.json",
+        rerun_if_stale(BATCHES / "{id}/drawn.json"),
     output:
         BATCHES / "{id}/drawn.json",
     log:

@@ -1,7 +1,8 @@
 # What one invocation does before its first job, and after its last.
 #
 # Snakemake also reads this file for a dry run, --dag, --summary, --lint and --report, and does not
-# say which it is until later. So nothing at the top level may change a file.
+# say which it is until later. So nothing at the top level may change a result, unless
+# `burgersflow run` has claimed the folder for a real run.
 
 import atexit
 import gc
@@ -22,11 +23,36 @@ from burgersflow.tracking.location import VARIABLE, chosen_uri, unusable_reason
 
 BUSY_STATUS = 2
 LOCKS = []
+STALE = set()  # the outputs that Snakemake would take for up to date, though their work is due
+STARTED = Path(".snakemake/burgersflow-started")  # an empty folder, as new as this invocation
 tell = events.teller(logger.warning)
+
+
+def rerun_if_stale(output):
+    """An input that makes a job run if its `output` is stale.
+
+    Snakemake reruns a job that has a newer input, unless that input is marked as ancient.
+    """
+
+    def clock(wildcards):
+        return STARTED if Path(str(output).format(**wildcards)) in STALE else ancient(STARTED)
+
+    return clock
+
+
+def stale_outputs():
+    """The markers of unfinished batches, and the receipt if the store lacks some of its runs."""
+    stale = [marker for batch in PLAN.batches.values() for marker in batch.stale_markers()]
+    receipt = PLAN.directory / "mlflow.json"
+    if receipt.exists() and not is_published(STORE, receipt):
+        stale.append(receipt)
+    return stale
 
 
 def take_folder():
     """Hold the working directory until Snakemake ends, and clear what a killed run has left."""
+    if LOCKS:
+        return
     try:
         LOCKS.extend(locks.claim_for_snakemake(Path()))
         locks.wait_for_leftover_jobs(Path(), tell)
@@ -36,45 +62,10 @@ def take_folder():
     locks.tidy(Path())
 
 
-def stale_outputs():
-    """The files that Snakemake would take for up to date, though their work is due."""
-    stale = [marker for batch in PLAN.batches.values() for marker in batch.stale_markers()]
-    receipt = PLAN.directory / "mlflow.json"
-    if receipt.exists() and not is_published(STORE, receipt):
-        stale.append(receipt)
-    return stale
-
-
-def build_dag(snakemakes_own=workflow._build_dag):
-    """Mark the stale outputs as due, then let Snakemake plan. Only a real run deletes them.
-
-    `onstart` would be too late: by then Snakemake has decided what to run.
-    """
-    if not LOCKS:  # --report-after-run plans a second time
-        executes = workflow.execution_settings is not None  # for real, or as a dry run
-        if executes and (reason := unusable_reason(chosen_uri() or "")):
-            raise WorkflowError(f"{VARIABLE}: {reason}")
-        runs_jobs = executes and not workflow.dryrun
-        if runs_jobs:
-            take_folder()
-        else:  # or a killed run's locks would be reported as a running Snakemake
-            workflow.persistence.lock = workflow.persistence.noop
-        for path in stale_outputs():
-            workflow.dag.forcefiles.add(str(path))
-            if runs_jobs:
-                path.unlink()
-        for line in messages.forecast(PLAN):
-            tell(line)
-    snakemakes_own()
-    if LOCKS:
-        record_uses(PLAN.directory, PLAN.folders())
-
-
-def delete_output(only_temp=False, dryrun=False, snakemakes_own=workflow.delete_output):
-    """Keep --delete-all-output and --delete-temp-output out of a folder that is in use."""
-    if not dryrun:
-        take_folder()
-    snakemakes_own(only_temp=only_temp, dryrun=dryrun)
+def deletes_outputs():
+    """Whether this is --delete-all-output or --delete-temp-output, which skip `onstart`."""
+    words = sys.argv[1:]
+    return any(word.startswith("--delete-") for word in words) and not locks.only_looks(words)
 
 
 def warn_of_another_profile():
@@ -91,8 +82,15 @@ def warn_of_another_profile():
 
 
 if workflow.is_main_process:
-    workflow._build_dag = build_dag
-    workflow.delete_output = delete_output
+    if reason := unusable_reason(chosen_uri() or ""):
+        raise WorkflowError(f"{VARIABLE}: {reason}")
+    if locks.CLAIMED in os.environ or deletes_outputs():
+        take_folder()
+    STARTED.mkdir(parents=True, exist_ok=True)
+    STARTED.touch()
+    STALE.update(stale_outputs())
+    for line in messages.forecast(PLAN):
+        tell(line)
     config["captions"] = CAPTIONS
     config["findings"] = messages.found(PLAN)
     warn_of_another_profile()
@@ -103,6 +101,11 @@ report: "../report/study.rst"
 
 
 onstart:
+    take_folder()
+    locks.mark_unfinished(Path())
+    record_uses(PLAN.directory, PLAN.folders())
+    for path in STALE:  # also those that the targets do not need: they may list old failures
+        path.unlink(missing_ok=True)
     if workflow.dag_settings.forceall or "solve" in workflow.dag_settings.forcerun:
         os.environ.update({FORCE: "1"})
     for each in (STUDY, *SPECS.values()):
@@ -115,6 +118,7 @@ onstart:
 
 
 onsuccess:
+    locks.mark_finished(Path())
     slurm.forget_run(Path())
     for line in messages.cautions(PLAN):
         tell(line)

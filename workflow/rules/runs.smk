@@ -6,6 +6,7 @@ VARIANCES = PLAN.jobs(VarianceJob)
 rule solve:
     input:
         inputs_of(PLAN.batches),
+        rerun_if_stale(BATCHES / "{id}/solved.json"),
     output:
         BATCHES / "{id}/solved.json",
     log:

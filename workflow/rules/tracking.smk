@@ -25,6 +25,7 @@ rule publish:
         rules.figures.input,
         files(PLAN.batches, "solved.json"),
         files(PLAN.resources, "config.json", "provenance.json", "terms.csv"),
+        rerun_if_stale(PLAN.directory / "mlflow.json"),
     output:
         PLAN.directory / "mlflow.json",
     log:

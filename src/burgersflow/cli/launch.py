@@ -15,28 +15,6 @@ from burgersflow.pipeline.events import QUIET
 from burgersflow.pipeline.workdir import slurm
 from burgersflow.pipeline.workdir.locks import CLAIMED, tidy
 
-# Snakemake's options that run no job and delete nothing, by their names in its parser.
-_LOOKING_OPTIONS = (
-    *("dryrun", "dag", "rulegraph", "filegraph", "d3dag", "summary", "detailed_summary", "lint"),
-    *("list_rules", "list_target_rules", "list_untracked", "print_compilation"),
-    *("list_changes", "list_input_changes", "list_params_changes"),
-)
-
-
-def only_looks(words: Sequence[str]) -> bool:
-    """Whether Snakemake, given these arguments, would leave the results as they are.
-
-    Its own parser reads them, since it also takes `-np` and `--dry` for a dry run.
-    """
-    if not any(word.startswith("-") for word in words):
-        return False
-    from snakemake.cli import get_argument_parser  # slow to import
-
-    options, _ = get_argument_parser().parse_known_args(list(words))
-    if (options.report or options.reporter) and not options.report_after_run:
-        return True
-    return options.executor == "dryrun" or any(getattr(options, name) for name in _LOOKING_OPTIONS)
-
 
 def _command(config: Path, workdir: Path, words: Sequence[str]) -> list[str]:
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(SNAKEFILE)]

@@ -157,12 +157,13 @@ def run(
     has_options = any(word.startswith("-") for word in given)
     with nullcontext() if dry_run or slurm or has_options else job_server():
         from burgersflow.cli import launch
+        from burgersflow.pipeline.workdir.locks import only_looks
 
         path, study = read_study(config, workdir)
         _require_usable_store(study)
         if dry_run:
             raise typer.Exit(launch.look(path, workdir, ["--dry-run", *options, *given]))
-        if launch.only_looks(given):
+        if only_looks(given):
             raise typer.Exit(launch.look(path, workdir, [*options, *given]))
         if not given:
             options = ["--quiet", "host", "reason", *options]

@@ -11,7 +11,7 @@ import shutil
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -28,15 +28,37 @@ _COMMAND_LOCK = _STATE / "burgersflow.lock"
 _SNAKEMAKE_LOCK = _STATE / "burgersflow-snakemake.lock"
 _JOBS_LOCK = _STATE / "burgersflow-jobs.lock"
 _SCRATCH_SPARED = _STATE / "burgersflow-scratch-spared"
-_FULL = 1 << 20
+_UNFINISHED = _STATE / "burgersflow-unfinished"
+_FULL_DISK_BYTES = 1 << 20
 _WATCH_SECONDS = 0.1
 _ORPHAN_SECONDS = 30.0
 _PAUSE_SECONDS = 1.0
 _LONGEST_PAUSE_SECONDS = 30.0
+# Snakemake's options that run no job and delete nothing, by their names in its parser.
+_LOOKING_OPTIONS = (
+    *("dryrun", "dag", "rulegraph", "filegraph", "d3dag", "summary", "detailed_summary", "lint"),
+    *("list_rules", "list_target_rules", "list_untracked", "print_compilation"),
+    *("list_changes", "list_input_changes", "list_params_changes"),
+)
 
 
 class BusyError(RuntimeError):
     """Another invocation is working in this folder."""
+
+
+def only_looks(words: Sequence[str]) -> bool:
+    """Whether Snakemake, given these arguments, would leave the results as they are.
+
+    Its own parser reads them, since it also takes `-np` and `--dry` for a dry run.
+    """
+    if not any(word.startswith("-") for word in words):
+        return False
+    from snakemake.cli import get_argument_parser  # slow to import
+
+    options, _ = get_argument_parser().parse_known_args(list(words))
+    if (options.report or options.reporter) and not options.report_after_run:
+        return True
+    return options.executor == "dryrun" or any(getattr(options, name) for name in _LOOKING_OPTIONS)
 
 
 def _acquire(workdir: Path, name: Path, timeout: float = 0) -> FileLock:
@@ -138,13 +160,25 @@ def wait_for_leftover_jobs(workdir: Path, say: Callable[[str], None]) -> None:
     slurm.forget_run(workdir)
 
 
+def mark_unfinished(workdir: Path) -> None:
+    """Note that jobs are about to run, so that `tidy` can tell if they were cut short."""
+    (workdir / _UNFINISHED).touch()
+
+
+def mark_finished(workdir: Path) -> None:
+    """Note that every job has come to its end."""
+    (workdir / _UNFINISHED).unlink(missing_ok=True)
+
+
 def tidy(workdir: Path) -> None:
-    """Remove Snakemake's locks, and the scratch of dead processes. The folder must be claimed."""
-    locks = list((workdir / _STATE / "locks").glob("*"))
+    """Remove the scratch files and locks that killed processes left. The folder must be claimed."""
+    # Snakemake leaves its own locks if it runs without the shipped profile.
+    signs_of_a_kill = [*workdir.glob(str(_UNFINISHED)), *(workdir / _STATE / "locks").glob("*")]
     spared = workdir / _SCRATCH_SPARED
     # Searching every folder is slow, so it is done only after a run was cut short. `report` and
     # `sync` leave no sign of that, but they write in few places.
-    patterns = ["**/.*"] if locks or spared.exists() else [".*", "*/.*", "_artifacts/*/.*"]
+    everywhere = signs_of_a_kill or spared.exists()
+    patterns = ["**/.*"] if everywhere else [".*", "*/.*", "_artifacts/*/.*"]
     found = [path for pattern in patterns for path in (workdir / RESULTS).glob(pattern)]
     for path in filter(is_abandoned, found):
         if path.is_dir():
@@ -154,12 +188,12 @@ def tidy(workdir: Path) -> None:
         spared.touch()
     else:
         spared.unlink(missing_ok=True)
-    for lock in locks:
-        lock.unlink(missing_ok=True)
+    for path in signs_of_a_kill:
+        path.unlink(missing_ok=True)
 
 
 def disk_warning(workdir: Path) -> str | None:
     """What to tell the user if the folder's disk is full."""
-    if shutil.disk_usage(workdir).free > _FULL:
+    if shutil.disk_usage(workdir).free > _FULL_DISK_BYTES:
         return None
     return "The disk is full. Finished results are kept; make room, and run the same command again."
