@@ -18,10 +18,11 @@ from burgersflow.diagnosis.shares import (
     largest,
     shares,
 )
+from burgersflow.equations.units import units_of
 from burgersflow.model.conditioning import Conditioning, conditioning
 from burgersflow.model.problem import Problem, require_problem
 from burgersflow.values.arrays import Reals
-from burgersflow.values.showing import plotted, short_repr
+from burgersflow.values.showing import short_repr
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,7 +69,24 @@ class Diagnosis:
 
     def plot(self) -> "Figure":
         """Draw the shares of the error and each solution, as a Matplotlib figure."""
-        return plotted("error_budget", self, self._problem)
+        from burgersflow.figures import interactive
+        from burgersflow.figures.error_budget import ErrorBudget
+
+        if (problem := self._problem) is None:
+            raise ValueError("only a diagnosis that `diagnose` returned can be plotted")
+        worst, references = self.largest_error, dict(self.velocities)
+        advice = LINKS[worst].advice if worst else None
+        budget = ErrorBudget(shares(self.velocities), worst, advice, self.metrics, self.warnings)
+        found = references.pop(SOLVED, None)
+        return interactive.error_budget(
+            problem.t,
+            problem.x,
+            references,
+            found,
+            budget=budget,
+            scheme=problem.scheme,
+            units=units_of(problem),
+        )
 
 
 @contextmanager
