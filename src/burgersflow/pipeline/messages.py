@@ -33,9 +33,8 @@ def _other_code(plan: Plan) -> list[str]:
 
 def doubts(plan: Plan, runs: Sequence[RunJob], what: str) -> list[str]:
     """The warnings that need no result: on the problems, and on the time that `runs` may take."""
-    texts = dict.fromkeys(text for problem in plan.study.problems for text in problem.cautions)
     too_long = long_run_warning(sum(job.seconds for job in runs), what)
-    return [f"Warning: {text}" for text in (*list(texts)[:_MOST_LISTED], too_long) if text]
+    return [f"Warning: {text}" for text in (*plan.study.cautions[:_MOST_LISTED], too_long) if text]
 
 
 def forecast(plan: Plan) -> list[str]:

@@ -26,7 +26,8 @@ _ESTIMATE_COLUMNS = [
 ]
 _READOUT_COLUMNS = [
     *("solver", "observable", "level", "part", "value", "standard_error"),
-    *("preparations_by_sampling", "preparations_by_amplitude_estimation", "note"),
+    *("preparations_by_sampling", "preparations_by_amplitude_estimation"),
+    *("amplitude_estimation_confidence", "note"),
 ]
 _PROBLEM_COLUMNS = [
     *("space_error", "truncation_error", "time_error", "classical_error", "largest_error"),
