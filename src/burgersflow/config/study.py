@@ -12,11 +12,11 @@ from burgersflow.config.feasibility import obstacles, solver_obstacles
 from burgersflow.decomposition.methods import DEFAULT_METHOD, Method
 from burgersflow.diagnosis.refinement import series
 from burgersflow.estimation.settings import EstimateSettings
+from burgersflow.model.cautions import scale_cautions
 from burgersflow.model.problem import MAX_MATRIX_QUBITS, Problem
 from burgersflow.readout.settings import ReadoutSettings
 from burgersflow.resources.assumptions import ResourceSettings
 from burgersflow.resources.physical import require_qdk
-from burgersflow.solvers.cautions import scale_cautions
 from burgersflow.solvers.interface import Solver
 from burgersflow.solvers.registry import solvers_of, with_solver_sections
 from burgersflow.values.faults import describe

@@ -1,6 +1,7 @@
 """Settings of a problem that are valid, but probably not what was meant."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from burgersflow.equations.equation import NAMED
 from burgersflow.equations.initial import Gaussian
 from burgersflow.equations.periodicity import formula_misfit, initial_misfit
+from burgersflow.equations.rescaling import automatic_scale
 from burgersflow.values.arrays import Amplitudes
 
 if TYPE_CHECKING:
@@ -15,6 +17,10 @@ if TYPE_CHECKING:
 
 _MOST_MODES = 1024
 _ROUNDING = 1e-12
+_FAR = 10
+"""A scale is far from the automatic one if either is more than this many times the other."""
+_MOST_GROWTH = 100
+"""Or if that ratio, taken once for each Carleman order above the first, comes to more than this."""
 
 
 def _eigenvalues(problem: "Problem") -> Amplitudes:
@@ -69,6 +75,35 @@ def _misnamed_constants(problem: "Problem") -> Iterator[str]:
                 f"{problem.equation} does not use {ignored}, and takes {name} = {value:g} by "
                 f"default; set `{name}` in `constants`"
             )
+
+
+def scale_cautions(problem: "Problem") -> list[str]:
+    """A sentence, if `scale` is far from what `auto` gives, and that harms a solver.
+
+    It is not among `cautions_of`, since a problem that is only counted or priced takes no harm.
+    """
+    if problem.alpha == 1:  # the scale then only multiplies the right-hand side
+        return []
+    equation, domain = problem.parsed_equation, problem.domain
+    initial = partial(problem.initial.at, domain=domain)
+    try:
+        auto = automatic_scale(initial, equation.forcings, domain, problem.n_x, problem.t_final)
+    except ValueError:  # the data is zero or not finite, which is refused elsewhere
+        return []
+    ratio = auto / problem.scale
+    if ratio > min(_FAR, _MOST_GROWTH ** (1 / (problem.alpha - 1))):
+        harm = (
+            "the higher Carleman orders outweigh the velocity, which can be wrong even at a "
+            "fidelity near 1"
+        )
+    elif ratio < 1 / _FAR and problem.stencils().quadratic:
+        harm = "the quadratic term is magnified, and the condition number with it"
+    else:
+        return []
+    return [
+        f"scale = {problem.scale:g} is far from the {auto:g} that suits the size of u: {harm}; set "
+        "`scale: auto`"
+    ]
 
 
 def _period_caution(what: str, misfit: str, problem: "Problem") -> str:

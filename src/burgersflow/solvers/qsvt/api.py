@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 from qiskit import QuantumCircuit
 
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
+from burgersflow.equations.units import units_of
+from burgersflow.model.cautions import scale_cautions
 from burgersflow.model.classical import classical_solution
 from burgersflow.model.problem import Problem, require_problem
 from burgersflow.model.system import velocity_of
 from burgersflow.solvers import scoring
-from burgersflow.solvers.cautions import scale_cautions, truncation_cautions, warn_of
+from burgersflow.solvers.cautions import truncation_cautions, warn_of
 from burgersflow.solvers.loading import LoadedSystem, load_system
 from burgersflow.solvers.qsvt.attempt import Attempt
 from burgersflow.solvers.qsvt.settings import QsvtSettings
@@ -19,7 +21,7 @@ from burgersflow.solvers.qsvt.solver import Outcome, run_qsvt
 from burgersflow.values.arrays import Amplitudes, Reals
 from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
-from burgersflow.values.showing import plotted, short_repr
+from burgersflow.values.showing import short_repr
 from burgersflow.values.validation import choose
 
 if TYPE_CHECKING:
@@ -81,7 +83,18 @@ class QsvtResult:
 
     def plot(self) -> "Figure":
         """Draw the velocity beside the classical one, as a Matplotlib figure."""
-        return plotted("solution", self, "QSVT")
+        from burgersflow.figures import interactive
+
+        return interactive.solution(
+            self.problem.t,
+            self.problem.x,
+            self.classical_velocity,
+            self.velocity,
+            fidelity=self.fidelity,
+            error=self.velocity_error,
+            solver="QSVT",
+            units=units_of(self.problem),
+        )
 
 
 def scored(outcome: Outcome, system: LoadedSystem) -> QsvtResult:

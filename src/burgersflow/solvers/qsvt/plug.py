@@ -70,7 +70,7 @@ class Qsvt(QsvtSettings, Solver):
         return [self.method, f"{self.tolerance:.0e}"]
 
     def circuits(self, problem: Problem, decomposition: str) -> Mapping[str, "Netlist"]:
-        from burgersflow.solvers.cautions import scale_cautions
+        from burgersflow.model.cautions import scale_cautions
         from burgersflow.solvers.qsvt.attempt import Attempt
         from burgersflow.solvers.qsvt.solver import first_design, phases_for
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from burgersflow.decomposition.methods import decompose
+from burgersflow.model.cautions import scale_cautions
 from burgersflow.model.conditioning import least_singular_value
 from burgersflow.model.problem import Problem
 from burgersflow.model.system import right_hand_side
-from burgersflow.solvers.cautions import scale_cautions
 from burgersflow.solvers.loading import LoadedSystem
 from burgersflow.solvers.qsvt import engines
 from burgersflow.solvers.qsvt.attempt import Attempt

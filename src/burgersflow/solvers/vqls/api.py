@@ -14,8 +14,9 @@ from qiskit.passmanager import BasePassManager
 from qiskit.primitives import BaseSamplerV2
 
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
+from burgersflow.model.cautions import scale_cautions
 from burgersflow.model.problem import Problem, require_problem
-from burgersflow.solvers.cautions import scale_cautions, truncation_cautions, warn_of
+from burgersflow.solvers.cautions import truncation_cautions, warn_of
 from burgersflow.solvers.interface import long_run_warning
 from burgersflow.solvers.loading import load_system
 from burgersflow.solvers.vqls.arguments import sort_arguments, with_progress_bar
