@@ -10,8 +10,8 @@ from burgersflow import Problem
 from burgersflow.config.parsing import ConfigError, parse_study
 from burgersflow.equations.equation import text_of
 from burgersflow.equations.units import units_of
-from burgersflow.figures.space_time import Picture, draw_space_time
-from burgersflow.figures.wording import equation_title
+from burgersflow.figures.space_time import SpaceTimeField, draw_space_time
+from burgersflow.figures.titles import equation_title
 from burgersflow.pipeline.plan import Plan
 from burgersflow.reports.study_figures import study_figures
 from burgersflow.storage.files import read_csv
@@ -52,11 +52,11 @@ def test_an_equation_is_typeset_only_where_that_keeps_its_meaning(equation, titl
 def test_a_picture_has_x_across_and_t_upwards():
     t, x = np.repeat([0.0, 1.0], 3), np.tile([0.0, 1.0, 2.0], 2)
     table = pd.DataFrame({"t": t, "x": x, "u": 10 * t + x, "u_pde": 1 + x})
-    panels = draw_space_time(Picture("", "VQLS", table, 0.5, Units())).figure.axes[:3]
+    panels = draw_space_time(SpaceTimeField("", "VQLS", table, 0.5, Units())).figure.axes[:3]
     answer, truth, difference = (axes.collections[0].get_array().tolist() for axes in panels)
     assert (answer, truth) == ([[0, 1, 2], [10, 11, 12]], [[1, 2, 3]] * 2)
     assert difference == [[-1] * 3, [9] * 3]
-    alone = draw_space_time(Picture("", "VQLS", table.drop(columns="u_pde"), None, Units()))
+    alone = draw_space_time(SpaceTimeField("", "VQLS", table.drop(columns="u_pde"), None, Units()))
     assert "could not be had" in words(alone)
 
 

@@ -1,6 +1,22 @@
 import pandas as pd
 
-from burgersflow.reports.findings import findings
+from burgersflow.reports.summary import findings
+
+
+def counts(*rows):
+    return pd.DataFrame(rows, columns=["decomposition", "terms", "t_estimate"])
+
+
+def test_each_decomposition_gets_a_sentence():
+    resources = counts(
+        ("paper", 49, 1843), ("pauli", 1142, 0), ("compact", 9, 70), ("compact", 12, 1200)
+    )
+    assert list(findings(pd.DataFrame(), resources, {}, {})) == [
+        "The paper's decomposition has 49 terms, whose circuits take 1,843 T gates in all.",
+        "The Pauli decomposition has 1,142 terms, whose circuits take 0 T gates in all.",
+        "Over 2 settings, the compact decomposition has 9 to 12 terms, "
+        "whose circuits take 70 to 1,200 T gates in all.",
+    ]
 
 
 def test_the_best_run_is_chosen_by_the_bound_on_its_velocity():
@@ -14,5 +30,5 @@ def test_the_best_run_is_chosen_by_the_bound_on_its_velocity():
         }
     ).assign(solver="vqls", kept=False, status="finished")
     runs = runs.assign(exact_cost=1e-6, fidelity=1.0, parameters=63, dimension=128)
-    lines = list(findings(runs, pd.DataFrame({"t_estimate": [1]}), {}, {}))
+    lines = list(findings(runs, counts(("paper", 49, 1843)), {}, {}))
     assert lines[2].startswith("Lowest certified error: mild,")

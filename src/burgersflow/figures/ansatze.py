@@ -7,8 +7,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from burgersflow.figures import parts
-from burgersflow.figures.style import COLOURS, MARKERS, Drawing, page, styled
+from burgersflow.figures.style import (
+    COLOURS,
+    MARKERS,
+    TARGET_LINE,
+    Drawing,
+    finite_quartiles,
+    format_range,
+    legend_below,
+    legend_columns,
+    page,
+    styled,
+)
 
 _HEIGHT = 3.3  # inches
 _PAPERS_ANSATZ = "sim18"
@@ -31,10 +41,8 @@ def _legend(figure: Figure, styles: dict[str, Any], title: str) -> None:
     handles, labels = figure.axes[0].get_legend_handles_labels()
     drawn = dict(zip(labels, handles, strict=True))
     entries = {name: drawn[name] for name in (*styles, "others") if name in drawn}
-    columns = parts.legend_columns(
-        entries, line=110, handle=6
-    )  # its columns stand closer than usual
-    parts.legend_below(figure, entries, ncols=columns, columnspacing=1, title=title)
+    columns = legend_columns(entries, line=110, handle=6)  # its columns stand closer than usual
+    legend_below(figure, entries, ncols=columns, columnspacing=1, title=title)
 
 
 def _size_axis(axes: Axes, sizes: pd.Series) -> None:
@@ -69,13 +77,13 @@ def draw_error_against_size(board: pd.DataFrame) -> Drawing:
     for axes, size in zip(panels, ("parameters", "two_qubit_gates"), strict=True):
         for family, rows in board.sort_values("parameters").groupby("family"):
             style = styles.get(str(family), _OTHERS)
-            low, median, high = parts.finite_quartiles(rows)
+            low, median, high = finite_quartiles(rows)
             axes.plot(rows[size], median, linestyle="", **style)
             best = median.groupby(rows[size]).min()
             axes.plot(best, color=style["color"], linewidth=style.get("linewidth"))
             if family in styles:
                 axes.vlines(rows[size], low, high, style["color"], linewidth=0.6)
-        axes.axhline(board["target"].iloc[0], **parts.TARGET_LINE)
+        axes.axhline(board["target"].iloc[0], **TARGET_LINE)
         _size_axis(axes, board[size])
     panels[0].set(yscale="log", xlabel="parameters", ylabel="velocity error")
     panels[1].set_xlabel("two-qubit gates")
@@ -107,6 +115,6 @@ def draw_gradient_variance(table: pd.DataFrame, leaders: Sequence[str]) -> Drawi
         axes.set(yscale="log", xlabel="qubits", title=f"({letter}) {kind.capitalize()} cost")
         axes.set_xticks(sorted(deepest["qubits"].unique()))
     panels[0].set_ylabel("variance of a gradient component")
-    note = f"Uniform angles, layers = {parts.span(deepest['layers'])}; bars are standard errors"
+    note = f"Uniform angles, layers = {format_range(deepest['layers'])}; bars are standard errors"
     _legend(figure, styles, note)
     return Drawing(figure, table)

@@ -1,4 +1,4 @@
-"""The cost against the evaluations spent."""
+"""Convergence curves: the cost function against the number of evaluations."""
 
 import math
 from functools import lru_cache
@@ -7,9 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from burgersflow.figures import parts
 from burgersflow.figures.layers import Curve, Frame, Layers, plot
-from burgersflow.figures.style import COLOURS, COLUMN, Drawing, page, styled
+from burgersflow.figures.style import (
+    COLOURS,
+    COLUMN,
+    LEGEND_ROW,
+    Drawing,
+    escape_mathtext,
+    line_styles,
+    page,
+    styled,
+)
 
 MOST_LABELS = 12
 """More runs than this are drawn in one colour, with no legend."""
@@ -22,7 +30,7 @@ _DOT_AT_END: dict[str, Any] = {"marker": "o", "markevery": [-1]}
 
 
 def _curves(trace: pd.DataFrame, best: int) -> list[Curve]:
-    """A curve for each start, the winner's last."""
+    """Return a curve for each start, with that of the best start last."""
     starts = sorted(trace.groupby("restart"), key=lambda start: start[0] == best)
     return [
         Curve(0, r["evaluation"], r["cost"], _WINNER if k == best else _LOSER) for k, r in starts
@@ -46,7 +54,7 @@ def draw_restarts(trace: pd.DataFrame, best: int) -> Drawing:
 
 @lru_cache(maxsize=64)
 def _frame(evaluations: float, lowest: float, highest: float, several: bool) -> Frame:
-    """The frame of `draw_restarts` for some limits."""
+    """Return the empty axes of `draw_restarts` with these limits."""
     corners = {
         "restart": [0, int(several)],
         "evaluation": [1, evaluations],
@@ -57,7 +65,7 @@ def _frame(evaluations: float, lowest: float, highest: float, several: bool) -> 
 
 @styled
 def restarts_on_a_frame(trace: pd.DataFrame, best: int) -> Layers:
-    """The figure of `draw_restarts`, with limits in whole decades. A cost of 0 or less is a gap."""
+    """Draw as `draw_restarts` does, with limits in whole decades. A cost <= 0 leaves a gap."""
     shown = trace.assign(cost=trace["cost"].where(trace["cost"] > 0))
     decades = np.log10(shown["cost"].dropna()).tolist() or [0.0]
     lowest, highest = 2 * math.floor(min(*decades, -1) / 2), math.ceil(max(*decades, 0))
@@ -72,13 +80,13 @@ def draw_runs(traces: pd.DataFrame) -> Drawing:
     runs = traces.groupby("run_id", sort=False)
     labelled = 1 < len(runs) <= MOST_LABELS
     columns = 2 if labelled and traces["label"].str.len().max() <= _HALF_LINE else 1
-    legend_height = parts.LEGEND_ROW * len(runs) / columns if labelled else 0
+    legend_height = LEGEND_ROW * len(runs) / columns if labelled else 0
     figure = page(3.0 + legend_height)
     axes = figure.subplots()
     # Lines fade as they grow in number, so that a crowd shows where it is dense.
     crowd = {"color": COLOURS[0], "alpha": min(max(8 / len(runs) ** 0.75, 0.05), 1)}
-    for (_, rows), own_style in zip(runs, parts.line_styles(), strict=False):
-        label = parts.plain(rows["label"].iloc[0])
+    for (_, rows), own_style in zip(runs, line_styles(), strict=False):
+        label = escape_mathtext(rows["label"].iloc[0])
         style = _DOT_AT_END | (own_style if labelled else crowd)
         axes.plot(rows["evaluation"], rows["cost"], label=label, linewidth=1.0, **style)
     axes.set(xlabel="evaluations within the lowest-cost start of each run", **_COST_AXES)

@@ -1,4 +1,4 @@
-"""Where the error comes from, and how each share falls when its knob is turned."""
+"""The error budget, and how its shares converge as dx, dt and alpha are refined."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -10,9 +10,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from burgersflow.figures import parts
 from burgersflow.figures.solution import velocity_column
-from burgersflow.figures.style import COLOURS, MARKERS, Drawing, page, styled
+from burgersflow.figures.style import (
+    COLOURS,
+    MARKERS,
+    Drawing,
+    escape_mathtext,
+    legend_below,
+    legend_columns,
+    page,
+    styled,
+    tick_within_decades,
+)
 from burgersflow.model.scheme import TITLES
 from burgersflow.values.units import Units, with_unit
 
@@ -141,7 +150,7 @@ def _order_guides(axes: Axes, points: pd.DataFrame) -> None:
         _order_guide(axes, points[points["expected_order"] == order], int(order))
     axes.xaxis.set_minor_formatter(NullFormatter())
     if points["step"].max() < 50 * points["step"].min():
-        parts.tick_within_decades(axes.xaxis)
+        tick_within_decades(axes.xaxis)
 
 
 @styled
@@ -150,12 +159,12 @@ def draw_refinement(points: pd.DataFrame, units: Units) -> Drawing:
 
     `points` has the columns share, series, step, error and expected_order.
     """
-    knobs = {
+    step_labels = {
         "space": with_unit(r"$\Delta x$", units.x),
         "time": with_unit(r"$\Delta t$", units.t),
         "truncation": r"$\alpha$",
     }
-    shown = [share for share in knobs if (points["share"] == share).any()]
+    shown = [share for share in step_labels if (points["share"] == share).any()]
     figure = page(3.1)
     (panels,) = figure.subplots(1, len(shown), squeeze=False)
     styles = dict(zip(points["series"].unique(), cycle(zip(COLOURS, MARKERS, strict=True))))
@@ -166,13 +175,15 @@ def draw_refinement(points: pd.DataFrame, units: Units) -> Drawing:
             colour, marker = styles[name]
             errors = series["error"].clip(lower=_ROUNDING)
             (lines[str(name)],) = axes.plot(series["step"], errors, color=colour, marker=marker)
-        axes.set(yscale="log", xlabel=knobs[share], title=f"({letter}) {share.capitalize()} error")
+        axes.set(
+            yscale="log", xlabel=step_labels[share], title=f"({letter}) {share.capitalize()} error"
+        )
         if share == "truncation":
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         else:
             _order_guides(axes, rows)
     panels[0].set_ylabel(_RELATIVE_TO_PDE)
     if names := [name for name in lines if name]:
-        entries = {parts.plain(name): lines[name] for name in names}
-        parts.legend_below(figure, entries, ncols=parts.legend_columns(names))
+        entries = {escape_mathtext(name): lines[name] for name in names}
+        legend_below(figure, entries, ncols=legend_columns(names))
     return Drawing(figure, points)

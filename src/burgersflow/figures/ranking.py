@@ -9,8 +9,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from burgersflow.figures import parts
-from burgersflow.figures.style import COLOURS, FLOOR, Drawing, page, styled
+from burgersflow.figures.style import (
+    COLOURS,
+    FLOOR,
+    LEGEND_ROW,
+    TARGET_LINE,
+    Drawing,
+    escape_mathtext,
+    finite_quartiles,
+    format_range,
+    legend_columns,
+    line_styles,
+    page,
+    styled,
+    tick_within_decades,
+)
 
 # Heights in inches. A margin holds the titles and the axis labels.
 _BOARD_MARGIN, _BOARD_ROW = 1.1, 0.155
@@ -29,18 +42,18 @@ def _intervals(axes: Axes, low: pd.Series, middle: pd.Series, high: pd.Series) -
 
 def _error_panel(axes: Axes, board: pd.DataFrame, target: float) -> None:
     """Draw each contender's quartiles. A bar to an infinite error ends past all finite ones."""
-    low, median, high = parts.finite_quartiles(board)
+    low, median, high = finite_quartiles(board)
     finite = pd.concat([low, median, high]).dropna()
     edge = 3 * max(finite.max(), target) if len(finite) else 1.0
     ends = board[["error_q1", "error_q3"]].clip(lower=FLOOR).clip(upper=edge)
     _intervals(axes, ends["error_q1"], median, ends["error_q3"])
-    axes.axvline(target, **parts.TARGET_LINE)
+    axes.axvline(target, **TARGET_LINE)
     axes.set(xscale="log", xlabel="velocity error", title="(b) Median and quartiles")
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.tick_params(axis="y", length=0)
     least, most = axes.get_xlim()
     if most < 50 * least:
-        parts.tick_within_decades(axes.xaxis)
+        tick_within_decades(axes.xaxis)
 
 
 @styled
@@ -65,7 +78,7 @@ def draw_leaderboard(board: pd.DataFrame) -> Drawing:
     rate.set(ylim=(len(board) - 0.4, -0.6), xlim=(-3, 103), xlabel="runs that succeed (%)")
     rate.set_title(f"(a) Error ≤ {target:g}, with 95 % interval")
 
-    note = f"{parts.span(board['runs'])} seeds each"
+    note = f"{format_range(board['runs'])} seeds each"
     if board["dimension"].notna().any():
         size = "[parameters]" if sizes_differ else f"{board['parameters'].max():.0f} parameters"
         note += f"; {size} for dimension {board['dimension'].max():.0f}"
@@ -78,7 +91,7 @@ def _panel_grid(count: int, legend_rows: int) -> tuple[Figure, list[Axes]]:
     rows = math.ceil(count / _MOST_COLUMNS)
     columns = math.ceil(count / rows)
     height = _LONE_ROW if rows == 1 else _PANELS_MARGIN + _PANELS_ROW * rows
-    figure = page(height + parts.LEGEND_ROW * legend_rows)
+    figure = page(height + LEGEND_ROW * legend_rows)
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for spare in range(count, len(panels)):
         panels[spare].set_visible(False)
@@ -93,7 +106,7 @@ def _sparse_ticks(axes: Axes) -> None:
         axis.set_minor_formatter(NullFormatter())
     bottom, top = axes.get_ylim()
     if top < 100 * bottom:
-        parts.tick_within_decades(axes.yaxis)
+        tick_within_decades(axes.yaxis)
 
 
 @styled
@@ -110,10 +123,10 @@ def draw_bands(
         target: Where to draw a dotted line; 0 for none.
     """
     families = bands["family"].unique()
-    columns = parts.legend_columns(variants, handle=10)
+    columns = legend_columns(variants, handle=10)
     legend_rows = math.ceil(len(variants) / columns) if len(variants) > 1 else 0
     figure, panels = _panel_grid(len(families), legend_rows)
-    styles = dict(zip(variants, parts.line_styles(), strict=False))
+    styles = dict(zip(variants, line_styles(), strict=False))
     low, middle, high = (f"{quantity}_{part}" for part in ("q1", "median", "q3"))
     shown = bands.assign(**{name: bands[name].clip(lower=FLOOR) for name in (low, middle, high)})
     curves = list(shown.groupby(["family", "variant"], sort=False))
@@ -129,7 +142,7 @@ def draw_bands(
                 fill = {"color": style["color"], "alpha": 0.2, "linewidth": 0, "zorder": 2}
                 axes.fill_between(curve["spent"], curve[low], curve[high], **fill)
         if target:
-            axes.axhline(target, **parts.TARGET_LINE)
+            axes.axhline(target, **TARGET_LINE)
         axes.set(xscale="log", yscale="log")
         axes.set_title(family, fontsize=9, pad=2, parse_math=False)
         axes.tick_params(labelsize=8)
@@ -139,7 +152,7 @@ def draw_bands(
     figure.supylabel(f"{name} (median, quartiles)", fontsize=10)
     if legend_rows:
         drawn = [variant for variant in variants if variant in entries]
-        labels = [parts.plain(variant) or "other" for variant in drawn]
+        labels = [escape_mathtext(variant) or "other" for variant in drawn]
         handles = [entries[variant] for variant in drawn]
         figure.legend(handles, labels, loc="outside upper center", ncols=columns)
     return Drawing(figure, bands)

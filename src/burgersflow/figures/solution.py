@@ -25,7 +25,7 @@ def accuracy_note(fidelity: float, error: float) -> str:
 
 
 def _curves(velocity: pd.DataFrame, solver: str, units: Units) -> list[Curve]:
-    """For each of up to four times: the classical velocity, the solver's, and their difference."""
+    """Return the classical velocity, the solver's, and their difference, at up to four times."""
     count = velocity["t"].nunique()
     columns = ["t", "x", "u_classical", velocity_column(solver)]
     t, x, classical, found = velocity[columns].to_numpy().T.reshape(4, count, -1)
@@ -50,7 +50,7 @@ def draw_solution(
         velocity: The columns t, x, u_classical and u_<the solver's title in lower case>.
         note: A line of text to stand above the legend.
         solver: The solver's title.
-        units: Those of the axes.
+        units: The units on the axes.
     """
     curves = _curves(velocity, solver, units)
     figure = page(2.7)
@@ -69,7 +69,7 @@ def draw_solution(
 
 @styled
 def solution_on_a_frame(velocity: pd.DataFrame, note: str, solver: str, units: Units) -> Layers:
-    """The figure of `draw_solution`, with limits that many runs on one problem have in common."""
+    """Draw as `draw_solution` does, with rounded limits, so that many runs share one frame."""
     curves = _curves(velocity, solver, units)
     classical, found, difference = (np.array([c.y for c in curves[k::3]]) for k in range(3))
     margin = _MARGIN * float(np.ptp(classical) or np.abs(classical).max() or 1)

@@ -1,4 +1,4 @@
-"""How a series in alpha approaches the nonlinear ODE: figure 1 of Liu et al. (arXiv:2011.03185)."""
+"""The Carleman truncation error against alpha, as in figure 1 of Liu et al. (arXiv:2011.03185)."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from burgersflow.figures import parts
-from burgersflow.figures.style import Drawing, page, styled
+from burgersflow.figures.style import Drawing, line_styles, page, styled, tick_within_decades
 from burgersflow.values.arrays import Reals
 from burgersflow.values.units import Units, with_unit
 
@@ -18,7 +17,7 @@ _DECADES_SHOWN = 2
 _DISTANCE = r"$\|u_\alpha - u_\mathrm{ODE}\|_2$"
 
 
-class Series(NamedTuple):
+class TruncationSeries(NamedTuple):
     """The solutions of one problem at several alpha, each as u[time level, grid point]."""
 
     title: str
@@ -26,7 +25,7 @@ class Series(NamedTuple):
     t: Reals
     ode: Reals
     by_alpha: Mapping[int, Reals]
-    """Those of the linear system."""
+    """By alpha, the classical solution of the linear system."""
     distances: Mapping[int, Reals]
     """By alpha, the 2-norm of the difference from the ODE's solution at each time level."""
     source: Reals | None
@@ -34,7 +33,7 @@ class Series(NamedTuple):
     units: Units
 
 
-def _profiles(axes: Axes, series: Series, styles: Mapping[int, dict[str, Any]]) -> None:
+def _profiles(axes: Axes, series: TruncationSeries, styles: Mapping[int, dict[str, Any]]) -> None:
     """Draw u0, the source's shape, and the solutions at a third of the final time."""
     x, level = series.x, max(1, round((len(series.t) - 1) / 3))
     axes.plot(x, series.ode[0], color="0.45", linestyle="--", label="initial condition")
@@ -50,7 +49,9 @@ def _profiles(axes: Axes, series: Series, styles: Mapping[int, dict[str, Any]]) 
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 
 
-def _distances(left: Axes, right: Axes, series: Series, styles: Mapping[int, Any]) -> None:
+def _distances(
+    left: Axes, right: Axes, series: TruncationSeries, styles: Mapping[int, Any]
+) -> None:
     """Draw each order's distance from the ODE against time, and its largest value against alpha."""
     largest = {}
     for alpha, distances in series.distances.items():
@@ -71,7 +72,7 @@ def _distances(left: Axes, right: Axes, series: Series, styles: Mapping[int, Any
         left.set(yscale="log", ylim=(low / 10**_DECADES_SHOWN, 1.5 * high))
         right.set(yscale="log", ylim=(low / 1.7, 1.7 * high))
         if high < 50 * low:
-            parts.tick_within_decades(right.yaxis)
+            tick_within_decades(right.yaxis)
             right.tick_params(axis="y", which="minor", labelleft=False)
 
 
@@ -87,7 +88,7 @@ def _curves(panels: Mapping[str, Axes]) -> pd.DataFrame:
 
 
 @styled
-def draw_truncation(series: Series) -> Drawing:
+def draw_truncation(series: TruncationSeries) -> Drawing:
     """Draw the solutions, their distances from the ODE over time, and the largest of each."""
     figure = page(5.2)
     figure.suptitle(series.title, size=10)
@@ -99,7 +100,7 @@ def draw_truncation(series: Series) -> Drawing:
             strict=True,
         )
     )
-    styles = dict(zip(series.by_alpha, parts.line_styles(), strict=False))
+    styles = dict(zip(series.by_alpha, line_styles(), strict=False))
     _profiles(panels["a"], series, styles)
     _distances(panels["b"], panels["c"], series, styles)
     return Drawing(figure, _curves(panels))

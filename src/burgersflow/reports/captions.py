@@ -1,5 +1,7 @@
 """The caption of each figure and table, by the start of its name."""
 
+from burgersflow.solvers.registry import SOLVERS
+
 CAPTIONS = {
     "solution": (
         "The velocity from the classical solve of the linear system, from the run with the lowest "
@@ -9,7 +11,7 @@ CAPTIONS = {
         "The measured order in dx and dt between the two finest grids, beside the order to "
         "expect, and the mean factor by which an order of alpha changes the truncation error."
     ),
-    "convergence": ("The cost against the evaluations spent, for the winning start of each run."),
+    "convergence": "The cost against the evaluations spent, for the winning start of each run.",
     "error_budget": (
         "The distance between each two neighbouring solutions, from the PDE to the answer. An "
         "error above the nonlinear signal hides the nonlinearity."
@@ -37,7 +39,7 @@ CAPTIONS = {
         "Median and quartiles over seeds of the final error, against the shots of each circuit "
         "and against the error rate of a two-qubit gate. The dotted line is the target."
     ),
-    "error_against_size": ("The median error against the size of the ansatz."),
+    "error_against_size": "The median error against the size of the ansatz.",
     "error_against": (
         "Median and quartiles over seeds of the error of the best guess so far. A device "
         "evaluation is one setting of the angles on a quantum computer, so a gradient counts all "
@@ -50,17 +52,16 @@ CAPTIONS = {
         "The variance of a gradient component over uniform angles. A straight line on the "
         "logarithmic axis is a barren plateau."
     ),
-    "circuit_": ("The block encoding of one term of the paper's decomposition."),
-    "ansatz_layer": ("One layer of the paper's ansatz, circuit 18 of Sim et al."),
-    "permutations": ("How the permutation P+ of the advection term is put together."),
-    "sparsity": ("The non-zero entries of the matrix, before and after zero padding."),
+    "circuit_": "The block encoding of one term of the paper's decomposition.",
+    "ansatz_layer": "One layer of the paper's ansatz, circuit 18 of Sim et al.",
+    "permutations": "How the permutation P+ of the advection term is put together.",
+    "sparsity": "The non-zero entries of the matrix, before and after zero padding.",
     "scaling_": (
         "A cost of loading the matrix against the grid size, for each decomposition and "
         "truncation order."
     ),
-    "resources": ("Clifford and T counts of the verified circuits, by family of terms."),
-    "vqls": ("The outcome of each VQLS run."),
-    "qsvt": ("The outcome of each QSVT run."),
+    "resources": "Clifford and T counts of the verified circuits, by family of terms.",
+    **{name: f"The outcome of each {name.upper()} run." for name in SOLVERS},
     "estimates": (
         "The cheapest solve that was found for each PDE and tolerance, or why there is none."
     ),
@@ -78,14 +79,14 @@ CAPTIONS = {
         "Each observable as the shots found it, in physical units, and the preparations for the "
         "error asked."
     ),
-    "claims": ("Each number that the paper claims for its case, beside the number obtained."),
-    "growth": ("Polynomials in s = log2 n_x fitted to the counts."),
-    "paper_growth": ("The paper's orders of growth beside the fitted ones."),
+    "claims": "Each number that the paper claims for its case, beside the number obtained.",
+    "growth": "Polynomials in s = log2 n_x fitted to the counts.",
+    "paper_growth": "The paper's orders of growth beside the fitted ones.",
     "paper_over_compact": (
         "Each cost of the paper's decomposition divided by that of the compact one."
     ),
-    "quaternary_mapping": ("The paper's table of quaternary indices, recomputed."),
-    "completion": ("The paper's table of unitary completions, recomputed."),
+    "quaternary_mapping": "The paper's table of quaternary indices, recomputed.",
+    "completion": "The paper's table of unitary completions, recomputed.",
     "best": (
         "The settings that did best: by the leaderboard, without seeds by the certified error, "
         "and without runs by the T gates."
@@ -95,4 +96,5 @@ CAPTIONS = {
 
 
 def caption_of(name: str) -> str:
+    """Return the caption of the figure or table with this name, or an empty text."""
     return next((text for start, text in CAPTIONS.items() if name.startswith(start)), "")

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from burgersflow.figures.prices import draw_prices, draw_readout_cost
+from burgersflow.figures.resources import draw_prices, draw_readout_cost
 from burgersflow.figures.style import Drawing
 from burgersflow.reports.results import StudyResults
 from burgersflow.storage.axes import labels_of
@@ -20,7 +20,7 @@ _FOLLOW_T_FINAL = ("t_final", "dt", "n_t", "scale")
 
 
 def _series(jobs: list[StoredJob], axis: str) -> list[list[StoredJob]]:
-    """The sets of estimates that differ only along an axis."""
+    """Group the estimates into series whose members differ only along this axis."""
     groups = defaultdict(list)
     for job in jobs:
         if axis in job.metrics or (axis == "n_x" and "n_x" in job.settings["estimate"]["fixed"]):
@@ -30,6 +30,7 @@ def _series(jobs: list[StoredJob], axis: str) -> list[list[StoredJob]]:
 
 
 def _price_points(results: StudyResults) -> Iterator[dict[str, Any]]:
+    """Yield a row for each estimate of each series, as `draw_prices` takes them."""
     priced = [job for job in results.estimates if job.metrics]
     for axis, keys in _KEYS_OF_AXES.items():
         series = _series(priced, axis)
@@ -48,7 +49,7 @@ def _price_points(results: StudyResults) -> Iterator[dict[str, Any]]:
 
 
 def _readout_points(results: StudyResults) -> pd.DataFrame:
-    """A row for each reading of a series in t_final, with the name of that series."""
+    """Return a row for each read-out that belongs to a series in t_final, with its name."""
     table = read_csv(results.readout_file)
     if "preparations_by_sampling" not in table:
         return pd.DataFrame()
@@ -68,7 +69,7 @@ def _readout_points(results: StudyResults) -> pd.DataFrame:
 
 
 def price_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
-    """Each of the two figures, if the study has a series of three or more for it."""
+    """Yield each of the two figures for which the study has a series of three points or more."""
     if points := list(_price_points(results)):
         yield "price", draw_prices(pd.DataFrame(points))
     if results.study.reads_out and len(readings := _readout_points(results)):

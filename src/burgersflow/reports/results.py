@@ -1,4 +1,4 @@
-"""All that the reports are made from."""
+"""`StudyResults`, the stored jobs from which a study's tables and figures are made."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -21,27 +21,27 @@ class StudyResults:
     estimates: Sequence[StoredJob]
     variances: Sequence[StoredJob]
     diagnoses: Mapping[Problem, StoredJob]
-    """Of the problems that are small enough."""
+    """The error budget of each problem that is small enough to have one."""
     matrices: Mapping[Problem, StoredJob]
-    """Of every problem, which is known by this job's id. It has files only if circuits do."""
+    """Each problem's matrix job, whose id names the problem. It has files if circuits are built."""
     terms: Mapping[tuple[Problem, str], StoredJob]
-    """By problem and decomposition."""
+    """The job that found the terms, by problem and decomposition."""
     circuits: Mapping[tuple[Problem, str], StoredJob]
-    """The same, for those that are built."""
+    """The job that built the circuits, by problem and decomposition, where there is one."""
 
     @property
     def readout_file(self) -> Path:
-        """It exists if the study reads anything out."""
+        """The path of readout.csv, which exists if the study reads anything out."""
         return RESULTS / self.study.name / "readout.csv"
 
     def run_names(self) -> dict[str, str]:
-        """By each run's id, the settings that tell it from the others, or else its main ones."""
+        """Name each run, by id: with the settings that set it apart, or else its main ones."""
         return {
             run.id: label or " + ".join(str(run.columns[key]) for key in run.solver.named_by)
             for run, label in zip(self.runs, labels(self.runs), strict=True)
         }
 
     def problem_names(self) -> dict[str, str]:
-        """By each problem's id, the settings that tell it from the others."""
+        """Name each problem, by id, with the settings that set it apart from the others."""
         jobs = self.matrices.values()
         return dict(zip((job.id for job in jobs), labels(jobs), strict=True))

@@ -23,12 +23,12 @@ def _solution_arguments(run: StoredJob) -> tuple[pd.DataFrame, str, str, Units]:
 
 
 def solution_figure(run: StoredJob) -> Drawing:
-    """The run's velocity beside the classical one."""
+    """Draw the run's velocity beside the classical one."""
     return draw_solution(*_solution_arguments(run))
 
 
 def trace_by_start(run: StoredJob) -> tuple[pd.DataFrame, int]:
-    """The trace, with its evaluations counted from 1 within each start; and the winning start."""
+    """Return the trace, with evaluations counted from 1 in each start, and the best start."""
     table = run.table("trace.csv")
     owners = table["restart"].to_numpy() if "restart" in table else np.zeros(len(table), int)
     # The starts follow one another, and the last row evaluates the winner again.
@@ -40,7 +40,7 @@ def trace_by_start(run: StoredJob) -> tuple[pd.DataFrame, int]:
 
 
 def run_figures(run: StoredJob) -> Iterator[tuple[str, Layers]]:
-    """Each figure of a finished run, with its name."""
+    """Yield each figure of a finished run, with its name."""
     yield "solution", solution_on_a_frame(*_solution_arguments(run))
     if run.has("trace.csv"):
         yield "convergence", restarts_on_a_frame(*trace_by_start(run))

@@ -1,36 +1,115 @@
-"""The figures of a whole study."""
+"""Choose the figures of a whole study, and gather their data from its results."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
-from burgersflow.diagnosis.shares import LINKS, largest
+from burgersflow.diagnosis.indicators import forcing_by_level
+from burgersflow.diagnosis.shares import LINKS, distance, distances_by_level, largest
+from burgersflow.equations.equation import text_of
 from burgersflow.equations.units import units_of
 from burgersflow.figures.convergence import MOST_LABELS, draw_runs
 from burgersflow.figures.error_budget import ErrorBudget, draw_error_budget, draw_refinement
-from burgersflow.figures.scaling import draw_scaling
-from burgersflow.figures.space_time import MOST_ROWS, draw_overview, draw_space_time
-from burgersflow.figures.style import Drawing
+from burgersflow.figures.resources import draw_scaling
+from burgersflow.figures.solution import velocity_column
+from burgersflow.figures.space_time import MOST_ROWS, SpaceTimeField, draw_overview, draw_space_time
+from burgersflow.figures.style import Drawing, escape_mathtext
+from burgersflow.figures.titles import equation_title
+from burgersflow.figures.truncation import TruncationSeries, draw_truncation
 from burgersflow.model.problem import Problem
+from burgersflow.model.scheme import TITLES
 from burgersflow.reports.collected import resources_table, runs_table
 from burgersflow.reports.comparison.comparison_figures import comparison_figures, variance_figure
 from burgersflow.reports.comparison.contenders import contenders
-from burgersflow.reports.error_shares import refinement_table, shares_in, velocities
-from burgersflow.reports.findings import by_certified_error
-from burgersflow.reports.pictures import pictures
+from burgersflow.reports.error_shares import named_series, refinement_table, shares_in, velocities
 from burgersflow.reports.price_figures import price_figures
 from burgersflow.reports.results import StudyResults
 from burgersflow.reports.run_figures import solution_figure, trace_by_start
-from burgersflow.reports.truncation_figures import truncation_figures
+from burgersflow.reports.summary import by_certified_error
 from burgersflow.storage.axes import labels
 from burgersflow.storage.files import thinned
 from burgersflow.storage.stored import StoredJob
+from burgersflow.values.arrays import Reals
 
 _CROWDED_POINTS = 50
 
 
+def _space_time_title(results: StudyResults, problem: Problem) -> str:
+    """Return the equation, and the settings that set the problem apart from others with it."""
+    alike = {p: job for p, job in results.diagnoses.items() if p.equation == problem.equation}
+    label = dict(zip(alike, labels(alike.values()), strict=True))[problem]
+    title = equation_title(problem.equation, text_of(problem.equation))
+    return f"{title};  {escape_mathtext(label)}" if label else title
+
+
+def _space_time_fields(
+    results: StudyResults, best: Mapping[Problem, StoredJob]
+) -> dict[Problem, SpaceTimeField]:
+    """Return each diagnosed problem's field: its best run's, or else the classical solution."""
+    found = {}
+    for problem, diagnosis in results.diagnoses.items():
+        run = best.get(problem)
+        table = velocities(diagnosis, run)
+        column = velocity_column(run.solver.name) if run else "u_classical"
+        if column in table:
+            source = run.solver.name.upper() if run else "Linear system"
+            shown = table.rename(columns={column: "u"}).filter(["t", "x", "u", "u_pde"])
+            truth = shown.get("u_pde")
+            error = None if truth is None else distance(truth, shown["u"], truth)
+            title = _space_time_title(results, problem)
+            found[problem] = SpaceTimeField(title, source, shown, error, units_of(problem))
+    return found
+
+
+def _strongest_source(problem: Problem) -> Reals | None:
+    """Return the forcing at the time level where it is largest, or None if there is none."""
+    forcing = forcing_by_level(problem)
+    strongest: Reals = forcing[np.linalg.norm(forcing, axis=1).argmax()]
+    return strongest if strongest.any() else None
+
+
+def _truncation_title(results: StudyResults, problem: Problem, name: str) -> str:
+    """Return the equation, and on a second line the grid, the scheme, R and the series' name."""
+    details = [f"$n_x$ = {problem.n_x}", f"$n_t$ = {problem.n_t}", TITLES[problem.scheme]]
+    if ratio := results.diagnoses[problem].metrics["liu_ratio"]:
+        details.append(f"$R$ = {ratio:.4g}")
+    if name:
+        details.append(escape_mathtext(name))
+    return f"{equation_title(problem.equation, text_of(problem.equation))}\n{', '.join(details)}"
+
+
+def _truncation_series(
+    results: StudyResults, name: str, problems: list[Problem]
+) -> TruncationSeries | None:
+    """Gather the solutions at each alpha. Return None if the ODE's, or all others, are missing."""
+    first, ode, by_alpha = problems[0], None, {}
+    for problem in problems:
+        table, shape = velocities(results.diagnoses[problem], None), (problem.n_t, problem.n_x)
+        if "u_ode" in table:
+            ode = table["u_ode"].to_numpy().reshape(shape)
+        if "u_classical" in table:
+            by_alpha[problem.alpha] = table["u_classical"].to_numpy().reshape(shape)
+    if ode is None or not by_alpha:
+        return None
+    title, source = _truncation_title(results, first, name), _strongest_source(first)
+    distances = {alpha: distances_by_level(ode, u) for alpha, u in by_alpha.items()}
+    return TruncationSeries(
+        title, first.x, first.t, ode, by_alpha, distances, source, units_of(*problems)
+    )
+
+
+def _truncation_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
+    """Yield a figure for each series in alpha. Of several, each is named by its first problem."""
+    found = named_series(results, "truncation")
+    for name, problems in found:
+        suffix = f"_{results.matrices[problems[0]].id}" if len(found) > 1 else ""
+        if series := _truncation_series(results, name, problems):
+            yield f"truncation{suffix}", draw_truncation(series)
+
+
 def _winning_traces(runs: Sequence[StoredJob]) -> Iterator[pd.DataFrame]:
-    """The trace of each run's winning start, thinned if the runs are too many to label."""
+    """Yield the trace of each run's best start, thinned if the runs are too many to label."""
     for run, label in zip(runs, labels(runs), strict=True):
         trace, winner = trace_by_start(run)
         won = trace[trace["restart"] == winner]
@@ -42,7 +121,7 @@ def _winning_traces(runs: Sequence[StoredJob]) -> Iterator[pd.DataFrame]:
 def _problem_figures(
     results: StudyResults, problem: Problem, best: StoredJob | None
 ) -> Iterator[tuple[str, Drawing]]:
-    """The figures of one problem, which show its `best` run if it has one."""
+    """Yield the figures of one problem, which show its `best` run if it has one."""
     if best:
         yield "solution", solution_figure(best)
     if diagnosis := results.diagnoses.get(problem):
@@ -56,25 +135,25 @@ def _problem_figures(
             drawing = draw_error_budget(budget, table, solver, problem.scheme, units_of(problem))
             yield "error_budget", drawing
     if results.study.paper_figures:
-        from burgersflow.reports.paper.paper_figures import paper_figures  # loads Qiskit
+        from burgersflow.reports.paper.figures import paper_figures  # loads Qiskit
 
         yield from paper_figures(results.matrices[problem])
 
 
 def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
-    """Each figure that the study has the data for, with its name."""
+    """Yield each figure that the study has the data for, with its name."""
     study, table = results.study, runs_table(results)
-    field, by_id = contenders(results, table), {run.id: run for run in results.runs}
+    everyone, by_id = contenders(results, table), {run.id: run for run in results.runs}
     best: dict[Problem, StoredJob] = {}
     for run_id in by_certified_error(table)["run_id"]:
         best.setdefault(by_id[run_id].problem, by_id[run_id])
-    shown = pictures(results, best) if study.space_time_figures else {}
+    shown = _space_time_fields(results, best) if study.space_time_figures else {}
 
     for problem, matrix in results.matrices.items():
         drawings = list(_problem_figures(results, problem, best.get(problem)))
         if problem in shown:
             drawings.append(("space_time", draw_space_time(shown[problem])))
-        if rivals := [contender for contender in field if contender.problem == problem]:
+        if rivals := [contender for contender in everyone if contender.problem == problem]:
             drawings += comparison_figures(rivals, study.comparison.target)
         suffix = f"_{matrix.id}" if len(results.matrices) > 1 else ""
         yield from ((name + suffix, drawing) for name, drawing in drawings)
@@ -85,9 +164,9 @@ def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
     if study.convergence_figures:
         yield "refinement", draw_refinement(refinement_table(results), units_of(*results.diagnoses))
     if study.truncation_figures:
-        yield from truncation_figures(results)
+        yield from _truncation_figures(results)
     yield from price_figures(results)
     if results.variances:
-        yield "gradient_variance", variance_figure(results, field)
+        yield "gradient_variance", variance_figure(results, everyone)
     if traced := [run for run in results.runs if run.finished and run.has("trace.csv")]:
         yield "convergence", draw_runs(pd.concat(_winning_traces(traced)))

@@ -67,7 +67,13 @@ def varying_in(rows: Sequence[Row]) -> list[str]:
     keys = dict.fromkeys(key for row in rows for key in row)
     for step, extent in (("dx", "length"), ("dt", "t_final")):  # the one with fewer values tells
         keys.pop(step if _distinct(rows, extent) < _distinct(rows, step) else extent, None)
-    leaders = {"dx": "n_x"} | {key: "optimizer" for key in keys if key.startswith("optimizer.")}
+    # The options of a solver's main choice, such as `optimizer.gtol`, may follow that choice.
+    choices = {key for solver in SOLVERS.values() for key in solver.named_by}
+    leaders = {"dx": "n_x"}
+    for key in keys:
+        choice, _, option = key.partition(".")
+        if option and choice in choices:
+            leaders[key] = choice
     for key, leader in leaders.items():
         if _distinct(rows, leader, key) == _distinct(rows, leader):
             keys.pop(key, None)

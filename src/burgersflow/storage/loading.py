@@ -103,7 +103,7 @@ class Results:
         raise ValueError(f"the {row['solver']} run {run} has no {name} in {path.parent}")
 
     def trace(self, run: str) -> pd.DataFrame:
-        """The cost at each evaluation of a VQLS run, which is named by its `run_id`."""
+        """The cost at each evaluation of the run with this `run_id`, if its solver has a cost."""
         return self._run_table(run, "trace.csv")
 
     def velocity(self, run: str, of: str = "solver") -> Reals:

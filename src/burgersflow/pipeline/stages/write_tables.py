@@ -1,10 +1,9 @@
 """Write a study's tables for reading, and its summary."""
 
 from burgersflow.pipeline.plan import Plan
-from burgersflow.reports.best import best_settings
 from burgersflow.reports.collected import resources_table, runs_table
-from burgersflow.reports.findings import findings
 from burgersflow.reports.formats import save_tables
+from burgersflow.reports.summary import best_settings, findings
 from burgersflow.reports.tables import study_tables
 from burgersflow.storage.files import write_text
 

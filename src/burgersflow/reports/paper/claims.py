@@ -26,7 +26,7 @@ def _compare(quantity: str, paper: int, obtained: int, note: str = "") -> Claim:
 
 
 def _paper_rows(count: StoredJob, results: StudyResults) -> Iterator[Claim]:
-    """The claims on the matrix, its terms, their circuits and the ansatz."""
+    """Yield the claims on the matrix, its terms, their circuits and the ansatz."""
     families, summary = (
         count.table("families.csv").set_index("family").to_dict("index"),
         count.metrics,
@@ -67,7 +67,7 @@ def _paper_rows(count: StoredJob, results: StudyResults) -> Iterator[Claim]:
 
 
 def _run_row(run: StoredJob) -> Claim:
-    """The claim of an accurate solution, for which the paper gives no number."""
+    """Check the claim that VQLS finds an accurate solution. The paper gives no number for it."""
     metrics, vqls = run.metrics, run.settings["vqls"]
     options = ", ".join(f"{k} {value}" for k, value in vqls["optimizer"].items() if k != "name")
     fidelity, error = metrics["fidelity"], metrics["velocity_error"]
@@ -84,7 +84,7 @@ def _run_row(run: StoredJob) -> Claim:
 
 
 def claims_table(results: StudyResults) -> pd.DataFrame:
-    """The claims that the study's jobs on the paper's case bear on; empty if it has none."""
+    """Check each claim for which the study has a job on the paper's case. There may be none."""
     counts = {
         job.settings["decomposition"]: job for job in results.counts if job.problem == PAPER_CASE
     }

@@ -11,7 +11,7 @@ from burgersflow.model.problem import Problem
 
 
 def example_terms(problem: Problem) -> dict[str, PermutationTerm]:
-    """The two L1 terms, the L2a term and (from alpha = 2 up) the L2b term of the captions."""
+    """Return the terms of the paper's captions: two of L1, one of L2a and, if any, one of L2b."""
     alpha, layout = problem.alpha, problem.layout
     later, slot = "0" * (layout.time_bits - 1), layout.slot_bits
     at_start = f"time=|0{later}><0{later}|"

@@ -9,11 +9,9 @@ from burgersflow.circuits.gates.flagging import patterns
 from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.decomposition.paper import neighbour_permutation
 from burgersflow.decomposition.terms import PermutationTerm
-from burgersflow.figures.diagrams import draw_ansatz, draw_term
-from burgersflow.figures.matrices import draw_permutations, draw_sparsity
+from burgersflow.figures.paper import draw_ansatz, draw_permutations, draw_sparsity, draw_term
 from burgersflow.figures.style import Drawing
 from burgersflow.model.layout import Layout
-from burgersflow.model.problem import Problem
 from burgersflow.reports.paper.examples import equations, example_terms
 from burgersflow.solvers.vqls.ansatz.sim import layered
 from burgersflow.storage.stored import StoredJob
@@ -27,19 +25,18 @@ def _block_encoding(term: PermutationTerm, layout: Layout) -> Drawing:
     return draw_term(completion.to_qiskit(), controls, equations(term), layout)
 
 
-def _permutations(problem: Problem) -> Drawing:
-    """The identity, P1 and P+ as matrices on two slots."""
-    layout = problem.layout
+def _permutations(layout: Layout, n_x: int) -> Drawing:
+    """Draw the identity, P1 and P+ as matrices on two slots."""
     p2, p1 = neighbour_permutation(layout.slot(0), layout.slot(1), 1)
     identity, first, both = (
         PermutationTerm(1.0, "", "", 2 * layout.slot_bits, permutation=moves).matrix()
         for moves in ((), (p1,), (p2, p1))
     )
-    return draw_permutations(identity, first, both, problem.n_x)
+    return draw_permutations(identity, first, both, n_x)
 
 
 def paper_figures(matrix: StoredJob) -> Iterator[tuple[str, Drawing]]:
-    """Each figure with its name, for the problem whose matrices these are."""
+    """Yield each figure with its name, for the problem of a job that built the matrices."""
     problem = matrix.problem
     for name, term in example_terms(problem).items():
         yield f"circuit_{name}", _block_encoding(term, problem.layout)
@@ -48,7 +45,7 @@ def paper_figures(matrix: StoredJob) -> Iterator[tuple[str, Drawing]]:
         yield "circuit_l2b_alpha3", _block_encoding(example_terms(higher)["l2b"], higher.layout)
     yield "ansatz_layer", draw_ansatz(layered("sim18", problem.num_qubits, 1), problem.layout)
     if problem.alpha > 1:
-        yield "permutations", _permutations(problem)
+        yield "permutations", _permutations(problem.layout, problem.n_x)
     source = matrix.directory
     unpadded, padded = (load_npz(source / f"{name}.npz") for name in ("unpadded", "matrix"))
     yield "sparsity", draw_sparsity(unpadded, padded, problem.n_t)

@@ -3,7 +3,7 @@
 import re
 import textwrap
 
-from burgersflow.figures.parts import plain
+from burgersflow.figures.style import escape_mathtext
 
 _NAMES = {
     "burgers": "Burgers",
@@ -58,5 +58,6 @@ def equation_title(equation: str, text: str) -> str:
     if typeset:
         formula = f"$u_t = {typeset}$"
     else:
-        formula = f"$u_t$ = {plain(textwrap.shorten(text, _LONGEST_FORMULA, placeholder=' ...'))}"
+        shortened = textwrap.shorten(text, _LONGEST_FORMULA, placeholder=" ...")
+        formula = f"$u_t$ = {escape_mathtext(shortened)}"
     return f"{_NAMES[equation]}: {formula}" if equation in _NAMES else formula
