@@ -4,7 +4,6 @@ The stochastic optimizers of qiskit-algorithms draw from `algorithm_globals`. A 
 draw from `numpy.random` or from `random`. All threads share these, so borrowers take turns.
 """
 
-import copy
 import os
 import random
 import threading
@@ -31,22 +30,16 @@ def borrowed_generators(seed: int | None = None) -> Iterator[None]:
 
     They start from `seed`; without one, they go on from where the user left them.
     """
-    from qiskit_algorithms.utils import algorithm_globals  # takes seconds to import
+    from burgersflow.solvers.vqls import qiskit_patches  # takes seconds to import
 
-    with _turn:
-        # Setting `random_seed` back would rewind the user's generator, so the attributes are kept.
-        attributes = vars(algorithm_globals)
-        qiskit_state = dict(attributes)
+    with _turn, qiskit_patches.borrowed_algorithm_globals(seed):
         numpy_state = np.random.get_state(legacy=False)  # noqa: NPY002
         python_state = random.getstate()
         try:
-            attributes.update(copy.deepcopy(qiskit_state))
             if seed is not None:
-                algorithm_globals.random_seed = seed
                 np.random.seed(seed)  # noqa: NPY002
                 random.seed(seed)
             yield
         finally:
-            attributes.update(qiskit_state)
             np.random.set_state(numpy_state)  # noqa: NPY002
             random.setstate(python_state)

@@ -17,8 +17,8 @@ from qiskit_algorithms import optimizers
 from burgersflow.solvers.vqls.optimizers import options as shipped
 from burgersflow.solvers.vqls.optimizers.course import Course, Ending
 from burgersflow.solvers.vqls.optimizers.generators import borrowed_generators
-from burgersflow.solvers.vqls.optimizers.mended import StepwiseAqgd, TrustRegionSpsa
 from burgersflow.solvers.vqls.optimizers.options import Options
+from burgersflow.solvers.vqls.qiskit_patches import TrustRegionSpsa
 from burgersflow.values.arrays import Reals
 
 _EVALUATION_LIMITS = ("maxfev", "maxfun", "max_eval")
@@ -29,6 +29,10 @@ _LARGEST_C_INT = 2**31 - 1
 
 class _LimitReached(Exception):
     """Stops an optimizer that would go past its `maxiter`."""
+
+
+class _ShortStep(Exception):
+    """Stops AQGD after a step that is shorter than its `param_tol`."""
 
 
 def _arguments(options: Options) -> dict[str, Any]:
@@ -137,14 +141,16 @@ def _nft(course: Course, options: shipped.Nft) -> Ending:
 # Methods that take one step for each gradient, which is how their iterates are known.
 
 
-def _step_by_step(optimizer: Any, course: Course, options: Options) -> Ending:
-    """Run an optimizer that asks for one gradient at each iterate."""
+def _step_by_step(
+    optimizer: Any, course: Course, options: Options, cost: Callable[[Reals], float] | None = None
+) -> Ending:
+    """Run an optimizer that asks for one gradient at each iterate, by default on `course.cost`."""
 
     def gradient(theta: Reals) -> Reals:
         course.moved_to(theta)
         return course.gradient(theta)
 
-    found = optimizer.minimize(course.cost, course.start.copy(), jac=gradient)
+    found = optimizer.minimize(cost or course.cost, course.start.copy(), jac=gradient)
     return _ending(course, options, found)
 
 
@@ -153,7 +159,22 @@ def _adam(course: Course, options: shipped.Adam) -> Ending:
 
 
 def _aqgd(course: Course, options: shipped.Aqgd) -> Ending:
-    return _step_by_step(StepwiseAqgd(**_arguments(options)), course, options)
+    """Run AQGD, with `param_tol` as a bound on the last step.
+
+    The library measures from the start instead, so its own test is turned off.
+    """
+
+    def cost(theta: Reals) -> float:
+        if course.iterate is not None and np.abs(theta - course.iterate).max() < options.param_tol:
+            raise _ShortStep(theta)
+        return course.cost(theta)
+
+    optimizer = optimizers.AQGD(**_arguments(options) | {"param_tol": 0.0})
+    try:
+        return _step_by_step(optimizer, course, options, cost)
+    except _ShortStep as stop:
+        theta, iterations = stop.args[0], course.iterations + 1
+        return Ending(theta, iterations, _stop_reason(course, options, theta, iterations))
 
 
 def _gradient_descent(course: Course, options: shipped.GradientDescent) -> Ending:

@@ -11,14 +11,15 @@ from qiskit import ClassicalRegister, QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import U3Gate, XGate
 from qiskit.primitives.containers import BitArray, ObservablesArray
+from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
-from qiskit_aer.primitives import EstimatorV2, SamplerV2
+from qiskit_aer.primitives import EstimatorV2
 
 from burgersflow.decomposition.walsh import walsh_hadamard
 from burgersflow.solvers.vqls.engines.backends.devices import device_of
 from burgersflow.solvers.vqls.engines.backends.jobs import executions, split_shots
 from burgersflow.solvers.vqls.engines.backends.lowering import folded, whole_circuits
-from burgersflow.solvers.vqls.engines.backends.samplers import sample
+from burgersflow.solvers.vqls.engines.backends.samplers import AerRunner, sample
 from burgersflow.solvers.vqls.engines.backends.source import (
     Calibration,
     Experiment,
@@ -53,7 +54,7 @@ os.register_at_fork(after_in_child=_after_fork)
 
 
 def _aer_options(noise: Noise | None, qubits: int, *, readout: bool) -> dict[str, Any]:
-    """The options of an Aer primitive: its method, and its noise with or without `readout`."""
+    """The options of Aer's simulator: its method, and its noise with or without `readout`."""
     options: dict[str, Any] = {"method": "statevector", "zero_threshold": 0.0}
     if noise:
         options["noise_model"] = model = NoiseModel()
@@ -65,7 +66,7 @@ def _aer_options(noise: Noise | None, qubits: int, *, readout: bool) -> dict[str
             model.add_all_qubit_readout_error(ReadoutError([[kept, flipped], [flipped, kept]]))
         if noise.in_gates and qubits <= MAX_DENSITY_QUBITS:
             options["method"] = "density_matrix"
-    return {"backend_options": options}
+    return options
 
 
 def _bound_batches(
@@ -127,7 +128,7 @@ class Sampled:
         circuits = whole_circuits(experiment)
         if sampler is None:
             options = _aer_options(settings.noise, circuits[0].num_qubits, readout=True)
-            sampler = SamplerV2(seed=0, options=options)  # `sample` replaces a fixed seed
+            sampler = AerRunner(AerSimulator(**options))
         self._sampler = sampler
         if pass_manager is not None:
             circuits = [QuantumCircuit(width).compose(each) for each in circuits]
@@ -201,7 +202,8 @@ class Expected:
         self.circuits = [folded(each, k) for k in settings.noise_scales for each in self._plain]
         self.classes, self._parameters = np.arange(0), experiment.parameters
         width = self.circuits[0].num_qubits
-        self._estimator = EstimatorV2(options=_aer_options(settings.noise, width, readout=False))
+        options = _aer_options(settings.noise, width, readout=False)
+        self._estimator = EstimatorV2(options={"backend_options": options})
         # A string is given by the mask of the qubits on which it has a Z.
         scores = outcomes.scores()[:, outcomes.classes_of(np.arange(1 << outcomes.bits))]
         spectra = np.array([walsh_hadamard(row) for row in scores])

@@ -6,11 +6,12 @@ from typing import Any
 from qiskit.primitives import BackendSamplerV2
 from qiskit.providers import BackendV2
 from qiskit.transpiler import generate_preset_pass_manager
+from qiskit_aer import AerSimulator
 
 from burgersflow.solvers import plugins
 from burgersflow.solvers.vqls.engines.backends.jobs import is_ibm
 from burgersflow.solvers.vqls.engines.backends.names import fake_device
-from burgersflow.solvers.vqls.engines.backends.samplers import DeviceSampler
+from burgersflow.solvers.vqls.engines.backends.samplers import AerRunner
 from burgersflow.solvers.vqls.engines.backends.targets import why_too_small, working_target
 
 _OPTIMIZATION_LEVEL = 2
@@ -36,11 +37,10 @@ def pass_manager_for(backend: BackendV2, name: str, width: int) -> Any:
 
 
 @lru_cache(maxsize=2)
-def _fake_sampler(name: str) -> Any:
-    """Aer's sampler with the noise of a fake device."""
-    sampler = DeviceSampler.from_backend(fake_device(name), seed=0)
-    sampler.backend = fake_device(name)
-    return sampler
+def _fake_sampler(name: str) -> AerRunner:
+    """Aer with the noise of a fake device."""
+    device = fake_device(name)
+    return AerRunner(AerSimulator.from_backend(device), device)
 
 
 def _sampler_on(backend: BackendV2) -> Any:

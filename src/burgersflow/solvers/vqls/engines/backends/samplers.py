@@ -4,10 +4,9 @@ A sampler with a fixed integer seed starts from that seed at every call, and som
 circuit. All estimates then share their shot noise, and the standard error is wrong.
 """
 
-import copy
 import warnings
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
@@ -15,18 +14,15 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit.primitives.containers import BitArray
+from qiskit.providers import BackendV2
+from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
 from burgersflow.solvers.vqls.engines.backends.jobs import run_in_jobs
 from burgersflow.solvers.vqls.sizing.obstacles import MAX_DENSITY_QUBITS
 
-
-class DeviceSampler(AerSampler):  # type: ignore[misc]
-    """Aer's sampler, with the noise of a fake device."""
-
-
-_RESEEDABLE = (AerSampler, DeviceSampler, BackendSamplerV2, StatevectorSampler)
-"""The classes that `_with_seed` can copy with another seed."""
+_RESEEDABLE = (AerSampler, BackendSamplerV2, StatevectorSampler)
+"""The classes of a user's sampler that `_with_seed` can copy with another seed."""
 _SEED_PLACES = (
     "seed",
     "options.seed_simulator",
@@ -34,11 +30,62 @@ _SEED_PLACES = (
     "options.backend_options.seed_simulator",
     "options.simulator.seed_simulator",
     "backend.options.seed_simulator",
-    "_backend.options.seed_simulator",  # Aer's sampler does not show its backend
 )
 """Where the samplers of Qiskit, Aer and IBM Runtime keep a seed."""
 _SEEDS = 2**62
 """Seeds are drawn below this, to fit Aer's signed 64-bit integers."""
+
+
+def _active_qubits(circuit: QuantumCircuit) -> int:
+    return len({qubit for gate in circuit.data for qubit in gate.qubits})
+
+
+@dataclass(frozen=True)
+class AerRunner:
+    """Runs circuits on a simulator that the package built, with a new seed for each job.
+
+    Attributes:
+        simulator: Aer, with its noise model.
+        backend: The fake device that the noise is from, if any.
+    """
+
+    simulator: AerSimulator
+    backend: BackendV2 | None = None
+
+    def _method(self, circuits: list[QuantumCircuit]) -> str | None:
+        """Aer's method for circuits on a fake device; None leaves the simulator's own."""
+        if self.backend is None:
+            return None
+        if max(map(_active_qubits, circuits)) <= MAX_DENSITY_QUBITS:
+            return "density_matrix"
+        # A calibration of the readout may have very many qubits, but entangles none.
+        entangles = any(circuit.num_nonlocal_gates() for circuit in circuits)
+        return None if entangles else "matrix_product_state"
+
+    def sample(
+        self, work: list[tuple[QuantumCircuit, int]], random: np.random.Generator
+    ) -> list[BitArray]:
+        """The outcomes of each circuit with its shots.
+
+        Aer gives neighbouring seeds to a job's circuits and to their noisy shots, so each circuit
+        is a job. A density matrix has no noisy shots, so there one job serves, unless the shots
+        differ: Aer's sampler starts again from its seed for each different number of them.
+        """
+        pubs = [(circuit, None, shots) for circuit, shots in work]
+        method = self._method([circuit for circuit, _ in work])
+        jobs = [[pub] for pub in pubs]
+        if method == "density_matrix":
+            if len({shots for _, shots in work}) == 1:
+                jobs = [pubs]
+            else:
+                random.integers(_SEEDS)  # one job's seed is skipped, as seeded results rest on that
+        options = {"run_options": {"method": method} if method else {}}
+        outcomes = []
+        for job in jobs:
+            seed = int(random.integers(_SEEDS))
+            sampler = AerSampler.from_backend(self.simulator, seed=seed, options=options)
+            outcomes += [result.data.outcome for result in sampler.run(job).result()]
+        return outcomes
 
 
 def fixed_seed(sampler: Any) -> int | None:
@@ -49,6 +96,11 @@ def fixed_seed(sampler: Any) -> int | None:
             found = found.get(name) if isinstance(found, Mapping) else getattr(found, name, None)
         if isinstance(found, Integral):
             return int(found)
+    if isinstance(sampler, AerSampler):
+        from burgersflow.solvers.vqls.qiskit_patches import aer_backend_seed  # slow to import
+
+        if isinstance(found := aer_backend_seed(sampler), Integral):
+            return int(found)
     return None
 
 
@@ -57,6 +109,8 @@ def shot_generator(seed: int | None, sampler: Any) -> np.random.Generator:
 
     This warns of a sampler whose seed is fixed and cannot be replaced.
     """
+    if isinstance(sampler, AerRunner):  # a fake device is repeatable even without a seed
+        return np.random.default_rng([0] if seed is None else [0, seed])
     fixed = fixed_seed(sampler)
     if fixed is None:
         return np.random.default_rng(seed)
@@ -78,19 +132,9 @@ def _with_seed(sampler: Any, seed: int) -> Any:
     if type(sampler) is BackendSamplerV2:
         options = vars(sampler.options) | {"seed_simulator": seed}
         return BackendSamplerV2(backend=sampler.backend, options=options)
-    # Aer's sampler has no setter, and a new one would lose the backend of `from_backend`.
-    reseeded = copy.copy(sampler)
-    reseeded._seed = seed
-    return reseeded
+    from burgersflow.solvers.vqls.qiskit_patches import reseeded_aer_sampler  # slow to import
 
-
-def _active_qubits(circuit: QuantumCircuit) -> int:
-    return len({qubit for gate in circuit.data for qubit in gate.qubits})
-
-
-def _is_wide_product(circuit: QuantumCircuit) -> bool:
-    """Whether a circuit has many qubits and entangles none, as a calibration of the readout may."""
-    return _active_qubits(circuit) > MAX_DENSITY_QUBITS and not circuit.num_nonlocal_gates()
+    return reseeded_aer_sampler(sampler, seed)
 
 
 def sample(
@@ -98,26 +142,15 @@ def sample(
 ) -> list[BitArray]:
     """The outcomes of each circuit with its shots, from as few jobs as is safe.
 
-    If its seed is fixed, each circuit runs alone with a seed from `random`. One seed for each call
-    would not do, as Aer gives neighbouring seeds to a call's circuits and to its noisy shots. A
-    density matrix has no noisy shots, so a fake device that can hold one needs just one seed.
+    If the sampler's seed is fixed, each circuit runs alone with a seed from `random`. One seed for
+    each call would not do, as Aer gives neighbouring seeds to a call's circuits and noisy shots.
     """
+    if isinstance(sampler, AerRunner):
+        return sampler.sample(work, random)
     if type(sampler) not in _RESEEDABLE or fixed_seed(sampler) is None:
         return run_in_jobs(sampler, work)
-    pubs = [(circuit, None, shots) for circuit, shots in work]
-    if isinstance(sampler, DeviceSampler) and _is_wide_product(work[0][0]):
-        sampler = copy.copy(sampler)
-        sampler._options = replace(sampler.options, run_options={"method": "matrix_product_state"})
-    is_small = max(_active_qubits(circuit) for circuit, _ in work) <= MAX_DENSITY_QUBITS
-    if isinstance(sampler, DeviceSampler) and is_small:
-        together = _with_seed(sampler, int(random.integers(_SEEDS)))
-        together._options = replace(sampler.options, run_options={"method": "density_matrix"})
-        # Aer's sampler starts again from its seed for each different number of shots.
-        if len({shots for _, shots in work}) == 1:
-            return [result.data.outcome for result in together.run(pubs).result()]
-        sampler = together
-    results = []
-    for pub in pubs:
+    outcomes = []
+    for circuit, shots in work:
         reseeded = _with_seed(sampler, int(random.integers(_SEEDS)))
-        results.append(reseeded.run([pub]).result()[0].data.outcome)
-    return results
+        outcomes.append(reseeded.run([(circuit, None, shots)]).result()[0].data.outcome)
+    return outcomes
