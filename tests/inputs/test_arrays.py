@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from burgersflow.inputs.binary import numpy_files
+from burgersflow.inputs import array_files
 
 X = np.array([0, 0.5, 1, 1.5])
 T = np.array([0, 0.1, 0.2])
@@ -105,7 +105,7 @@ def test_a_pickle_is_never_loaded(velocity, tmp_path):
 
 
 def test_an_archive_that_expands_too_far_is_refused(velocity, save, monkeypatch):
-    monkeypatch.setattr(numpy_files, "MAX_EXPANDED_BYTES", 1 << 20)
+    monkeypatch.setattr(array_files, "MAX_EXPANDED_BYTES", 1 << 20)
     with pytest.raises(ValueError, match="expands to more than the limit of 1 MB"):
         velocity(save(u=U, a=np.zeros(100_000), b=np.zeros(100_000)))
 

@@ -10,9 +10,8 @@ from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, ValidationIn
 from pydantic.json_schema import SkipJsonSchema
 
 from burgersflow.equations.domain import Domain
-from burgersflow.inputs.columns.choice import Selection
+from burgersflow.inputs.columns import Samples, Selection
 from burgersflow.inputs.reading import read_samples
-from burgersflow.inputs.samples import Samples
 from burgersflow.values.arrays import Reals
 from burgersflow.values.validation import Real, Value, is_power_of_two
 

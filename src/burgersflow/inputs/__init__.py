@@ -1,1 +1,1 @@
-"""Read the data files that users bring. `reading.read_samples` is the way in."""
+"""Read what users supply: data files, with `reading.read_samples`, and formulas."""

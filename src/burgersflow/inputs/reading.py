@@ -1,24 +1,26 @@
-"""Read samples of a velocity from a file. Its content tells the format, not its name."""
+"""Read samples of a velocity from a file, whose format is detected from its content."""
 
 import math
 
 import numpy as np
 
-from burgersflow.inputs.binary.extraction import from_archive, from_array
-from burgersflow.inputs.binary.matlab import load_mat
-from burgersflow.inputs.binary.numpy_files import load_npy, load_npz
-from burgersflow.inputs.columns.choice import Selection
-from burgersflow.inputs.samples import Samples
-from burgersflow.inputs.tables.cells import lines_and_comments
-from burgersflow.inputs.tables.delimited import read_delimited
-from burgersflow.inputs.tables.openfoam import is_openfoam, read_openfoam
-from burgersflow.inputs.tables.table import Table, samples_of
-from burgersflow.inputs.tables.tecplot import is_tecplot, read_tecplot
+from burgersflow.inputs.array_files import (
+    load_mat,
+    load_npy,
+    load_npz,
+    samples_from_archive,
+    samples_from_array,
+)
+from burgersflow.inputs.columns import Samples, Selection
+from burgersflow.inputs.delimited import read_delimited
+from burgersflow.inputs.openfoam import is_openfoam, read_openfoam
+from burgersflow.inputs.tables import Table, lines_and_comments, samples_from_table
+from burgersflow.inputs.tecplot import is_tecplot, read_tecplot
 from burgersflow.inputs.text import decode, read_bytes
 
 MAX_BYTES = 16 * 2**20
 
-_NOT_READ = {
+_UNSUPPORTED_FORMATS = {
     b"MATLAB 7.3": "is a MATLAB 7.3 (HDF5) file, which is not read; save it with `-v7`",
     b"\x89HDF": "is an HDF5 file, which is not read; save x and u as CSV or .npz",
     b"# Created by Octave": "is in Octave's text format, which is not read; save it with `-v7`",
@@ -30,8 +32,8 @@ _NOT_READ = {
 """Why a file that starts with these bytes is refused."""
 
 
-def _table(text: str, selection: Selection) -> Table:
-    """The table in a text, by the reader of its format."""
+def _read_table(text: str, selection: Selection) -> Table:
+    """Detect the format of a text file, and read its table."""
     lines, comments = lines_and_comments(text)
     if not lines:
         raise ValueError("holds no numbers")
@@ -43,23 +45,23 @@ def _table(text: str, selection: Selection) -> Table:
 
 
 def _parse(content: bytes, selection: Selection) -> Samples:
-    """The samples in a file's content, in its own order. The first bytes tell the format."""
-    for start, cause in _NOT_READ.items():
+    """Detect the format from the first bytes, and return the samples in the file's order."""
+    for start, cause in _UNSUPPORTED_FORMATS.items():
         if content.startswith(start):
             raise ValueError(cause)
     if content.startswith(b"\x93NUMPY"):
         array = load_npy(content)
         if array.dtype.kind not in "iuf":
             raise ValueError(f"holds {array.dtype} values; expected real numbers")
-        return from_array(array, selection)
+        return samples_from_array(array, selection)
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return from_archive(load_npz(content), selection)
+        return samples_from_archive(load_npz(content), selection)
     if content.startswith(b"MATLAB 5.0 MAT-file"):
-        return from_archive(load_mat(content), selection)
-    return samples_of(_table(decode(content), selection), selection)
+        return samples_from_archive(load_mat(content), selection)
+    return samples_from_table(_read_table(decode(content), selection), selection)
 
 
-def _check(samples: Samples) -> None:
+def _check_samples(samples: Samples) -> None:
     """Refuse samples that are not finite, are all zero, or contradict each other."""
     x, u, places = samples.x, samples.u, samples.places
     for column in (u,) if x is None else (x, u):
@@ -81,13 +83,15 @@ def _check(samples: Samples) -> None:
 
 
 def read_samples(path: str, selection: Selection) -> Samples:
-    """Finite samples, not all zero. If they have an x, they are sorted by it, each x once.
+    """Read a file's samples, sorted by x and with each x once if the file has an x.
+
+    The samples are finite, and not all zero.
 
     Raises:
         ValueError: If the file cannot be read, or can be read in more than one way.
     """
     samples = _parse(read_bytes(path, MAX_BYTES), selection)
-    _check(samples)
+    _check_samples(samples)
     if samples.x is None:
         return samples
     order = np.unique(samples.x, return_index=True)[1]

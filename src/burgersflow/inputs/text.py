@@ -1,8 +1,8 @@
-"""Bytes to text, however an editor or a spreadsheet saved them."""
+"""Read a file within a size limit, and decode it in the encoding that it was saved in."""
 
 import codecs
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -11,7 +11,7 @@ _MARKS = (
 
 
 def read_bytes(path: str, limit: int) -> bytes:
-    """The content of a file, unless it is longer than `limit` bytes."""
+    """Return the content of a file. Refuse one that is longer than `limit` bytes."""
     try:
         with open(path, "rb") as file:  # noqa: PTH123
             content = file.read(limit + 1)
@@ -23,12 +23,12 @@ def read_bytes(path: str, limit: int) -> bytes:
 
 
 def decode(content: bytes) -> str:
-    """The text of a file, with plain line ends.
+    """Decode the content of a text file, and turn all its line ends into newlines.
 
     A byte-order mark gives the encoding; without one, UTF-16, UTF-8 and Windows-1252 are tried.
     Digits and keys are the same in every code page, so the last choice can only garble comments.
     """
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     # In UTF-16 every other byte of a digit or a Latin letter is zero.
     if encoding is None and content.count(0) > len(content) // 4:
         encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"

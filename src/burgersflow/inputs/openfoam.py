@@ -1,10 +1,9 @@
-"""Read OpenFOAM's lists, `N ( ... )`. Its sampled lines are ordinary tables."""
+"""Read OpenFOAM's lists, `N ( ... )`. Its sampled lines are read as delimited text."""
 
 import re
 from collections.abc import Sequence
 
-from burgersflow.inputs.tables.cells import Line, TextRow
-from burgersflow.inputs.tables.table import Table
+from burgersflow.inputs.tables import Line, Table, TextRow
 
 _OPENING = re.compile(
     r"^\s*FoamFile\b|\bnonuniform\s+List<|^(\d+\s*)?\(\s*($|\(|[-+.\d]+(e[-+]?\d+)?(\s|$))",
@@ -19,7 +18,7 @@ def is_openfoam(lines: Sequence[Line]) -> bool:
 
 
 def read_openfoam(lines: Sequence[Line]) -> Table:
-    """The values of a bare list of scalars as a lone column, checked against their count."""
+    """Read a bare list of scalars as a single column, and check it against its stated count."""
     if any(re.search(r"FoamFile|internalField", line.text) for line in lines):
         raise ValueError(f"is an OpenFOAM field, which does not say where its cells lie; {_ADVICE}")
     tokens = [

@@ -4,10 +4,9 @@ import math
 import re
 from collections.abc import Sequence
 
-from burgersflow.inputs.tables.cells import Line, TextRow, is_data, lines_and_comments
-from burgersflow.inputs.tables.table import Table
+from burgersflow.inputs.tables import Line, Table, TextRow, is_data, lines_and_comments
 
-_OPENING = re.compile(r"(TITLE\s*=.*\b)?VARIABLES\s*=|ZONE[\s,]+\w+\s*=", re.IGNORECASE)
+_FIRST_RECORD = re.compile(r"(TITLE\s*=.*\b)?VARIABLES\s*=|ZONE[\s,]+\w+\s*=", re.IGNORECASE)
 _TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|\'[^\']*\'|=|(?:\([^()]*\)|[^\s,="])+')
 _PACKING = re.compile(r"\b(DATAPACKING|F)\s*=\s*(POINT|BLOCK)", re.IGNORECASE)
 _RECORDS = ("TITLE", "FILETYPE", "VARIABLES", "ZONE", "DATASETAUXDATA", "VARAUXDATA", "TEXT")
@@ -16,16 +15,16 @@ _NOT_A_LINE = ("N", "E", "NODES", "ELEMENTS", "ET", "D", "VARSHARELIST", "PASSIV
 
 def is_tecplot(lines: Sequence[Line]) -> bool:
     """Whether a line opens one of Tecplot's records VARIABLES and ZONE."""
-    return any(_OPENING.match(line.text.strip()) for line in lines)
+    return any(_FIRST_RECORD.match(line.text.strip()) for line in lines)
 
 
 def _values(line: Line) -> list[str]:
-    """The values in a line of data, between which commas or spaces stand."""
+    """Split a line of data at its commas and spaces."""
     return line.text.replace(",", " ").split()
 
 
 def _records(head: Sequence[Line]) -> dict[str, TextRow]:
-    """The words that follow each keyword of the header. A record may span lines."""
+    """Collect the words that follow each keyword of the header. A record may span lines."""
     records: dict[str, TextRow] = {}
     words: list[str] = []  # those of the record that is being read
     for line in head:
@@ -42,7 +41,7 @@ def _records(head: Sequence[Line]) -> dict[str, TextRow]:
 
 
 def _zone_settings(zone: TextRow) -> dict[str, str]:
-    """The zone's `KEY = value` pairs in capitals, unless they describe more than a line."""
+    """Return the zone's `KEY = value` pairs in capitals. Refuse a zone that is not a line."""
     words = [word.upper() for word in zone.cells]
     settings = {words[k - 1]: words[k + 1] for k in range(1, len(words) - 1) if words[k] == "="}
     for key, value in settings.items():
@@ -63,7 +62,7 @@ def _zone_settings(zone: TextRow) -> dict[str, str]:
 
 
 def _unstated_packing(data: Sequence[Line], width: int, points: int) -> str:
-    """The packing that the lines show. Tecplot's own default differs between its versions."""
+    """Infer POINT or BLOCK from the lines' lengths, since Tecplot's default varies by version."""
     lengths = {len(_values(line)) for line in data}
     if width == 1 or (lengths == {width} and points != width):
         return "POINT"
@@ -76,7 +75,7 @@ def _unstated_packing(data: Sequence[Line], width: int, points: int) -> str:
 
 
 def _head_and_data(lines: Sequence[Line]) -> tuple[Sequence[Line], Sequence[Line]]:
-    """The lines above the first number, and the lines of numbers from there on."""
+    """Split the lines into the header and the data, which begin at the first number."""
     numeric = [all(map(is_data, _values(line))) for line in lines]
     if not any(numeric):
         raise ValueError("holds no numbers")
@@ -92,7 +91,7 @@ def _head_and_data(lines: Sequence[Line]) -> tuple[Sequence[Line], Sequence[Line
 
 
 def _check_no_packing_is_hidden(head: Sequence[Line], text: str) -> None:
-    """Refuse a zone whose only packing stands behind a `#` that may be part of a bare title."""
+    """Refuse a zone whose packing follows a `#`, which may belong to an unquoted title."""
     whole_lines = text.split("\n")
     for line in head:
         if _PACKING.search(whole_lines[line.number - 1]) and not _PACKING.search(line.text):
@@ -103,7 +102,7 @@ def _check_no_packing_is_hidden(head: Sequence[Line], text: str) -> None:
 
 
 def read_tecplot(text: str) -> Table:
-    """The zone as a table with a row for each point, from POINT or BLOCK packing."""
+    """Read the zone as a table with a row for each point, from POINT or BLOCK packing."""
     head, data = _head_and_data(lines_and_comments(text, quoted_comments=False)[0])
     records = _records(head)
     settings = _zone_settings(records["ZONE"]) if "ZONE" in records else {}

@@ -1,1 +1,0 @@
-"""Read the arrays of NumPy and MATLAB files, and find the samples among them."""

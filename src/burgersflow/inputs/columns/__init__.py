@@ -1,1 +1,0 @@
-"""Tell from names and values which column of a file is u, and which is x."""
