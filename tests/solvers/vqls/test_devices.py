@@ -160,7 +160,6 @@ def errors_of_the_gates(circuits, device):
         ),  # CX on some couplers, and ECR on others
         "fake_fractional",  # RX and RZZ
         pytest.param("fake_manhattan", marks=pytest.mark.slow),  # 44 dead CX
-        pytest.param("fake_kingston", marks=pytest.mark.slow),  # dead qubits
     ],
 )
 def test_unusual_fake_devices_run_on_their_own_working_gates(name):
@@ -190,6 +189,24 @@ def test_a_dead_coupler_is_avoided_and_a_pass_manager_that_uses_it_is_refused():
     own = generate_preset_pass_manager(0, device, seed_transpiler=0)
     with pytest.raises(ValueError, match=r"puts cx on the qubits \[[01], [01]\].*it is dead"):
         Objective(HEAT, **keys, pass_manager=own)
+
+
+@pytest.mark.parametrize(("gate", "error"), [("sx", 1.0), ("measure", 0.5)])
+def test_a_dead_qubit_is_avoided_and_may_leave_too_few(gate, error):
+    def circuits_on_a_line(dead):
+        device = GenericBackendV2(6, coupling_map=CouplingMap.from_line(6), seed=1)
+        device.target.update_instruction_properties(
+            gate, (dead,), InstructionProperties(error=error)
+        )
+        keys = {"engine": "hadamard", "shots": 9, "sampler": BackendSamplerV2(backend=device)}
+        return Objective(HEAT, layers=1, **keys).engine._cost.source.circuits
+
+    for dead in (0, 1, 4, 5):
+        circuits = circuits_on_a_line(dead)
+        used = {each.find_bit(q).index for each in circuits for g in each.data for q in g.qubits}
+        assert dead not in used
+    with pytest.raises(ValueError, match="only 3 of the 6 qubits"):
+        circuits_on_a_line(dead=2)
 
 
 @pytest.mark.slow

@@ -15,6 +15,7 @@ from qiskit_ibm_runtime.fake_provider.local_service import QiskitRuntimeLocalSer
 
 from burgersflow import Objective, Problem, solve
 from burgersflow.solvers.vqls.engines.backends import jobs
+from burgersflow.solvers.vqls.engines.ledger import BudgetSpent, Ledger
 
 SMALL = Problem(n_x=2, n_t=2, alpha=1, equation="heat", length=2, initial=[1, 0.3])
 THETA = np.linspace(0.3, 1.4, 4)
@@ -70,6 +71,7 @@ def test_a_real_backend_runs_through_ibms_sampler():
     assert real.ledger.shots == 4000 * real.ledger.circuits
 
 
+@pytest.mark.slow
 def test_a_sampler_without_a_pass_manager_gets_circuits_in_its_devices_gates():
     sampler = RecordingSampler(FakeManilaV2())
     Objective(SMALL, **ANSATZ, engine="hadamard", shots=20, sampler=sampler).value(THETA)
@@ -104,6 +106,16 @@ def test_a_budget_in_shots_counts_those_that_twirling_adds():
     assert result.shots == sum(map(sum, keys["sampler"].returned)) == 2000
     with pytest.raises(ValueError, match="too small for this sampler, which runs 500"):
         solve(SMALL, **keys, **run, budget=600)
+
+
+def test_an_overlap_is_refused_if_twirling_would_take_it_past_the_budget():
+    keys = on_a_simulator(enable_measure=True, num_randomizations=1, shots_per_randomization=500)
+    ledger = Ledger(unit="shots", limit=900)
+    objective = Objective(SMALL, **keys, engine="postselect", shots=100, ledger=ledger)
+    assert objective.overlap(THETA, THETA) == 1
+    with pytest.raises(BudgetSpent):
+        objective.overlap(THETA, THETA)
+    assert ledger.shots == 500
 
 
 def measured_qubit(value):

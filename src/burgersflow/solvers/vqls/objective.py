@@ -368,7 +368,7 @@ class Objective:
         with self._lock:
             # At most this; a first overlap may also calibrate, with two more circuits.
             circuits = len(self.settings.noise_scales) + 2 * self.settings.calibrates
-            self.ledger.charge(0, 1, circuits * (self.settings.shots or 0))
+            self.ledger.charge(0, 1, circuits * self.engine.shots_per_circuit)
             overlap = self.engine.overlap(*points)
             self._collect_counts()
         return overlap

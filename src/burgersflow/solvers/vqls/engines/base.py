@@ -37,6 +37,8 @@ class Engine(Protocol):
     """Likewise, the shots."""
     shots_per_point: int
     """The shots of one setting of the angles."""
+    shots_per_circuit: int
+    """The shots that are run for a circuit that asks for `shots`; a sampler may round them up."""
     position: Any
     """What the engine keeps of its last evaluation. Setting an earlier one goes back to that."""
 

@@ -51,7 +51,7 @@ class ExactEngine:
         cost_function: "local" or "global".
     """
 
-    circuits = shots = shots_per_point = 0
+    circuits = shots = shots_per_point = shots_per_circuit = 0
 
     def __init__(self, system: LoadedSystem, ansatz: FlatCircuit, cost_function: str) -> None:
         self._recipe = (system, ansatz, cost_function)

@@ -95,7 +95,9 @@ class CircuitEngine:
         self._make_source, self._shifts = make_source, _shifts(ansatz)
         self._cost = self._measurer(experiment, weights)
         self._overlap: Measurer | None = None
-        self.shots_per_point = self._cost.total_shots
+        self.shots_per_point, self.shots_per_circuit = self._cost.total_shots, 0
+        if shots := experiment.settings.shots:
+            self.shots_per_circuit = self._cost.source.expected_shots(np.array([shots]))
 
     def __copy__(self) -> Self:
         """An engine that goes on from this one's state, with a generator of its own."""
