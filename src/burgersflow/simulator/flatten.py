@@ -1,7 +1,8 @@
-"""Any Qiskit circuit as a list of controlled one-qubit gates, with angles linear in theta."""
+"""Translate any Qiskit circuit into controlled one-qubit gates, and fuse the fixed ones."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,10 +18,14 @@ from burgersflow.values.arrays import Reals
 
 _ROTATIONS = ("rx", "ry", "rz")
 _BASIS = [*_ROTATIONS, "crx", "cry", "crz", "h", "x", "cx", "cz"]
-"""What the transpiler writes any other gate in. Each of these is one step."""
+"""The basis into which any other gate is transpiled. Each of these is one step."""
+_MOST_CONTROLS = 12
+"""Merging takes a matrix for each of 2^controls values, so a run with more is left as it is."""
+_ROUNDING = 1e-15
+"""A product this close to the identity is dropped."""
 
 
-class Step(NamedTuple):
+class GateStep(NamedTuple):
     """A one-qubit gate on `target`, where the bits in `mask` equal those of `value`.
 
     `gate` is a fixed Qiskit gate, or the name of a rotation by the free angle numbered `angle`.
@@ -35,13 +40,14 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FlatCircuit:
-    """Steps whose free angles are `weights @ theta + offsets`, one angle for each rotation.
+    """A circuit as a list of controlled one-qubit gates, which are called its steps.
 
+    Each parameterized rotation has one *free angle*, and these are `weights @ theta + offsets`.
     theta is in the order of `circuit.parameters`. `phase` is the global phase at theta = 0.
     """
 
     num_qubits: int
-    steps: Sequence[Step]
+    steps: Sequence[GateStep]
     weights: csr_array
     offsets: Reals
     phase: float
@@ -95,7 +101,7 @@ class _Flattener:
     def __init__(self, circuit: QuantumCircuit, elementary: bool) -> None:
         self.positions = {parameter: index for index, parameter in enumerate(circuit.parameters)}
         self.elementary = elementary
-        self.steps: list[Step] = []
+        self.steps: list[GateStep] = []
         self.rows: list[dict[int, float]] = []
         self.offsets: list[float] = []
         self.phase = 0.0
@@ -106,7 +112,7 @@ class _Flattener:
         slopes, offset = linear_form(angle)
         return dict(sorted((self.positions[p], slope) for p, slope in slopes.items())), offset
 
-    def rotate(self, step: Step, row: dict[int, float], offset: float) -> None:
+    def rotate(self, step: GateStep, row: dict[int, float], offset: float) -> None:
         """Add a rotation; if its angle is fixed, it must be an RY."""
         if row:
             self.steps.append(step._replace(angle=len(self.rows)))
@@ -123,7 +129,7 @@ class _Flattener:
         rows, offsets = zip(*map(self.linear, angles), strict=True)
         if not self.elementary:
             for value, (row, offset) in enumerate(zip(rows, offsets, strict=True)):
-                step = Step("ry", target, mask_of(controls), spread(value, controls))
+                step = GateStep("ry", target, mask_of(controls), spread(value, controls))
                 self.rotate(step, row, offset)
             return
         by_parameter = sparse_rows(rows, len(self.positions)).T.tocsr()
@@ -131,10 +137,10 @@ class _Flattener:
             mixed = by_parameter @ weights
             (used,) = np.nonzero(mixed)
             row = dict(zip(used.tolist(), mixed[used].tolist(), strict=True))
-            self.rotate(Step("ry", target), row, float(weights @ offsets))
+            self.rotate(GateStep("ry", target), row, float(weights @ offsets))
             if control is not None:
                 bit = 1 << controls[control]
-                self.steps.append(Step(XGate(), target, bit, bit))
+                self.steps.append(GateStep(XGate(), target, bit, bit))
 
     def add_circuit(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> None:
         """Add a circuit and its global phase, with its qubit k on `qubits[k]`."""
@@ -147,7 +153,7 @@ class _Flattener:
             self.add(instruction.operation, [places[q] for q in instruction.qubits])
 
     def add(self, operation: Operation, qubits: Sequence[int]) -> None:
-        """Add any operation. Only a plain one is read by its name, or given to the transpiler."""
+        """Add any operation. One that is not a known gate is replaced by its definition first."""
         if not is_plain(operation):
             self.add_circuit(opened(operation), qubits)
         elif isinstance(operation, MultiplexedRY):
@@ -155,12 +161,12 @@ class _Flattener:
         elif operation.name not in ("barrier", "id") and not self.add_directly(operation, qubits):
             self.add_circuit(_unrolled(operation), qubits)
 
-    def turn_phase_first(self) -> None:
+    def prepend_global_phase(self) -> None:
         """Put the part of the global phase that depends on theta in front, as an RZ on |0>."""
         row = {number: -2 * weight for number, weight in sorted(self.phase_row.items()) if weight}
         if row:
             later = [s if s.angle is None else s._replace(angle=s.angle + 1) for s in self.steps]
-            self.steps = [Step("rz", target=0, angle=0), *later]
+            self.steps = [GateStep("rz", target=0, angle=0), *later]
             self.rows.insert(0, row)
             self.offsets.insert(0, 0.0)
 
@@ -175,7 +181,7 @@ class _Flattener:
         if not isinstance(gate, Gate) or gate.num_qubits != 1:
             return False
         *controls, target = qubits
-        step = Step(gate, target, mask_of(controls), spread(value, controls))
+        step = GateStep(gate, target, mask_of(controls), spread(value, controls))
         if not gate.is_parameterized() and hasattr(gate, "__array__"):
             self.steps.append(step)
         elif gate.name in _ROTATIONS:
@@ -195,7 +201,7 @@ def _unrolled(operation: Operation) -> QuantumCircuit:
 def flatten(
     circuit: QuantumCircuit, *, elementary: bool = False, from_zero: bool = False
 ) -> FlatCircuit:
-    """The steps of a unitary circuit.
+    """Translate a unitary circuit into controlled one-qubit gates.
 
     Args:
         circuit: Its gates are read by what they are, whatever their names.
@@ -209,6 +215,32 @@ def flatten(
     flat = _Flattener(circuit, elementary)
     flat.add_circuit(circuit, range(circuit.num_qubits))
     if from_zero:
-        flat.turn_phase_first()
+        flat.prepend_global_phase()
     weights = sparse_rows(flat.rows, circuit.num_parameters)
     return FlatCircuit(circuit.num_qubits, flat.steps, weights, np.array(flat.offsets), flat.phase)
+
+
+def _merged(run: Sequence[GateStep]) -> Iterator[GateStep]:
+    """Multiply out a run of fixed steps on one target, for each value of all their controls."""
+    mask = int(np.bitwise_or.reduce([step.mask for step in run]))
+    if len(run) == 1 or mask.bit_count() > _MOST_CONTROLS:
+        yield from (step._replace(gate=step.gate.to_matrix()) for step in run)
+        return
+    values = np.array(subsets(mask))
+    products = np.tile(np.eye(2, dtype=complex), (len(values), 1, 1))
+    for step in run:
+        acts = (values & step.mask) == step.value
+        products[acts] = step.gate.to_matrix() @ products[acts]
+    for value, matrix in zip(values.tolist(), products, strict=True):
+        if np.abs(matrix - np.eye(2)).max() > _ROUNDING:
+            yield GateStep(matrix, run[0].target, mask, value)
+
+
+def fuse(steps: Sequence[GateStep]) -> Iterator[GateStep]:
+    """Gate fusion: merge runs of fixed gates on one target, such as the multiplexors of U_b.
+
+    In the steps that it yields, the `gate` of each fixed step is a 2x2 matrix.
+    """
+    for (fixed, _), group in groupby(steps, key=lambda step: (step.angle is None, step.target)):
+        run = list(group)
+        yield from _merged(run) if fixed else run

@@ -1,8 +1,9 @@
-"""Density matrices and measurements under depolarising noise, as sums of Pauli strings.
+"""Pauli propagation: density matrices and observables under depolarising noise.
 
-A gate turns the strings among themselves, and its noise shrinks each that is not I on its qubits.
-So a state can be carried forwards, and a measurement backwards. The mean of a measurement is
-then the sum over all strings of its coefficient times the state's.
+Both are written as sums of Pauli strings. A gate mixes the strings by its Pauli transfer matrix,
+and its noise shrinks each string that is not I on the gate's qubits. So a state can be evolved
+forwards, and an observable backwards (the Heisenberg picture). The expectation value is then the
+sum, over all strings, of the observable's coefficient times the state's.
 """
 
 from collections.abc import Iterator, Sequence
@@ -27,7 +28,7 @@ _ROUNDING = 1e-15
 
 @cache
 def _cx_table() -> tuple[Integers, Reals]:
-    """For each string 4 · control + target, its image under a CX and the sign of that."""
+    """Return the image under a CX, and its sign, of each string 4 · control + target."""
     images, signs = [], []
     for control, target in product(_LETTERS, repeat=2):
         label = Pauli(target + control).evolve(Clifford(CXGate())).to_label()
@@ -37,9 +38,9 @@ def _cx_table() -> tuple[Integers, Reals]:
 
 
 def _rotations(angles: Reals) -> Reals:
-    """How U(theta, phi, lambda) = RZ(phi) RY(theta) RZ(lambda) turns X, Y and Z.
+    """Return the Bloch-sphere rotation of U(theta, phi, lambda) = RZ(phi) RY(theta) RZ(lambda).
 
-    The three angles are on the last axis, which the result has two of.
+    The last axis holds the three angles. In the result, a 3 x 3 matrix takes its place.
     """
     (ct, cp, cl), (st, sp, sl) = np.moveaxis(np.array([np.cos(angles), np.sin(angles)]), -1, 1)
     rows = [
@@ -51,7 +52,7 @@ def _rotations(angles: Reals) -> Reals:
 
 
 def _z_strings(qubits: int) -> Integers:
-    """The key of each string of I and Z, in the order of the masks of its Z."""
+    """Return the key of each string of I and Z, ordered by the mask of the qubits that have Z."""
     masks = np.arange(1 << qubits)
     return sum((3 * ((masks >> q) & 1) << (2 * q) for q in range(qubits)), start=0 * masks)
 
@@ -62,7 +63,7 @@ class NoisyCircuit:
     Args:
         circuit: Its angles may be linear in `parameters`.
         parameters: The order in which a point gives their values.
-        kept: What the noise of a U, and of a CX, leaves of a string: 1 less its probability.
+        kept: 1 - p for the depolarising probability p of a U, and of a CX.
     """
 
     def __init__(
@@ -81,7 +82,7 @@ class NoisyCircuit:
         self._offsets = np.array([offset for _, offset in forms], np.float64)
 
     def _gates(self, points: Reals, *, backwards: bool) -> Iterator[PauliGates]:
-        """The gates at each point; or their transposes, last first."""
+        """Yield the gates at each point: in order, or transposed and in reverse if `backwards`."""
         angles = (self._slopes @ points.T).T + self._offsets
         matrices = self._kept[0] * _rotations(angles.reshape(len(points), -1, 3))
         matrices[np.abs(matrices) < _ROUNDING] = 0.0
@@ -93,7 +94,7 @@ class NoisyCircuit:
             yield PauliGates(controls, targets, each[order].ravel(), images, factors)
 
     def states(self, points: Reals) -> Reals:
-        """[point, key]: the mean of every string, in the state that the circuit prepares."""
+        """Return each string's expectation value in the prepared state, as [point, key]."""
         found = np.zeros((len(points), 4**self.num_qubits))
         found[:, _z_strings(self.num_qubits)] = 1.0  # which is |0...0>
         for gates, state in zip(self._gates(points, backwards=False), found, strict=True):
@@ -101,8 +102,9 @@ class NoisyCircuit:
         return found
 
     def measurements(self, functions: Reals, system_qubits: int) -> Reals:
-        """Some functions of the final outcome, as measurements before the circuit: [key, function].
+        """Propagate diagonal observables backwards through the circuit.
 
+        The result has their Pauli coefficients before the circuit, as [key, function].
         Each row of `functions` has a value for each outcome of the lowest qubits. All but the
         lowest `system_qubits` start in |0>, so the result is on those alone.
         """

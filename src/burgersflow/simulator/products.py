@@ -1,4 +1,7 @@
-"""The parts of the cost that are not circuits: the product with L, and the weighted norm."""
+"""The linear algebra of the VQLS cost: sparse products with L, and expectation values.
+
+The cost is <psi|W|psi> / <psi|psi>, where psi = U_b† L x and W is diagonal.
+"""
 
 from functools import partial
 from itertools import pairwise
@@ -10,7 +13,7 @@ from scipy.sparse import coo_array, csr_array
 
 from burgersflow.simulator.kernel.compiling import compiled
 from burgersflow.simulator.kernel.lanes import WIDTH, fma, load, splat, store, total
-from burgersflow.simulator.threads import PIECES, THREADED_QUBITS, share
+from burgersflow.simulator.threads import PIECES, THREADED_QUBITS, run_in_threads
 from burgersflow.values.arrays import Integers, Reals
 
 MARGIN = 8
@@ -40,7 +43,7 @@ class Diagonals(NamedTuple):
 
 @compiled
 def multiply(matrix: Diagonals, padded: Reals, out: Reals, first: int, end: int) -> None:
-    """Write the blocks of rows from `first` to `end` - 1 of `PackedMatrix.apply`."""
+    """Compute the blocks of rows `first` to `end` - 1 of the matrix-vector product, into `out`."""
     starts, columns, values = matrix
     # Where the imaginary plane starts. For a real state this is 0, and both sums are the same.
     imaginary = len(out) - WIDTH * (len(starts) - 1)
@@ -55,7 +58,7 @@ def multiply(matrix: Diagonals, padded: Reals, out: Reals, first: int, end: int)
 
 
 def _pack_rows(rows: coo_array) -> tuple[Integers, NDArray[np.uint32], Reals]:
-    """The number of diagonals in each block of these rows, their columns, and their values."""
+    """Return the number of diagonals in each block of rows, their columns, and their values."""
     block, lane = np.divmod(rows.row.astype(np.int64), WIDTH)
     # Entries lie on one diagonal if they share a block and a first column. One key holds both.
     first_column, span = rows.col - lane + MARGIN, rows.shape[1] + MARGIN
@@ -84,12 +87,14 @@ class PackedMatrix:
         pieces = PIECES if self._size >= 2**THREADED_QUBITS else 1
         blocks = self._size // WIDTH
         bounds = pairwise(range(0, blocks + 1, blocks // pieces))
-        share([partial(multiply, self.diagonals, padded, out, first, end) for first, end in bounds])
+        run_in_threads(
+            [partial(multiply, self.diagonals, padded, out, first, end) for first, end in bounds]
+        )
 
 
 @compiled
 def moments(psi: Reals, weights: Reals) -> tuple[float, float]:
-    """<psi|W|psi> and <psi|psi>, where W has the 2^n `weights` on its diagonal."""
+    """Return <psi|W|psi> and <psi|psi>, where W has the 2^n `weights` on its diagonal."""
     index_mask = len(weights) - 1  # takes a position in either plane to its index
     weighted = plain = splat(0.0)
     for i in range(0, len(psi), WIDTH):

@@ -1,21 +1,25 @@
-"""A circuit that is ready to run on states, and to give gradients."""
+"""A compiled circuit, which acts on state vectors and gives gradients by the adjoint method."""
 
 from functools import partial
 
 import numpy as np
 
-from burgersflow.simulator.flatten import FlatCircuit
-from burgersflow.simulator.fusion import fuse
+from burgersflow.simulator.flatten import FlatCircuit, fuse
 from burgersflow.simulator.kernel import coefficients, passes
 from burgersflow.simulator.kernel.packed import TileGroup
-from burgersflow.simulator.planner import Planner
-from burgersflow.simulator.schedule import aligned_zeros, pack_angles, pack_passes, tile_groups
-from burgersflow.simulator.threads import PIECES, THREADED_QUBITS, share
+from burgersflow.simulator.schedule import (
+    Planner,
+    aligned_zeros,
+    pack_angles,
+    pack_passes,
+    tile_groups,
+)
+from burgersflow.simulator.threads import PIECES, THREADED_QUBITS, run_in_threads
 from burgersflow.values.arrays import Amplitudes, Reals
 
 
 def _split(group: TileGroup, pieces: int) -> list[TileGroup]:
-    """The same passes on each of `pieces` shares of the group's tiles."""
+    """Divide the group's tiles into `pieces` groups with the same passes, one for each task."""
     return [group._replace(origins=origins) for origins in np.array_split(group.origins, pieces)]
 
 
@@ -41,7 +45,7 @@ class Program:
         pieces = PIECES if circuit.num_qubits >= THREADED_QUBITS else 1
         self._groups = [_split(group, pieces) for group in tile_groups(planner)]
         self.slopes = aligned_zeros(pieces * len(self.instructions.trig)).reshape(pieces, -1)
-        """Room for `passes.run_back`: a row for each piece, so that no two threads share one."""
+        """The derivatives from `passes.run_adjoint`, with a row of its own for each piece."""
         self.bind(np.zeros(self.angles.num_parameters))
 
     def bind(self, theta: Reals) -> None:
@@ -55,34 +59,36 @@ class Program:
         if len(state) != self.size:
             raise ValueError(f"expected a state of {self.size} floats, got {len(state)}")
         for pieces in self._groups:
-            share([partial(passes.run, self.instructions, state, piece) for piece in pieces])
+            run_in_threads(
+                [partial(passes.run, self.instructions, state, piece) for piece in pieces]
+            )
 
     def from_zero(self, theta: Reals) -> Reals:
-        """The state from |0...0> at `theta`. This binds nothing, so threads may share it."""
+        """Return the state prepared from |0...0>. This binds nothing, so it is thread-safe."""
         own = self.instructions._replace(trig=np.empty_like(self.instructions.trig))
         coefficients.bind(own, self.angles, np.ascontiguousarray(theta))
         state = np.zeros(self.size)
         state[0] = 1.0
         for pieces in self._groups:
-            share([partial(passes.run, own, state, piece) for piece in pieces])
+            run_in_threads([partial(passes.run, own, state, piece) for piece in pieces])
         return state
 
     def gradient(self, state: Reals, cotangent: Reals) -> Reals:
-        """The gradient of 2 Re <cotangent|state> by theta, with the cotangent held fixed.
+        """Return the gradient of 2 Re <cotangent|state> by theta, with the cotangent held fixed.
 
-        `state` is what `apply` left. The adjoint method uses up both vectors.
+        `state` is what `apply` left. The adjoint method overwrites both vectors.
         """
         if not len(state) == len(cotangent) == self.size:
             raise ValueError(f"expected two states of {self.size} floats")
         self.slopes.fill(0.0)
         for pieces in reversed(self._groups):
             shares = zip(pieces, self.slopes, strict=True)
-            undo = partial(passes.run_back, self.instructions, state, cotangent)
-            share([partial(undo, piece, slopes) for piece, slopes in shares])
+            undo = partial(passes.run_adjoint, self.instructions, state, cotangent)
+            run_in_threads([partial(undo, piece, slopes) for piece, slopes in shares])
         return coefficients.pull_back(self.instructions, self.angles, self.slopes.sum(axis=0))
 
     def amplitudes(self, state: Reals) -> Amplitudes:
-        """A state that this program made, as complex numbers with the circuit's global phase."""
+        """Convert a state of this program to complex amplitudes, with the global phase."""
         parts = state.reshape(self._planes, -1)
         joined: Amplitudes = self._phase * (parts[0] + (1j * parts[1] if self._planes == 2 else 0))
         return joined

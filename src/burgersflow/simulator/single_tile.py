@@ -12,7 +12,7 @@ from burgersflow.simulator.kernel.coefficients import bind, pull_back
 from burgersflow.simulator.kernel.compiling import compiled, without_type_checks
 from burgersflow.simulator.kernel.lanes import WIDTH
 from burgersflow.simulator.kernel.packed import AngleMap, Instructions, TileGroup
-from burgersflow.simulator.kernel.passes import run, run_back
+from burgersflow.simulator.kernel.passes import run, run_adjoint
 from burgersflow.simulator.products import MARGIN, Diagonals, moments, multiply, weigh
 from burgersflow.values.arrays import Reals
 
@@ -27,9 +27,9 @@ class CostArrays(NamedTuple):
     preparation: Instructions
     """U_b† forward, and U_b backward."""
     padded_x: Reals
-    """Room for x = V(theta)|0>, between two margins."""
+    """Holds x = V(theta)|0>, with `MARGIN` spare floats at each end."""
     padded_psi: Reals
-    """Room for psi = U_b† L x, between two margins."""
+    """Holds psi = U_b† L x, with `MARGIN` spare floats at each end."""
     weights: Reals
     """The diagonal of W."""
 
@@ -37,7 +37,7 @@ class CostArrays(NamedTuple):
 @without_type_checks
 @compiled
 def evaluate(arrays: CostArrays, theta: Reals) -> tuple[float, float]:
-    """<psi|W|psi> and <psi|psi> at `theta`. It leaves x and psi in `arrays`."""
+    """Return <psi|W|psi> and <psi|psi> at `theta`. It leaves x and psi in `arrays`."""
     ansatz, undo, size = arrays.ansatz, arrays.preparation, len(arrays.weights)
     x, psi = arrays.padded_x[MARGIN:-MARGIN], arrays.padded_psi[MARGIN:-MARGIN]
     tile, origins = size - 1, np.zeros(1, np.int64)
@@ -55,9 +55,9 @@ def evaluate(arrays: CostArrays, theta: Reals) -> tuple[float, float]:
 def gradient(
     arrays: CostArrays, cost: float, norm: float, cotangent: Reals, slopes: Reals
 ) -> Reals:
-    """The gradient of the cost, from the x and psi that `evaluate` left, which are used up.
+    """Return the cost's gradient by the adjoint method. It overwrites `evaluate`'s x and psi.
 
-    `norm` is <psi|psi>. `cotangent` and `slopes` are room to work in.
+    `norm` is <psi|psi>. `cotangent` and `slopes` are work arrays.
     """
     ansatz, prepare, size = arrays.ansatz, arrays.preparation, len(arrays.weights)
     x, psi = arrays.padded_x[MARGIN:-MARGIN], arrays.padded_psi[MARGIN:-MARGIN]
@@ -66,5 +66,5 @@ def gradient(
     run(prepare, psi, TileGroup(0, len(prepare.passes), tile, origins))
     multiply(arrays.matrix, arrays.padded_psi, cotangent, 0, size // WIDTH)
     slopes[:] = 0.0
-    run_back(ansatz, x, cotangent, TileGroup(0, len(ansatz.passes), tile, origins), slopes)
+    run_adjoint(ansatz, x, cotangent, TileGroup(0, len(ansatz.passes), tile, origins), slopes)
     return pull_back(ansatz, arrays.angles, slopes)

@@ -1,6 +1,7 @@
-"""A state together with its derivative by every parameter, for second-order optimizers.
+"""Forward-mode differentiation: a state together with its Jacobian by the circuit's parameters.
 
-These are kept as one *block*, real or complex, with a row for each index. Column 0 is the state,
+Second-order optimizers need the whole Jacobian, which the adjoint method does not give. State and
+Jacobian are kept as one *block*, real or complex, with a row for each index. Column 0 is the state,
 and column 1 + k its derivative by parameter k.
 """
 
@@ -11,15 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit.quantum_info import Pauli
 
-from burgersflow.simulator.flatten import FlatCircuit
-from burgersflow.simulator.fusion import fuse
+from burgersflow.simulator.flatten import FlatCircuit, fuse
 from burgersflow.simulator.kernel.compiling import as_records, compiled, numba_type
 from burgersflow.simulator.kernel.packed import AngleMap, angle_map
 from burgersflow.simulator.kernel.passes import next_subset
 from burgersflow.values.arrays import Reals
 
 _GENERATORS = {f"r{axis.lower()}": -1j * Pauli(axis).to_matrix() for axis in "XYZ"}
-"""For each rotation R(angle) = exp(G angle / 2), its G."""
+"""The generator G of each rotation R(angle) = exp(G angle / 2)."""
 _NO_ANGLE = -1
 _ALL_COLUMNS = 0
 
@@ -76,7 +76,7 @@ _run = compiled(_apply_steps, _REAL_AND_COMPLEX)
 
 
 class Tangents:
-    """A circuit that acts on a block. Its global phase is left out.
+    """Runs a circuit on a state and its Jacobian. The global phase is left out.
 
     Args:
         circuit: The circuit.
@@ -119,7 +119,7 @@ class Tangents:
         _run(self._steps, self._angles, matrices, self._given, block)
 
     def from_zero(self, theta: Reals) -> NDArray[Any]:
-        """The block that the circuit makes from |0...0>."""
+        """Return the state that the circuit prepares from |0...0>, and its Jacobian, as a block."""
         block = np.zeros((1 << self._circuit.num_qubits, 1 + len(theta)), self._given.dtype)
         block[0, 0] = 1
         self.apply(block, theta)

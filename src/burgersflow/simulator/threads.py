@@ -8,11 +8,11 @@ from functools import cache
 THREADED_QUBITS = 16
 """A state of fewer qubits is left to one thread."""
 PIECES = 8
-"""Always this many, so that sums are taken in the same order on any number of threads."""
+"""A large state is cut into this many pieces on any number of threads, so sums keep their order."""
 
 
 def allowance() -> int:
-    """How many threads to use: NUMBA_NUM_THREADS, else OMP_NUM_THREADS, else the usable cores."""
+    """Return the thread count: NUMBA_NUM_THREADS, else OMP_NUM_THREADS, else the usable cores."""
     for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
         if (given := os.environ.get(name, "")).isdecimal():
             return max(int(given), 1)
@@ -21,19 +21,19 @@ def allowance() -> int:
 
 
 @cache
-def _helpers(count: int) -> ThreadPoolExecutor:
-    """A pool of `count` threads, which is kept for the next call."""
+def _pool(count: int) -> ThreadPoolExecutor:
+    """Return a pool of `count` threads, which is kept for the next call."""
     return ThreadPoolExecutor(count)
 
 
 # Threads do not survive a fork, and a child that handed them work would wait for ever.
-os.register_at_fork(after_in_child=_helpers.cache_clear)
+os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
-def share(pieces: Sequence[Callable[[], None]]) -> None:
+def run_in_threads(pieces: Sequence[Callable[[], None]]) -> None:
     """Call each of the pieces once, on as many threads as are allowed, this one included.
 
-    Several threads may call this at once. No helper is still at work when it returns or raises.
+    Several threads may call this at once. No thread is still at work when it returns or raises.
     """
     count = min(allowance(), len(pieces)) if len(pieces) > 1 else 1
     waiting = iter(pieces)  # shared: each thread takes the next piece that is left
@@ -42,10 +42,10 @@ def share(pieces: Sequence[Callable[[], None]]) -> None:
         for piece in waiting:
             piece()
 
-    others = [_helpers(count - 1).submit(take) for _ in range(count - 1)]
+    others = [_pool(count - 1).submit(take) for _ in range(count - 1)]
     try:
         take()
-    except BaseException:  # after Ctrl-C, a helper must not write into the next evaluation
+    except BaseException:  # after Ctrl-C, no thread may write into the next evaluation
         wait(others)
         raise
     for other in others:

@@ -1,4 +1,4 @@
-"""From theta to the cosines, sines and tables of phases that the passes read, and back."""
+"""Compute the passes' cosines, sines and tables of phases from theta, and differentiate that."""
 
 import numpy as np
 
@@ -47,9 +47,9 @@ def bind(circuit: Instructions, angles: AngleMap, theta: Reals) -> None:
 
 @compiled
 def pull_back(circuit: Instructions, angles: AngleMap, slopes: Reals) -> Reals:
-    """Twice the derivatives by theta, from the `slopes` of `passes.run_back`, which are used up.
+    """Apply the chain rule through `bind`, and return twice the derivatives by theta.
 
-    This is the chain rule through `bind`.
+    `slopes` are the derivatives that `passes.run_adjoint` found. They are overwritten.
     """
     for table in circuit.tables:
         # A term's slope is the sum over all entries that have its bits. Sum over one bit after

@@ -90,7 +90,7 @@ def compiled(function: _Loop, signatures: Iterable[tuple[Any, ...]] = ()) -> _Lo
 
 
 def without_type_checks(function: _Loop) -> _Loop:
-    """A `compiled` function that is quicker to call, because it trusts its arguments' types."""
+    """Return a `compiled` function without numba's type dispatch, which makes calls quicker."""
     dispatcher: Any = function
     direct: _Loop = dispatcher.get_overload(dispatcher.signatures[0])
     return direct

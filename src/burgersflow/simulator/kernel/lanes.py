@@ -1,4 +1,4 @@
-"""Four floats as one value in numba code, so that a loop is vectorised whatever its stride.
+"""SIMD vectors for numba: four floats as one value, so that a loop of any stride vectorises.
 
 LLVM maps these to the widest instructions that the processor has. Lanes can be added, subtracted
 and multiplied, and the functions below do the rest. All work in compiled code only.
@@ -67,7 +67,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 @_intrinsic
 def splat(_: Any, value: Any) -> Any:
-    """`value` in every lane."""
+    """Broadcast `value` to every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         first = builder.insert_element(_VECTOR(None), args[0], ir.IntType(32)(0))
@@ -78,7 +78,7 @@ def splat(_: Any, value: Any) -> Any:
 
 @_intrinsic
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a * b + c, in one instruction where the processor has it."""
+    """Fused multiply-add: a * b + c, in one instruction where the processor has it."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
@@ -90,7 +90,7 @@ def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 @_intrinsic
 def exchange(_: Any, lanes: Any, bit: Any) -> Any:
-    """Lane k takes what lane k ^ bit held, for a constant `bit`."""
+    """Shuffle the lanes: lane k takes what lane k ^ bit held, for a constant `bit`."""
     if not isinstance(bit, types.IntegerLiteral):
         return None
 

@@ -32,7 +32,7 @@ def _misses_tile(step: Any, tile: int, origin: int) -> bool:
 
 @njit(inline="always")
 def _partner(vector: Any, lane_bit: int) -> Any:
-    """The * of `Pass`. It branches because `exchange` needs a constant."""
+    """Swap the lanes that differ in the target qubit. `exchange` needs the bit as a constant."""
     if lane_bit == 0:
         return vector
     return exchange(vector, 1) if lane_bit == 1 else exchange(vector, 2)
@@ -95,11 +95,12 @@ def run(circuit: Instructions, state: Reals, group: TileGroup) -> None:
 
 
 @compiled
-def run_back(
+def run_adjoint(
     circuit: Instructions, state: Reals, cotangent: Reals, group: TileGroup, slopes: Reals
 ) -> None:
-    """Undo `run` on both vectors, and add to `slopes` the derivatives of Re <cotangent|state>.
+    """Make the backward sweep of the adjoint method.
 
+    This undoes `run` on both vectors, and adds the derivatives of Re <cotangent|state> to `slopes`.
     `slopes` is laid out as `circuit.trig`: the derivative by an angle is where its cosine is, and
     that by the phase of a table's entry is where its real part is. Below, a and b are lanes of the
     state, and u and v the same lanes of the cotangent.

@@ -1,4 +1,4 @@
-"""The loops that carry sums of Pauli strings through noisy U and CX gates.
+"""The loops of Pauli propagation, which evolve sums of Pauli strings by noisy U and CX gates.
 
 A string is a *key* with two bits for each qubit: 0 for I, 1 for X, 2 for Y and 3 for Z. `evolve`
 takes one sum on few qubits, with a coefficient for every key. `propagate` takes several on more
@@ -16,21 +16,21 @@ from burgersflow.values.arrays import Integers, Reals
 
 
 class PauliGates(NamedTuple):
-    """Gates as the loop reads them."""
+    """A circuit of noisy U and CX gates, as arrays of Pauli transfer matrices."""
 
     controls: Integers
     """For each gate: the control of a CX, or -1 for a gate on one qubit."""
     targets: Integers
     matrices: Reals
-    """For each gate on one qubit: its 3 x 3 matrix on X, Y and Z, times what the noise leaves."""
+    """For each gate on one qubit: its 3 x 3 matrix on X, Y and Z, times 1 - p of its noise."""
     images: Integers
-    """For the string 4 · control + target on two qubits: what a CX makes of it."""
+    """For the string 4 · control + target on two qubits: its image under a CX."""
     factors: Reals
-    """And the sign, times what the noise leaves of it."""
+    """For the same strings: the sign of the image, times 1 - p unless the string is II."""
 
 
 class PauliSums(NamedTuple):
-    """The sums. A coefficient is its entry of `values` times its row's entry of `scales`."""
+    """Sparse sums of Pauli strings. A coefficient is an entry of `values` times its row's scale."""
 
     keys: Integers
     rows: Integers
@@ -76,7 +76,7 @@ def evolve(gates: PauliGates, state: Reals) -> None:
 
 @njit(inline="always")
 def _apply_cx(gates: PauliGates, gate: int, sums: PauliSums, count: int) -> None:
-    """A CX only renames the strings, so no coefficient is moved."""
+    """Apply a CX. It only permutes the strings, so keys change and no coefficient is moved."""
     high, low = 2 * gates.controls[gate], 2 * gates.targets[gate]
     for row in range(count):
         sums.rows[sums.keys[row]] = -1
