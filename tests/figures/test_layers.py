@@ -7,7 +7,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from burgersflow.figures.solution import draw_solution, solution_on_a_frame
-from burgersflow.figures.wording import PAPERS_UNITS
+from burgersflow.values.units import PAPERS_UNITS
 
 
 def velocities(seed, size):
@@ -44,5 +44,9 @@ def test_the_pdf_holds_the_frame_and_the_curves(tmp_path):
         )
     pages = [PdfReader(tmp_path / f"{seed}.pdf", strict=True).pages[0] for seed in (0, 1)]
     assert all("Classical" in page.extract_text() for page in pages)
-    first, second = (page["/Resources"]["/XObject"]["/Curves"].get_data() for page in pages)
+    first, second = (page.get_contents().get_data() for page in pages)
     assert first != second
+
+    again = solution_on_a_frame(velocities(0, 0.02), "", "VQLS", PAPERS_UNITS)
+    again.save(tmp_path / "again.pdf")
+    assert (tmp_path / "again.pdf").read_bytes() == (tmp_path / "0.pdf").read_bytes()

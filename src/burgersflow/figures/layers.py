@@ -25,14 +25,13 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 from PIL import Image
 from pypdf import PdfReader, PdfWriter
-from pypdf.generic import NameObject, StreamObject
 
 from burgersflow.figures.style import Drawing, in_style
 
 _CURVE = "curve"
 _POINTS_PER_INCH = 72
 _NEARLY_A_CIRCLE = (20, 0, 0)
-"""A polygon. For a true circle, Matplotlib searches its arcs for their extent in every line."""
+"""A marker with 20 corners. Matplotlib is slow to find the extent of a true circle's arcs."""
 
 
 class Curve(NamedTuple):
@@ -50,7 +49,7 @@ def plot(figure: Figure, curves: Sequence[Curve]) -> list[Line2D]:
 
 
 def rounded_up(size: float) -> float:
-    """The least of 1 and 3 times a power of ten that is at least `size`; 1 for a size of 0."""
+    """Round `size` up to the next of …, 0.1, 0.3, 1, 3, 10, …. A size of 0 gives 1."""
     decade = 10.0 ** math.floor(math.log10(size)) if size > 0 else 1.0
     return next(factor * decade for factor in (1, 3, 10) if factor * decade >= size)
 
@@ -72,7 +71,7 @@ class Frame:
         drawing.write(document, "pdf")
         drawing.write(pixels, "png")
         self.pixels = Image.open(pixels).convert("RGB")
-        self.document = _awaiting_curves(document)
+        self.document = PdfReader(document)
         self.y_limits = [axes.get_ylim() for axes in figure.axes]
         self.panels = [axes.transData.frozen() + to_inches for axes in figure.axes]  # type: ignore[operator]
         if note is not None:
@@ -83,7 +82,7 @@ class Frame:
 
 @dataclass(frozen=True, eq=False)
 class Layers:
-    """Some curves and a note on a frame. It is saved as a `Drawing` is."""
+    """A figure made of a shared frame, with one run's curves and note laid over it."""
 
     frame: Frame
     curves: Sequence[Curve]
@@ -91,7 +90,8 @@ class Layers:
     note: str = ""
 
     @cached_property
-    def _on_top(self) -> Figure:
+    def _overlay(self) -> Figure:
+        """A transparent figure of the frame's size, which holds only the curves and the note."""
         frame = self.frame
         figure = Figure(frame.box.size, frame.dpi, frameon=False)
         for panel, x, y, style in self.curves:
@@ -109,44 +109,26 @@ class Layers:
         return figure
 
     def save(self, path: Path) -> None:
-        """Write a PNG or PDF."""
+        """Write a PNG or PDF, according to the path's suffix."""
         with in_style():
-            figure = self._on_top
             if path.suffix == ".png":
-                canvas = FigureCanvasAgg(figure)
-                canvas.draw()  # type: ignore[no-untyped-call]
-                curves = Image.fromarray(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
-                image, dpi = self.frame.pixels.copy(), self.frame.dpi
-                image.paste(curves, mask=curves)
-                image.save(path, dpi=(dpi, dpi), compress_type=zlib.Z_RLE)  # the quickest
-                return
-            top = io.BytesIO()
-            figure.savefig(top, format="pdf", transparent=True, metadata={"CreationDate": None})
-        _write_stacked(self.frame.document, top.getvalue(), path)
+                self._save_png(path)
+            else:
+                self._save_pdf(path)
 
+    def _save_png(self, path: Path) -> None:
+        canvas = FigureCanvasAgg(self._overlay)
+        canvas.draw()  # type: ignore[no-untyped-call]
+        overlay = Image.fromarray(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
+        image, dpi = self.frame.pixels.copy(), self.frame.dpi
+        image.paste(overlay, mask=overlay)
+        image.save(path, dpi=(dpi, dpi), compress_type=zlib.Z_RLE)  # the quickest compression
 
-def _awaiting_curves(document: io.BytesIO) -> PdfReader:
-    """A PDF whose page ends by drawing the form `Curves`, which it does not hold yet."""
-    writer, contents, changed = PdfWriter(document), StreamObject(), io.BytesIO()
-    page = writer.pages[0]
-    contents.set_data(b"q\n" + _contents(page) + b"\nQ /Curves Do")
-    page[NameObject("/Contents")] = writer._add_object(contents.flate_encode())
-    writer.compress_identical_objects()  # which drops the old contents
-    writer.write(changed)
-    return PdfReader(changed)
-
-
-def _write_stacked(below: PdfReader, above: bytes, path: Path) -> None:
-    """Write one page over another, as that form. Merging their contents would mean parsing them."""
-    writer, top = PdfWriter(clone_from=below), PdfReader(io.BytesIO(above)).pages[0]
-    form = StreamObject()
-    form.set_data(_contents(top))
-    form.update({NameObject("/Subtype"): NameObject("/Form"), NameObject("/BBox"): top.mediabox})
-    form[NameObject("/Resources")] = top["/Resources"].clone(writer)
-    resources: Any = writer.pages[0]["/Resources"]
-    resources["/XObject"][NameObject("/Curves")] = writer._add_object(form.flate_encode())
-    writer.write(path)
-
-
-def _contents(page: Any) -> bytes:
-    return bytes(page["/Contents"].get_data())
+    def _save_pdf(self, path: Path) -> None:
+        overlay, undated = io.BytesIO(), {"CreationDate": None}
+        self._overlay.savefig(overlay, format="pdf", transparent=True, metadata=undated)
+        writer = PdfWriter(clone_from=self.frame.document)
+        page = writer.pages[0]
+        page.merge_page(PdfReader(overlay).pages[0])
+        page.compress_content_streams()
+        writer.write(path)
