@@ -12,7 +12,6 @@ from typer.testing import CliRunner
 
 from burgersflow.cli import app, stores
 from burgersflow.storage.folders import STORE
-from burgersflow.tracking.database import schema
 from burgersflow.tracking.database.embedded import is_published
 from burgersflow.tracking.failures import PublishError
 
@@ -70,7 +69,7 @@ def test_an_upgrade_that_fails_leaves_the_store_as_it_was(tmp_path, old_store, m
 
     a = compute(tmp_path / "a")
     shutil.copy(old_store, a / STORE)
-    monkeypatch.setattr(schema, "_upgrade_db", half_done)
+    monkeypatch.setattr("mlflow.store.db.utils._upgrade_db", half_done)
     with pytest.raises(PublishError, match="upgrade failed: OSError: No space left"):
         publish(a)
     assert (a / STORE).read_bytes() == old_store.read_bytes()

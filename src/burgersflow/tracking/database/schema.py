@@ -6,12 +6,13 @@ This comes before MLflow's client, which migrates a database that lacks a table 
 import shutil
 import sqlite3
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 
 import mlflow
+import mlflow.db
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from mlflow.store.db.utils import _get_alembic_config, _upgrade_db, create_sqlalchemy_engine
 from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 from sqlalchemy import Engine
 
@@ -25,7 +26,7 @@ from burgersflow.tracking.failures import UnusableStoreError, explain
 @cache
 def _known_revisions() -> list[str]:
     """The ids of all schemas that the installed MLflow knows, starting with its own."""
-    scripts = ScriptDirectory.from_config(_get_alembic_config(""))
+    scripts = ScriptDirectory(str(files("mlflow") / "store" / "db_migrations"))
     return [script.revision for script in scripts.walk_revisions()]
 
 
@@ -51,16 +52,14 @@ def _copy(database: sqlite3.Connection, target: Path, like: Path) -> None:
 
 
 def _migrate(copy: Path) -> None:
-    engine = create_sqlalchemy_engine(location.store_uri(copy))
+    """Run the command `mlflow db upgrade` on an SQLite file, in this process."""
     try:
-        _upgrade_db(engine)
+        mlflow.db.upgrade([location.store_uri(copy)], standalone_mode=False)
     except Exception as error:
         raise UnusableStoreError(
             f"the store has an older MLflow schema, and is left as it is because the upgrade "
             f"failed: {explain(error)}. Mend that, or move the store away to have a new one built"
         ) from None
-    finally:
-        engine.dispose()
 
 
 def _upgrade(store: Path) -> Path:
