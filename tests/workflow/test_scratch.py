@@ -8,7 +8,7 @@ import pytest
 
 from burgersflow.pipeline.workdir import slurm
 from burgersflow.pipeline.workdir.locks import tidy
-from burgersflow.pipeline.workdir.slurm_watch import JobStates
+from burgersflow.pipeline.workdir.slurm import JobStates
 from burgersflow.storage.scratch import scratch_for
 
 NO_PROCESS = 2**22 + 1  # above Linux's highest process id

@@ -10,7 +10,6 @@ from pathlib import Path
 
 from burgersflow.pipeline import events, messages
 from burgersflow.pipeline.workdir import slurm
-from burgersflow.pipeline.workdir import slurm_watch
 from burgersflow.pipeline.workdir import locks
 from burgersflow.storage.folders import STORE
 from burgersflow.pipeline.runs.progress import show_progress
@@ -69,7 +68,7 @@ def deletes_outputs():
 
 
 def warn_of_another_profile():
-    """Snakemake has chosen a profile before it reads this file, so all that is left is to tell."""
+    """Warn if Snakemake took another profile for the shipped one. It is too late to change it."""
     if any(word.startswith("--workflow-p") for word in sys.argv):
         return
     # With --directory, Snakemake has already left the folder where it looked.
@@ -112,7 +111,7 @@ onstart:
         each.write()
     executor = workflow.scheduler._executor
     if type(executor).__module__ == "snakemake_executor_plugin_slurm":
-        slurm_watch.watch(executor, Path(), workflow.execution_settings.latency_wait)
+        slurm.watch(executor, Path(), workflow.execution_settings.latency_wait)
     if any(due.rule.name == "solve" for due in workflow.dag.needrun_jobs()):
         show_progress(PLAN, logger.warning)
 

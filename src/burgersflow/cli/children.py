@@ -1,30 +1,37 @@
-"""The programs that a command starts. Ctrl-C reaches only the command, which then ends them.
+"""Start and end a command's child processes: Snakemake, the fork server and MLflow's UI.
 
-They stay in the command's process group, so Ctrl-Z and a kill of the group still reach them all.
+Ctrl-C reaches only the command, which then ends them. They stay in the command's process group, so
+Ctrl-Z and a kill of the group still reach them all.
 """
 
 import os
+import secrets
 import signal
+import socket
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import psutil
 
 from burgersflow.cli.interrupts import on_interrupt
+from burgersflow.pipeline.starting.job_process import SERVER
 from burgersflow.storage.scratch import is_running
 
-_DYING_SECONDS = 10.0
+_KILL_WAIT_SECONDS = 10.0
 _PAUSE_SECONDS = 0.01
 _LAST_LINES_SECONDS = 5.0
 
 
-def _hold_back_ctrl_c() -> None:
-    """Shield this process and those it starts. A program may undo either measure, seldom both."""
+def _ignore_ctrl_c() -> None:
+    """Keep SIGINT from this process and its children.
+
+    The signal is both ignored and blocked, because some programs undo one of the two.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
@@ -44,7 +51,7 @@ def end_descendants() -> None:
     for process in frozen:
         with suppress(psutil.Error):
             process.kill()
-    deadline = time.monotonic() + _DYING_SECONDS
+    deadline = time.monotonic() + _KILL_WAIT_SECONDS
     while any(is_running(process.pid) for process in frozen) and time.monotonic() < deadline:
         time.sleep(_PAUSE_SECONDS)
 
@@ -73,29 +80,31 @@ def _exit_code(child: int) -> int | None:
 
 def start_program(words: Sequence[str], **options: Any) -> "subprocess.Popen[Any]":
     """Start a program that Ctrl-C does not reach. The options are those of `Popen`."""
-    return subprocess.Popen(words, preexec_fn=_hold_back_ctrl_c, **options)
+    return subprocess.Popen(words, preexec_fn=_ignore_ctrl_c, **options)
 
 
-def _pass_lines(output: Iterable[str], take: Callable[[str], None]) -> None:
+def _pass_lines(output: Iterable[str], on_line: Callable[[str], None]) -> None:
     for line in output:
         with suppress(OSError, ValueError):  # the program would block if we stopped reading
-            take(line.rstrip("\n"))
+            on_line(line.rstrip("\n"))
 
 
 def run_program(
-    words: Sequence[str], variables: Mapping[str, str], take: Callable[[str], None] | None = None
+    words: Sequence[str], variables: Mapping[str, str], on_line: Callable[[str], None] | None = None
 ) -> int:
     """Run a program with more environment variables, and return its status.
 
-    If `take` is given, it gets each line of the program's output, which is then not shown.
+    If `on_line` is given, it gets each line of the program's output, which is then not shown.
     """
     piped = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
     with on_interrupt(end_descendants):
-        process = start_program(words, env={**os.environ, **variables}, **(piped if take else {}))
-        if take is None:
+        process = start_program(
+            words, env={**os.environ, **variables}, **(piped if on_line else {})
+        )
+        if on_line is None:
             return _wait_for(process.poll)
         # In a thread, since a job that outlives the program keeps its output open.
-        reader = threading.Thread(target=_pass_lines, args=(process.stdout, take), daemon=True)
+        reader = threading.Thread(target=_pass_lines, args=(process.stdout, on_line), daemon=True)
         reader.start()
         status = _wait_for(process.poll)
         reader.join(_LAST_LINES_SECONDS)
@@ -103,8 +112,35 @@ def run_program(
 
 
 def continue_in_child() -> None:
-    """Return in a child process. This one waits for it, and exits with its status."""
+    """Fork, and return only in the child. The parent waits for it, and exits with its status."""
     with on_interrupt(end_descendants):
         if child := os.fork():
             sys.exit(_wait_for(lambda: _exit_code(child)))
-    _hold_back_ctrl_c()
+    _ignore_ctrl_c()
+
+
+@contextmanager
+def fork_server() -> Iterator[None]:
+    """Keep the fork server running during the block, for the jobs that the block starts.
+
+    If it fails, or the system is not Linux, each job starts by itself.
+    """
+    if sys.platform != "linux":
+        yield
+        return
+    name = f"burgersflow-{secrets.token_hex(16)}"
+    with on_interrupt(end_descendants):
+        with socket.socket(socket.AF_UNIX) as listener:
+            listener.bind(f"\0{name}")
+            listener.listen(socket.SOMAXCONN)
+            module, number = "burgersflow.pipeline.starting.fork_server", listener.fileno()
+            silent = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
+            words = [sys.executable, "-P", "-m", module, str(number)]
+            server = start_program(words, stdin=subprocess.PIPE, pass_fds=[number], **silent)
+        os.environ[SERVER] = name
+        try:
+            yield
+        finally:
+            del os.environ[SERVER]
+            server.kill()
+            server.communicate()

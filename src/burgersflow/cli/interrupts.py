@@ -30,7 +30,7 @@ def end_on_interrupt() -> None:
             os._exit(128 + number)
 
     for number in _LINES:
-        # A shell starts its background commands with SIGINT ignored, and means it.
+        # A shell starts its background commands with SIGINT ignored, and it must stay so.
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, end)
 
@@ -48,7 +48,7 @@ def _clean_up() -> list[str]:
 
 @contextmanager
 def on_interrupt(cleanup: Callable[[], None]) -> Iterator[None]:
-    """Call `cleanup` if the block is interrupted. A `finally` clause would not run."""
+    """Call `cleanup` if Ctrl-C or SIGTERM ends the process in the block, which skips `finally`."""
     _cleanups.append(cleanup)
     try:
         yield

@@ -25,7 +25,7 @@ def _command(config: Path, workdir: Path, words: Sequence[str]) -> list[str]:
     return [*command, *words]
 
 
-def look(config: Path, workdir: Path, words: Sequence[str]) -> int:
+def preview(config: Path, workdir: Path, words: Sequence[str]) -> int:
     """Run Snakemake with arguments that change no result, and return its status."""
     try:
         workdir.mkdir(parents=True, exist_ok=True)
@@ -34,14 +34,14 @@ def look(config: Path, workdir: Path, words: Sequence[str]) -> int:
     return run_program(_command(config, workdir, words), {})
 
 
-def work(config: Path, workdir: Path, words: Sequence[str], *, verbose: bool) -> int:
+def execute(config: Path, workdir: Path, words: Sequence[str], *, verbose: bool) -> int:
     """Run Snakemake in a folder that this process has claimed, and return its status.
 
     Its own output is shown only if `verbose`.
     """
     earlier_run = slurm.recorded_run(workdir)
 
-    def clear_up() -> None:
+    def cancel_and_tidy() -> None:
         """After Snakemake and its local jobs were killed, end the jobs that it had submitted."""
         name = slurm.recorded_run(workdir)
         if name and name != earlier_run:
@@ -54,7 +54,7 @@ def work(config: Path, workdir: Path, words: Sequence[str], *, verbose: bool) ->
 
     command = _command(config, workdir, words)
     claimed = {CLAIMED: str(os.getpid())}
-    with on_interrupt(clear_up):
+    with on_interrupt(cancel_and_tidy):
         if verbose:
             return run_program(command, claimed)
         terminal = Terminal()

@@ -51,7 +51,8 @@ def _write_report(folder: Path) -> int:
     return 0
 
 
-def _stamp(path: Path) -> int:
+def _modified(path: Path) -> int:
+    """The time when a file was last written, in nanoseconds; 0 if it does not exist."""
     return path.stat().st_mtime_ns if path.exists() else 0
 
 
@@ -72,7 +73,7 @@ def _executor_options(cores: str, slurm: bool) -> list[str]:
 
 
 def _require_usable_store(study: "Study") -> None:
-    """Refuse a store that publishing, the last job of all, would refuse."""
+    """Refuse an unusable store at the start, so that the study does not fail in its last job."""
     from burgersflow.tracking.location import VARIABLE, chosen_uri, unusable_reason
 
     # A config's own URI takes the variable's place, and was checked when the config was read.
@@ -103,8 +104,8 @@ def _conclude(
     Args:
         study: The study that Snakemake has run.
         workdir: Where it ran.
-        status: Snakemake's.
-        before: The stamp of the study's summary before that.
+        status: Snakemake's exit status.
+        before: When the study's summary had last been written, before Snakemake ran.
         report: Whether a report is wanted.
         whole: Whether the whole study was asked for, and not just some targets.
     """
@@ -114,10 +115,10 @@ def _conclude(
         typer.echo(full, err=True)
         return status
     folder = _folder_of(study, workdir)
-    written = _stamp(folder / "tables" / "summary.txt")
+    written = _modified(folder / "tables" / "summary.txt")
     # Failed runs, or a store that is down, set the status but leave a study worth reading.
     if written and (written > before or (whole and not status)):
-        stale = _stamp(folder / "report.html") < max(written, _stamp(folder / "figures"))
+        stale = _modified(folder / "report.html") < max(written, _modified(folder / "figures"))
         if report and stale and (whole or (folder / "mlflow.json").exists()):
             status = _write_report(folder) or status
         _show_results(study, workdir, with_report=report or not stale)
@@ -145,7 +146,7 @@ def run(
     ] = False,
 ) -> None:
     """Run a study, or the part of it that is not yet up to date."""
-    from burgersflow.cli.job_server import job_server
+    from burgersflow.cli.children import fork_server
 
     options, given = _executor_options(cores, slurm), snakemake_args or []
     if keep_results:
@@ -155,23 +156,25 @@ def run(
     # The server starts first, so that it loads its libraries while the study is planned. An option
     # of Snakemake's may send the jobs to a cluster or a container, where they must stay.
     has_options = any(word.startswith("-") for word in given)
-    with nullcontext() if dry_run or slurm or has_options else job_server():
+    with nullcontext() if dry_run or slurm or has_options else fork_server():
         from burgersflow.cli import launch
         from burgersflow.pipeline.workdir.locks import only_looks
 
         path, study = read_study(config, workdir)
         _require_usable_store(study)
         if dry_run:
-            raise typer.Exit(launch.look(path, workdir, ["--dry-run", *options, *given]))
+            raise typer.Exit(launch.preview(path, workdir, ["--dry-run", *options, *given]))
         if only_looks(given):
-            raise typer.Exit(launch.look(path, workdir, [*options, *given]))
+            raise typer.Exit(launch.preview(path, workdir, [*options, *given]))
         if not given:
             options = ["--quiet", "host", "reason", *options]
 
         folder = _folder_of(study, workdir)
         with holding(workdir):
-            before = _stamp(folder / "tables" / "summary.txt")
-            status = launch.work(path, workdir, [*options, *given], verbose=verbose or bool(given))
+            before = _modified(folder / "tables" / "summary.txt")
+            status = launch.execute(
+                path, workdir, [*options, *given], verbose=verbose or bool(given)
+            )
             status = _conclude(study, workdir, status, before, report=report, whole=not given)
     raise typer.Exit(status)
 

@@ -2,11 +2,10 @@
 
 import sys
 
-from burgersflow.pipeline.starting.alone import prepare_process, run_job
-from burgersflow.pipeline.starting.client import served
+from burgersflow.pipeline.starting.job_process import prepare_process, run_job, run_on_server
 
 if __name__ == "__main__":
     prepare_process()
-    if (status := served(sys.argv[1])) is not None:
+    if (status := run_on_server(sys.argv[1])) is not None:
         sys.exit(status)
     run_job(sys.argv[1])

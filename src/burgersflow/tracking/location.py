@@ -19,7 +19,10 @@ _SECRET_OPTION = re.compile(
 
 
 def store_uri(store: Path) -> str:
-    """An absolute URI where one exists: SQLAlchemy has no portable escape for `?` and `%`."""
+    """The SQLAlchemy URI of an SQLite file.
+
+    It is relative if the path has a `?` or a `%`, which SQLAlchemy's versions escape differently.
+    """
     path = store.resolve().as_posix()
     return f"sqlite:///{os.path.relpath(path) if set(path) & set('?%') else path}"
 
@@ -48,7 +51,7 @@ def local_path(uri: str) -> Path | None:
 
 
 def credentials(uri: str) -> tuple[str, str] | None:
-    """The user and the password, as they are written."""
+    """The user and the password in a URI, still percent-encoded; None if it has none."""
     found = None if uri.startswith(("sqlite:", "file:")) else _USER.search(uri)
     user, _, password = found[0][:-1].partition(":") if found else ("", "", "")
     return (user, password) if found else None
@@ -60,6 +63,7 @@ def public(uri: str) -> str:
 
 
 def redact(text: str, uri: str) -> str:
+    """Remove from a text the passwords and tokens that the URI holds."""
     user, password = credentials(uri) or ("", "")
     secrets = [password or user, *_SECRET_OPTION.findall(uri)]
     text = text.replace(uri, public(uri))

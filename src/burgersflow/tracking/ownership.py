@@ -30,7 +30,7 @@ def _read_ledger(study: Path) -> dict[str, Any]:
 
 
 class Ownership:
-    """What the study in the folder `study` has published, to any store."""
+    """The parent runs that the study in the folder `study` has published, to any store."""
 
     def __init__(self, study: Path, artifacts: ArtifactFolder | None) -> None:
         self._study, self._artifacts = study, artifacts
@@ -66,6 +66,7 @@ class Ownership:
         return parent.data.tags.get(tag.DIGEST) in expected and not self._is_copy_of(place, run_id)
 
     def _holds_files_of(self, parent: Run) -> bool:
+        """Whether the parent run's artifacts are in this working directory."""
         artifacts, name = self._artifacts, self._study.name
         if artifacts is None or not artifacts.is_here(parent, name):
             return False
@@ -78,9 +79,10 @@ class Ownership:
         return place != self.place and original is not None and parent in _read_ledger(original)
 
     def _computed(self, children: Sequence[Run]) -> bool:
-        """Whether the current children of a parent run of release 1 were computed in this folder.
+        """Whether this folder computed the current children of a parent run that names no folder.
 
-        One run with the same `seconds` proves it. Counts have none, so all of them must be here.
+        Release 1 wrote such parents. One child whose `seconds` match a local result proves it. Gate
+        counts have no `seconds`, so if there are only counts, all of them must be here.
         """
         timed, counted = [], []
         for run in filter(is_current, filter(is_complete, children)):

@@ -22,7 +22,7 @@ from burgersflow.tracking import tags as tag
 _LARGEST_EXACT_DOUBLE = 2**53
 _LONGEST_TAG = 2000
 _LONGEST_NAME = 240
-_STANDINGS = ("success_rate", "error_median", "evaluations_to_target")
+_LEADERBOARD_COLUMNS = ("success_rate", "error_median", "evaluations_to_target")
 _JOB_TABLES = ("resources.csv", "runs.csv", "estimates.csv")
 _STUDY_FILES = (
     *("config.json", "runs.csv", "resources.csv", "problems.csv", "estimates.csv", "readout.csv"),
@@ -108,7 +108,7 @@ def _diagnosis(row: Mapping[str, str]) -> tuple[dict[str, float], dict[str, str]
 
 
 def _parse_number(text: str) -> float:
-    """A cell of a table. A count stays an integer, so that it keeps all its digits."""
+    """Read a cell of a table. A count stays an integer, so that it keeps all its digits."""
     return int(text) if text.isdecimal() else float(text)
 
 
@@ -126,10 +126,10 @@ def _as_doubles(numbers: Mapping[str, float]) -> tuple[dict[str, float], dict[st
     return metrics, exact
 
 
-def _trace(folder: Path, most: int | None) -> tuple[list[tuple[int, float]], dict[str, str]]:
-    """At most `most` points of a run's trace, and a tag if that leaves some out."""
+def _trace(folder: Path, max_points: int | None) -> tuple[list[tuple[int, float]], dict[str, str]]:
+    """At most `max_points` points of a run's trace, and a tag if that leaves some out."""
     costs = [float(point["cost"]) for point in rows_of(folder / "trace.csv")]
-    trace = [(step, costs[step]) for step in thinned(len(costs), most or len(costs))]
+    trace = [(step, costs[step]) for step in thinned(len(costs), max_points or len(costs))]
     return trace, {tag.TRACE_POINTS: str(len(trace))} if len(trace) < len(costs) else {}
 
 
@@ -143,9 +143,9 @@ def _family_counts(folder: Path) -> dict[str, float]:
 
 
 def _job_record(
-    row: Mapping[str, str], params: Mapping[str, Any], label: str, most: int | None
+    row: Mapping[str, str], params: Mapping[str, Any], label: str, max_points: int | None
 ) -> Record:
-    """The record of one row of such a table as runs.csv."""
+    """The record of a row of runs.csv, resources.csv or estimates.csv."""
     folder = Path(row["run_dir"])
     summary = read_json(folder / "summary.json")
     metrics, tags = _diagnosis(row)
@@ -154,7 +154,7 @@ def _job_record(
     if "error" in summary:
         tags[tag.ERROR] = summary["error"][:_LONGEST_TAG]
     else:
-        trace, thinning = _trace(folder, most)
+        trace, thinning = _trace(folder, max_points)
         tags |= thinning
     if trace:
         metrics.pop("cost", None)  # the trace ends on it
@@ -174,22 +174,22 @@ def _job_record(
 
 def job_records(study: Path) -> Iterator[tuple[str, Record]]:
     """The id and record of each row of the tables that list jobs."""
-    most = read_json(study / "config.json").get("trace_points")
+    max_points = read_json(study / "config.json").get("trace_points")
     for name in _JOB_TABLES:
         rows = rows_of(study / name)
         settings = [flat(read_json(Path(row["run_dir"]) / "config.json")) for row in rows]
         for row, params, label in zip(rows, settings, labels_of(settings), strict=True):
-            yield row["run_id"], _job_record(row, params, label, most)
+            yield row["run_id"], _job_record(row, params, label, max_points)
 
 
-def _standings(study: Path) -> dict[str, float]:
-    """The leaderboard's main columns, under keys in the characters that MLflow allows."""
+def _leaderboard_metrics(study: Path) -> dict[str, float]:
+    """The leaderboard's main columns as metrics, with only the characters that MLflow allows."""
     board, metrics = rows_of(study / "tables" / "leaderboard.csv"), {}
     several = len({row["problem"] for row in board}) > 1
     for row in board:
         name = re.sub(r"[^\w .-]", "_", row["contender"].replace("=", " ")).replace("..", "_")
         name = f"{row['problem']}/{name[:150]}" if several else name[:150]
-        for key in _STANDINGS:
+        for key in _LEADERBOARD_COLUMNS:
             if math.isfinite(value := float(row[key] or "nan")):
                 metrics[f"{key}/{name}"] = value
     return metrics
@@ -201,5 +201,5 @@ def study_record(study: Path) -> Record:
         name=study.name,
         tags=_tags("study", provenance()),
         artifacts=[study / name for name in _STUDY_FILES if (study / name).exists()],
-        metrics=_standings(study),
+        metrics=_leaderboard_metrics(study),
     )

@@ -1,4 +1,4 @@
-"""The tags by which publishing knows its runs again."""
+"""The names of the MLflow tags that publishing sets, and by which it recognises its runs."""
 
 KIND = "burgersflow.kind"
 """`study` on a parent run; on a child, the stage of its job."""
@@ -18,7 +18,7 @@ GIVEN_NAME = "burgersflow.given_name"
 FOLDER = "burgersflow.folder"
 """On a parent run, the study's folder when it last changed the run. Release 1 did not set it."""
 OF_THE_DIAGNOSIS = ("burgersflow.largest_error", "burgersflow.warning")
-"""These can change, or go, while the job's own result stays the same."""
+"""The tags from the problem's diagnosis. They can change while the job's result stays the same."""
 
 NAME = "mlflow.runName"
 PARENT = "mlflow.parentRunId"

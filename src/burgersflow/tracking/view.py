@@ -46,7 +46,7 @@ def _view(study: Path) -> dict[str, object] | None:
 
 
 def page_of(client: MlflowClient, study: Path) -> str:
-    """Store the study's view, and return its address within the UI; that of the start if none."""
+    """Store the study's view, and return its path in the UI; the home page if it has no runs."""
     experiment = client.get_experiment_by_name(study.name)
     if experiment is None or experiment.lifecycle_stage != "active" or not (view := _view(study)):
         return "/"

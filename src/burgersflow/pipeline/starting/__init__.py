@@ -1,1 +1,1 @@
-"""How a job's process starts: by itself, or forked from one that has loaded the libraries."""
+"""How a job's process starts: by itself, or from a fork server that has loaded the libraries."""

@@ -1,1 +1,1 @@
-"""Who is at work in a working directory, on this machine or on a cluster."""
+"""Find out which processes and cluster jobs are using a working directory."""

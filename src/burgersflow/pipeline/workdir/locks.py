@@ -1,7 +1,7 @@
-"""One invocation at a time in a working directory, and a clean start after one was killed.
+"""Let one invocation at a time use a working directory, and clean up after one that was killed.
 
-Three locks tell who is at work, and each dies with its process. A command holds the first from its
-start to its end. Snakemake holds the second, since it takes a moment to notice that its command was
+There are three locks, each of which ends with its process. A command holds the first from its start
+to its end. Snakemake holds the second, since it takes a moment to notice that its command was
 killed. The jobs share the third, since they go on when Snakemake is killed.
 """
 
@@ -116,7 +116,7 @@ def claim_for_snakemake(workdir: Path) -> list[FileLock]:
 
 @contextmanager
 def job_at_work(workdir: Path) -> Iterator[None]:
-    """Let a later run see that a job is still working here."""
+    """Hold the jobs' shared lock during the block, so that a later run waits for this job."""
     with ExitStack() as stack:
         with suppress(OSError):  # some clusters' file systems have no locks
             file = stack.enter_context((workdir / _JOBS_LOCK).open("a+"))
@@ -134,7 +134,7 @@ def _has_job_at_work(workdir: Path) -> bool:
 
 
 def leftover_jobs(workdir: Path) -> str | None:
-    """What to tell the user while jobs of an earlier run are queued or running."""
+    """A message for the user if jobs of an earlier run are queued or running; else None."""
     name = slurm.recorded_run(workdir)
     if name and slurm.has_unfinished_jobs(name):
         return (
@@ -193,7 +193,7 @@ def tidy(workdir: Path) -> None:
 
 
 def disk_warning(workdir: Path) -> str | None:
-    """What to tell the user if the folder's disk is full."""
+    """A message for the user if the folder's disk is full; else None."""
     if shutil.disk_usage(workdir).free > _FULL_DISK_BYTES:
         return None
     return "The disk is full. Finished results are kept; make room, and run the same command again."

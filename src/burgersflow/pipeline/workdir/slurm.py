@@ -7,8 +7,11 @@ jobs can be found after Snakemake has gone.
 import os
 import shutil
 import subprocess
+import sys
+import time
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 from burgersflow.storage.files import write_text
 
@@ -21,7 +24,7 @@ class SlurmError(RuntimeError):
     """A command of SLURM's failed, or gave no answer."""
 
 
-def _ask(*words: str) -> str:
+def _run_command(*words: str) -> str:
     # A user's SQUEUE_STATES or SCANCEL_PARTITION would hide some of the jobs.
     environment = {
         name: value
@@ -39,8 +42,11 @@ def _ask(*words: str) -> str:
     return done.stdout
 
 
-def _listed(name: str, *options: str) -> dict[str, str]:
-    table = _ask("squeue", "--all", "--array", "--noheader", "-o%i|%T", f"--name={name}", *options)
+def _squeue(name: str, *options: str) -> dict[str, str]:
+    """The state of each job of this name that `squeue` lists, by its id."""
+    table = _run_command(
+        "squeue", "--all", "--array", "--noheader", "-o%i|%T", f"--name={name}", *options
+    )
     rows = (line.strip().partition("|") for line in table.splitlines())
     return {job: state for job, _, state in rows if state}
 
@@ -48,7 +54,7 @@ def _listed(name: str, *options: str) -> dict[str, str]:
 def job_states(name: str, clusters: Collection[str] = ()) -> dict[str, str]:
     """The state of each job of this name that SLURM still remembers, by its id."""
     options = [f"--clusters={','.join(clusters)}"] if clusters else []
-    return _listed(name, "--states=all", *options)
+    return _squeue(name, "--states=all", *options)
 
 
 def has_unfinished_jobs(name: str) -> bool:
@@ -56,7 +62,7 @@ def has_unfinished_jobs(name: str) -> bool:
     if not shutil.which("squeue"):
         return False
     try:
-        return bool(_listed(name))
+        return bool(_squeue(name))
     except SlurmError as error:
         raise SlurmError(
             f"cannot tell whether the SLURM jobs named {name} still work in this folder ({error}); "
@@ -66,7 +72,7 @@ def has_unfinished_jobs(name: str) -> bool:
 
 def cancel(name: str) -> None:
     """End every job of this name."""
-    _ask("scancel", f"--name={name}")
+    _run_command("scancel", f"--name={name}")
 
 
 def record_run(workdir: Path, name: str) -> None:
@@ -99,3 +105,64 @@ def record_success(workdir: Path) -> None:
 def has_succeeded(workdir: Path, job: str) -> bool:
     """Whether the job of this id has called `record_success`."""
     return (workdir / _RECORDS / job).exists()
+
+
+class JobStates:
+    """Finds the state of the jobs that the executor's own query has left out."""
+
+    def __init__(self, workdir: Path, name: str, latency_seconds: float) -> None:
+        self._workdir = workdir
+        self._name = name
+        self._latency_seconds = latency_seconds
+        self._forgotten_since: dict[str, float] = {}
+
+    def of(self, jobs: Collection[str], clusters: Collection[str] = ()) -> dict[str, str]:
+        """The states by job id; none while SLURM does not answer."""
+        if not jobs:
+            return {}
+        try:
+            listed = job_states(self._name, clusters)
+        except SlurmError:
+            return {}
+        return {job: listed.get(job) or self._of_forgotten(job) for job in jobs}
+
+    def _of_forgotten(self, job: str) -> str:
+        """The state of a job that SLURM has forgotten, judged by its note of success.
+
+        Its outputs cannot tell how it ended, because an output folder may be half full.
+        """
+        if has_succeeded(self._workdir, job):
+            return "COMPLETED"
+        # A shared file system may be slow to show the job's note.
+        since = self._forgotten_since.setdefault(job, time.monotonic())
+        return "FAILED" if time.monotonic() - since >= self._latency_seconds else "COMPLETING"
+
+
+def watch(executor: Any, workdir: Path, latency_seconds: float) -> None:
+    """Record the name of the executor's jobs, and keep the executor from waiting for ever.
+
+    Snakemake's SLURM executor has two ways to lose a job. SLURM forgets a job `MinJobAge` seconds
+    after its end, and the executor takes a job that is not listed for one that is still to come.
+    And when a query fails, as `sacct` always does without accounting, it stops asking about the
+    jobs that were active. Neither has a setting, so its queries are wrapped, and `JobStates` fills
+    in the jobs that they leave out.
+    """
+    record_run(workdir, executor.run_uuid)
+    states = JobStates(workdir, executor.run_uuid, latency_seconds)
+    plugin: Any = sys.modules[type(executor).__module__]
+    own_check, own_query = executor.check_active_jobs, plugin.query_job_status
+    active: set[str] = set()
+
+    def check_active_jobs(jobs: list[Any]) -> Any:
+        active.clear()
+        active.update(job.external_jobid for job in jobs)
+        return own_check(jobs)
+
+    async def query_job_status(command: str, logger: Any) -> tuple[dict[str, str], float]:
+        found, seconds = await own_query(command, logger)
+        found = found or {}
+        missing = active - found.keys()
+        return found | states.of(missing, executor._submitted_job_clusters), seconds or 0.0
+
+    executor.check_active_jobs = check_active_jobs
+    plugin.query_job_status = query_job_status

@@ -1,4 +1,4 @@
-"""Keep the artifacts of a database's runs in the folder that published them, wherever it goes.
+"""Keep a database's artifact paths right when the working directory is moved or copied.
 
 MLflow stores the absolute place of each run's artifacts, and its client cannot change one. So
 this module edits two columns: `runs.artifact_uri` and `experiments.artifact_location`.
@@ -22,7 +22,7 @@ _MOVE_EXPERIMENT = text("UPDATE experiments SET artifact_location = :uri WHERE e
 
 
 def is_gone(path: Path) -> bool:
-    """Whether nothing is at `path`. What we may not look at is taken to be there."""
+    """Whether `path` does not exist. A path that we may not look at counts as existing."""
     try:
         return not path.exists()
     except PermissionError:
@@ -61,7 +61,7 @@ def _short_link(root: Path) -> Path:
 
 
 class ArtifactFolder:
-    """The folder `results/_artifacts`, as one database sees it.
+    """The folder `results/_artifacts`, and the paths to it that one database holds.
 
     Args:
         engine: The database.
@@ -79,6 +79,7 @@ class ArtifactFolder:
         return (self._folder / study).resolve()
 
     def _fits(self, root_uri: str) -> bool:
+        """Whether the URIs of the runs under this root fit into the database's column."""
         return self.engine.dialect.name == "sqlite" or len(root_uri) <= _LONGEST_ROOT
 
     def root_uri(self, study: str) -> str:
@@ -96,8 +97,8 @@ class ArtifactFolder:
         path = _managed_path(run.info.artifact_uri)
         return path is not None and not self.is_here(run, study) and not is_gone(path)
 
-    def settle(self, run: Run, study: str) -> str:
-        """The URI to upload a run's artifacts to. A run that has none yet is pointed here."""
+    def upload_uri(self, run: Run, study: str) -> str:
+        """The URI to upload a run's artifacts to. A run without artifacts is first pointed here."""
         uri: str = run.info.artifact_uri
         path = _managed_path(uri)
         needs_a_server = uri.startswith("mlflow-artifacts:")
@@ -107,7 +108,7 @@ class ArtifactFolder:
                 connection.execute(_MOVE_RUN, {"uri": uri, "id": run.info.run_id})
         return uri
 
-    def mend_experiment(self, experiment: str, old: str, new: str) -> None:
+    def relocate_experiment(self, experiment: str, old: str, new: str) -> None:
         """Give an experiment the location `new`, if its `old` one is gone or too long."""
         path = _managed_path(old)
         if path and old != new and (is_gone(path) or not self._fits(old)):

@@ -1,6 +1,7 @@
 """Add many finished runs to the embedded store in one transaction, through MLflow's table models.
 
 MLflow's client commits ten times for each run, which takes longer than a short run does.
+`benchmarks/machinery.py` measures the difference.
 """
 
 import shutil
@@ -23,7 +24,7 @@ _TABLES = (models.SqlRun, models.SqlParam, models.SqlTag, models.SqlMetric, mode
 
 
 class BulkWriter:
-    """A run is in the store whole, or not at all."""
+    """Collects new runs and inserts them together, so that each is stored whole or not at all."""
 
     def __init__(self, engine: Engine, experiment: str, root: Path) -> None:
         """Write runs to the experiment with this id, and their artifacts to the folder `root`."""
@@ -35,7 +36,7 @@ class BulkWriter:
         return scratch_for(self._root / run_id)
 
     def add(self, record: Record, tags: Mapping[str, str]) -> str:
-        """The id that the run has once it is flushed."""
+        """Queue a run for the next `flush`, copy its artifacts, and return its MLflow id."""
         run_id, now = uuid.uuid4().hex, int(time.time() * 1000)
         for file, folder in record.files():
             target = self._staging(run_id) / "artifacts" / (folder or "")

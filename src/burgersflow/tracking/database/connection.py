@@ -46,7 +46,7 @@ class Connection:
 
 
 def _lock(file: Path) -> FileLock:
-    """Processes that create or upgrade one SQLite store together would crash in its migration."""
+    """The lock on an SQLite store. Two processes that migrate it at once would crash."""
     return FileLock(f"{file}.lock")
 
 

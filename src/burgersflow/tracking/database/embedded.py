@@ -53,7 +53,7 @@ def is_damaged(store: Path) -> bool:
 
 
 def schema_stamp(store: Path) -> dict[str, str | None]:
-    """The store's schema and the installed MLflow. While neither changes, no upgrade is due."""
+    """The versions of the store's schema and of MLflow. No upgrade is due while both stay."""
     return {"revision": revision_of(store, "ro"), "mlflow": version("mlflow")}
 
 
@@ -66,9 +66,10 @@ def _has_its_files(run_id: str, uri: str | None, root: Path) -> bool:
 
 
 def is_published(store: Path, receipt: Path) -> bool:
-    """Whether the store in use still shows all that a study's receipt lists. Nothing is written.
+    """Whether the embedded store still has every run that `receipt`, a study's mlflow.json, lists.
 
-    Another store than the embedded one can be asked only by publishing again.
+    Nothing is written. If another store is in use the answer is no, since only publishing again can
+    check that one.
     """
     if chosen_uri():
         return False

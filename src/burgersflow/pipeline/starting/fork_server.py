@@ -1,4 +1,4 @@
-"""A process that loads the libraries once, and forks itself for each job of a study.
+"""The fork server, which imports the libraries once and forks itself for each job of a study.
 
 Importing them takes seconds, which is longer than most jobs work. `burgersflow run` starts this
 server with a listening socket, and it ends when its stdin is closed. A job is still a process of
@@ -19,8 +19,13 @@ from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
-from burgersflow.pipeline.starting.alone import prepare_process, run_job
-from burgersflow.pipeline.starting.client import ACCEPTED, STREAMS, is_own
+from burgersflow.pipeline.starting.job_process import (
+    ACCEPTED,
+    STREAMS,
+    is_same_user,
+    prepare_process,
+    run_job,
+)
 
 _FIRST_NEEDED = ("pandas", "scipy.sparse.linalg", "qiskit.qpy", "burgersflow.pipeline.plan")
 _LATER_NEEDED = (
@@ -30,7 +35,7 @@ _LATER_NEEDED = (
 
 
 def _preload() -> Iterator[None]:
-    """Load what the jobs need, roughly in their order, and pause after each part."""
+    """Import what the jobs need, roughly in their order. Each `yield` lets a waiting job start."""
     for name in _FIRST_NEEDED:
         import_module(name)
         yield
@@ -48,7 +53,7 @@ def _preload() -> Iterator[None]:
         yield
 
 
-def _take_over(connection: socket.socket) -> str:
+def _adopt_client(connection: socket.socket) -> str:
     """Adopt a client's streams, folder and variables, and return the rule that it is to run."""
     _, streams, _, _ = socket.recv_fds(connection, 1, len(STREAMS))
     with connection.makefile("rb") as lines:
@@ -67,8 +72,8 @@ def _take_over(connection: socket.socket) -> str:
     return str(request["rule"])
 
 
-def _status_of(rule: str) -> int:
-    """Run a job, and end it as the interpreter would."""
+def _exit_status(rule: str) -> int:
+    """Run a job, and return the exit status that the interpreter would give."""
     try:
         run_job(rule)
     except SystemExit as stop:
@@ -82,11 +87,11 @@ def _status_of(rule: str) -> int:
     return 0
 
 
-def _work(connection: socket.socket) -> NoReturn:
-    """Be one job's process."""
+def _serve_client(connection: socket.socket) -> NoReturn:
+    """Run a client's job in this forked process, send it the exit status, and exit."""
     try:
         gc.enable()
-        status = _status_of(_take_over(connection))
+        status = _exit_status(_adopt_client(connection))
         for stream in (sys.stdout, sys.stderr):
             with suppress(OSError):
                 stream.flush()
@@ -96,13 +101,14 @@ def _work(connection: socket.socket) -> NoReturn:
 
 
 def _reap() -> None:
+    """Collect the forked processes that have ended."""
     with suppress(ChildProcessError):
         while os.waitpid(-1, os.WNOHANG)[0]:
             pass
 
 
 def serve(listener: socket.socket) -> None:
-    """Fork for each client, and go on loading while there is none."""
+    """Fork for each client that connects, and go on importing while none is waiting."""
     loading, is_loaded = _preload(), False
     while True:
         ready, _, _ = select.select([sys.stdin, listener], [], [], None if is_loaded else 0)
@@ -113,9 +119,9 @@ def serve(listener: socket.socket) -> None:
             continue
         gc.freeze()  # or a job's first collection would copy every page that it shares with us
         with listener.accept()[0] as connection:
-            if is_own(connection) and not os.fork():
+            if is_same_user(connection) and not os.fork():
                 listener.close()
-                _work(connection)
+                _serve_client(connection)
         _reap()
 
 

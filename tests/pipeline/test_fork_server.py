@@ -10,11 +10,11 @@ from pathlib import Path
 import psutil
 import pytest
 
-from burgersflow.cli.job_server import job_server
+from burgersflow.cli.children import fork_server
 from burgersflow.config.parsing import load_study
 from burgersflow.config.plugin_path import SEARCH_PATH
 from burgersflow.pipeline.plan import Plan
-from burgersflow.pipeline.starting.client import SERVER
+from burgersflow.pipeline.starting.job_process import SERVER
 from burgersflow.storage.scratch import is_running
 
 import driving
@@ -58,7 +58,7 @@ def test_the_same_files_output_and_status_with_a_server_and_with_a_dead_one(
         assert ("Traceback" in output, status) == (True, 1), output
         return (folder / job.directory / "solution.npy").read_bytes()
 
-    with job_server():
+    with fork_server():
         served, name = outcome("served"), os.environ[SERVER]
     monkeypatch.setenv(SERVER, name)
     assert outcome("alone") == served
@@ -80,7 +80,7 @@ def test_a_job_and_its_client_do_not_outlive_each_other(plan, tmp_path):
         assert job.pid != client.pid
         return client, job, worker
 
-    with job_server():
+    with fork_server():
         for rule, job in stages.items():
             assert finish(rule, job.model_dump_json(), tmp_path)[1] == 0
         client, job, worker = held()
