@@ -6,7 +6,8 @@ import sys
 
 from burgersflow.simulator.threads import allowance
 
-NAMES = ("gradients", "hadamard", "shots", "counting", "memory", "sweeps", "waiting")
+_WHOLE_STUDIES = ("sweeps", "waiting", "machinery")
+NAMES = ("gradients", "hadamard", "shots", "counting", "memory", *_WHOLE_STUDIES)
 _LIBRARIES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON", "QULACS")
 
 
@@ -17,7 +18,7 @@ def main(names: list[str]) -> int:
     status = 0
     for name in names or NAMES:
         for threads in sorted({1, allowance() if name == "gradients" else 1}):
-            title = name if name in ("sweeps", "waiting") else f"{name}, {threads} thread(s) each"
+            title = name if name in _WHOLE_STUDIES else f"{name}, {threads} thread(s) each"
             print(f"\n## {title}", flush=True)
             limits = {f"{library}_NUM_THREADS": str(threads) for library in _LIBRARIES}
             words = [sys.executable, "-m", f"benchmarks.{name}"]
