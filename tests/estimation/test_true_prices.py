@@ -14,6 +14,8 @@ from burgersflow.estimation import discretisation
 from burgersflow.estimation.discretisation import Discretisation
 from burgersflow.estimation.limits import OutOfReach
 from burgersflow.estimation.resolution import Resolution
+from burgersflow.estimation.survey import survey
+from burgersflow.model.conditioning import least_singular_value
 
 pytestmark = pytest.mark.filterwarnings("ignore:the last level's energy")
 
@@ -36,6 +38,12 @@ def test_a_wave_that_vanishes_on_a_grid_between_walls_is_seen():
     resolution = Resolution(Problem(**RIPPLE | keys | {"t_final": 0.01}), 0.01)
     mean = 2 / (21 * np.pi)  # of the wave
     assert resolution.between_the_points(4) == pytest.approx((3 + 4 * mean) ** -0.5, rel=0.01)
+
+
+def test_a_flow_that_vanishes_at_every_point_of_a_grid_is_judged():
+    resolution = Resolution(Problem(**RIPPLE | {"initial": "sin(16*x)", "nu": 0.002}), 0.01)
+    assert resolution.between_the_points(32) == pytest.approx(1)
+    assert resolution.fewest_points(0.01, 2048) == 64
 
 
 def test_a_narrow_pulse_is_seen():
@@ -72,6 +80,16 @@ def test_the_sizes_that_stand_in_for_a_large_system_follow_the_forcing():
     assert lengths == pytest.approx(2**0.5 * (1 - np.cos(62 * np.pi * t)), abs=0.06)
 
 
+@pytest.mark.slow
+def test_an_extrapolated_singular_value_follows_the_forcing():
+    # At 8 levels this forcing would seem to be constant.
+    keys = {"equation": "nu*u_xx - u*u_x + 13*sin(x)*cos(14*pi*t)", "initial": "0.3*sin(x)"}
+    problem = Problem(**SINE | keys | {"t_final": 1}, n_x=8, n_t=128, alpha=2, scale="auto")
+    found = survey(problem, Discretisation(problem, 0.01))
+    assert "kappa" in found.extrapolated
+    assert found.least == pytest.approx(least_singular_value(problem), rel=0.1)
+
+
 def test_the_last_energy_has_its_own_error_and_a_warning():
     with pytest.warns(RuntimeWarning, match="energy is off the PDE's by a relative 0.16") as caught:
         found = estimate(Problem(**COOLED))
@@ -86,6 +104,7 @@ def test_the_last_energy_has_its_own_error_and_a_warning():
     assert abs(solved / ratio - 1) <= found.summary["energy_solver_error"]
 
 
+@pytest.mark.slow
 def test_an_energy_within_the_tolerance_gives_no_warning():
     keys = {"boundary": "dirichlet", "initial": "1 + x", "length": 1}  # a steady state
     with warnings.catch_warnings(action="error"):

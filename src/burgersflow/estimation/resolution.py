@@ -6,7 +6,7 @@ interpolated, and compared with its values at *probes*. The probes are no refine
 and are dense enough to see each feature of the initial condition and of the forcing.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -31,6 +31,8 @@ _PROBES_FOR_THE_ENERGY = 1024
 _REFERENCE_SHARE = 0.003  # of the tolerance
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
+_Function = Callable[[Reals], Reals]
+
 
 def _irregular(count: int) -> Reals:
     """One place in each of `count` equal parts of (0, 1). No oscillation is in step with them."""
@@ -43,7 +45,7 @@ def _total_variation(values: Reals) -> float:
 
 
 def _probes_to_see(
-    functions: list[Callable[[Reals], Reals]],
+    functions: Sequence[_Function],
     start: float,
     extent: float,
     probes: Callable[[int], Reals],
@@ -95,7 +97,10 @@ class Resolution:
     def _probe_counts(self) -> tuple[int, int]:
         """The number of probes in x that see u0 and each f(x), and in t that see each g(t)."""
         pde, x_min, length = self._pde, self._pde.domain.x_min, self._pde.domain.length
-        of_x = [pde.start, *(partial(forcing.f.sample, "x") for forcing in pde.forcings)]
+        of_x: list[_Function] = [
+            pde.start,
+            *(partial(forcing.f.sample, "x") for forcing in pde.forcings),
+        ]
         of_t = [partial(forcing.g.sample, "t") for forcing in pde.forcings]
         try:
             return (
@@ -105,11 +110,11 @@ class Resolution:
         except ValueError as error:  # one of them is not finite somewhere
             raise Unresolved(str(error)) from None
 
-    def _solution(self, in_space: Reals, in_time: Reals) -> Reals:
-        """u[time, point] at these places."""
+    def _solution(self, in_space: Reals, in_time: Reals, typical: float = 0.0) -> Reals:
+        """u[time, point] at these places; `typical` is its size elsewhere, if that is known."""
         x = self._pde.domain.x_min + self._pde.domain.length * in_space
         t = self._t_final * in_time
-        return reference.at_points(self._pde, x, t, _REFERENCE_SHARE * self._tolerance)
+        return reference.at_points(self._pde, x, t, _REFERENCE_SHARE * self._tolerance, typical)
 
     def _errors_in_space(self, finest: int) -> dict[int, float]:
         """By n_x, the error of the trigonometric interpolant, or between walls of the spline."""
@@ -118,7 +123,8 @@ class Resolution:
         at_times = np.append(0, _irregular(min(times, _MOST_VALUES // len(probes))))
         grids = {n_x: self._grid(n_x) for n_x in _solved_with(finest)}
         nodes = np.unique(np.concatenate(list(grids.values())))
-        exact, at_nodes = self._solution(probes, at_times), self._solution(nodes, at_times)
+        exact = self._solution(probes, at_times)
+        at_nodes = self._solution(nodes, at_times, float(np.sqrt(np.mean(exact**2))))
         errors = {}
         for n_x, grid in grids.items():
             values = at_nodes[:, np.searchsorted(nodes, grid)]

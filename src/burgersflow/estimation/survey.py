@@ -1,13 +1,14 @@
 """A candidate's smallest singular value and the sizes of its solution, at any size."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from burgersflow.circuits.rhs.smooth import rhs_norm
 from burgersflow.diagnosis.indicators import step_through
-from burgersflow.estimation.discretisation import Discretisation, can_step
+from burgersflow.estimation.discretisation import ROUGHLY, Discretisation, can_step
 from burgersflow.model.conditioning import least_singular_value
 from burgersflow.model.problem import Problem
 from burgersflow.model.regridding import regridded
@@ -29,12 +30,9 @@ class Survey(NamedTuple):
 
 
 def _with_sizes(problem: Problem, n_x: int, alpha: int) -> Problem:
-    """A stand-in with few time levels, whose scale goes as sqrt(n_x), like the 2-norm of u."""
-    n_t = min(problem.n_t, _FEWEST_LEVELS)
-    scheme = problem.scheme if n_t == problem.n_t else "crank-nicolson"
+    """A stand-in whose scale goes as sqrt(n_x), like the 2-norm of u."""
     scale = problem.scale * math.sqrt(n_x / problem.n_x)
-    changes = {"alpha": alpha, "scheme": scheme, "scale": scale, "initial": "1"}
-    return regridded(problem, n_x, n_t, changes)
+    return regridded(problem, n_x, problem.n_t, {"alpha": alpha, "scale": scale, "initial": "1"})
 
 
 def _finest(problem: Problem, alpha: int) -> int:
@@ -45,6 +43,7 @@ def _finest(problem: Problem, alpha: int) -> int:
     return n_x
 
 
+@lru_cache(maxsize=8)
 def _log_least(problem: Problem, n_x: int, alpha: int) -> float:
     return math.log(least_singular_value(_with_sizes(problem, n_x, alpha)))
 
@@ -62,13 +61,18 @@ def _at_the_second_order(problem: Problem) -> float:
     return value
 
 
-def extrapolated_singular_value(problem: Problem) -> float:
-    """The smallest singular value, from those of smaller systems.
+def extrapolated_singular_value(problem: Problem, levels: int = _FEWEST_LEVELS) -> float:
+    """The smallest singular value, from those of smaller systems with at most so many levels.
 
     Each Carleman order lowers it by about the same factor. That factor grows with n_x until the
     grid resolves the viscous scale, which is seen at alpha = 2, where fine grids are cheap. And it
     falls as 1 / n_t.
     """
+    if problem.n_t > levels:
+        shorter = regridded(problem, problem.n_x, levels, {"scheme": "crank-nicolson"})
+        return (
+            extrapolated_singular_value(shorter, levels) * (levels + 1 / 2) / (problem.n_t + 1 / 2)
+        )
     alpha = problem.alpha
     while alpha > 2 and not can_step(_with_sizes(problem, _FEWEST_POINTS, alpha), _LANCZOS_PASSES):
         alpha -= 1
@@ -78,7 +82,14 @@ def extrapolated_singular_value(problem: Problem) -> float:
         value += missing * min(value - _log_least(problem, n_x, alpha - 1), 0)
     if problem.alpha > 1 and n_x < problem.n_x:
         value += (problem.alpha - 1) * (_at_the_second_order(problem) - _log_least(problem, n_x, 2))
-    return math.exp(value) * (min(problem.n_t, _FEWEST_LEVELS) + 1 / 2) / (problem.n_t + 1 / 2)
+    return math.exp(value)
+
+
+def _levels_of_a_stand_in(problem: Problem, errors: Discretisation) -> int:
+    """Above order 1 the matrix holds the forcing, so a stand-in's levels must follow it."""
+    if problem.alpha == 1 or not problem.is_forced:
+        return _FEWEST_LEVELS
+    return max(errors.resolution.fewest_levels(ROUGHLY, problem.n_t) or problem.n_t, _FEWEST_LEVELS)
 
 
 def survey(problem: Problem, errors: Discretisation) -> Survey:
@@ -87,7 +98,7 @@ def survey(problem: Problem, errors: Discretisation) -> Survey:
     if can_step(problem, _LANCZOS_PASSES):
         least = least_singular_value(problem)
     else:
-        least = extrapolated_singular_value(problem)
+        least = extrapolated_singular_value(problem, _levels_of_a_stand_in(problem, errors))
         extrapolated.append("kappa")
     if can_step(problem):
         velocity, probabilities = step_through(problem)

@@ -27,9 +27,9 @@ class _Case:
     problem: Problem = field(compare=False)
 
 
-def _in_the_2_norm(initial: Reals, errors: Reals, attempt: Attempt) -> float:
-    """The size of an attempt's errors, over that of its values and the initial ones."""
-    size = math.hypot(np.linalg.norm(initial), np.linalg.norm(attempt.velocity))
+def _in_the_2_norm(known: float, errors: Reals, attempt: Attempt) -> float:
+    """The size of an attempt's errors, over that of its values and of others of a known norm."""
+    size = math.hypot(known, np.linalg.norm(attempt.velocity))
     return float(np.linalg.norm(errors) / size) if errors.any() else 0.0
 
 
@@ -37,7 +37,7 @@ def _in_the_2_norm(initial: Reals, errors: Reals, attempt: Attempt) -> float:
 def _solved(case: _Case) -> Reference | str:
     """The solution or else the cause of its failure, which takes longest and so is kept too."""
     problem, initial = case.problem, case.problem.initial_velocity()
-    relative = partial(_in_the_2_norm, initial)
+    relative = partial(_in_the_2_norm, float(np.linalg.norm(initial)))
     wanted = _WANTED_OF_COLE_HOPF if cole_hopf.applies_to(case.pde) else _WANTED_OF_STEPS
     usable = _USABLE
     if case.wanted:
@@ -69,15 +69,18 @@ def on_grid(problem: Problem, wanted: float | None = None) -> Reference:
     return _on_grid_of(problem, Pde.of(problem), wanted)
 
 
-def at_points(pde: Pde, x: Reals, t: Reals, wanted: float) -> Reals:
+def at_points(pde: Pde, x: Reals, t: Reals, wanted: float, typical: float = 0.0) -> Reals:
     """u[time, point] at points of the domain and at ascending times, of which the first may be 0.
+
+    `typical` is the size of u elsewhere. Errors count against it too, since u may vanish at all x.
 
     Raises:
         Unresolved: As `on_grid` does.
     """
     try:
         initial = pde.start(x)[np.newaxis] if t[0] == 0 else np.empty((0, len(x)))
-        relative = partial(_in_the_2_norm, initial)
+        known = math.hypot(np.linalg.norm(initial), typical * math.sqrt(len(x) * len(t)))
+        relative = partial(_in_the_2_norm, known)
         request = Request(x, t[len(initial) :], relative, wanted, _USABLE_OVER_WANTED * wanted)
         return np.vstack([initial, routes.solve(pde, request).velocity])
     except ValueError as error:  # u0 or the forcing is not finite somewhere
