@@ -24,8 +24,8 @@ from burgersflow.circuits.verification.lcu_check import check_encodings
 from burgersflow.circuits.verification.probes import probe_states
 from burgersflow.circuits.verification.sampling import check_sampled
 from burgersflow.circuits.verification.verdict import VerificationError
-from burgersflow.resources.gate_counts import count
-from burgersflow.resources.ub_counts import count_preparation
+from burgersflow.resources.gate_counts import count_gates, with_generic_angles
+from burgersflow.resources.state_preparation import count_preparation
 from burgersflow.storage.job_files import TERMS
 
 import reference
@@ -180,8 +180,8 @@ def test_u_b_of_sinusoids_over_many_levels(forcing, initial, n_x, alpha, scheme)
     p = Problem(equation=f"nu*u_xx + {forcing}", initial=initial, scheme=scheme, **sizes)
     rhs = build_system(p).rhs
     assert_allclose(Statevector(prepare_rhs(p)).data, rhs / np.linalg.norm(rhs), atol=1e-13)
-    listed = vars(count(rhs_netlist(p), rotations=True))
-    assert count_preparation(p, "clean").items() <= listed.items()
+    listed = count_gates(with_generic_angles(rhs_netlist(p)))
+    assert replace(count_preparation(p, "clean"), depth=listed.depth) == listed
 
 
 def test_only_a_forcing_has_forcing_terms():

@@ -13,8 +13,9 @@ from burgersflow.circuits.verification.lcu_check import check_encodings
 from burgersflow.circuits.verification.probes import probe_states
 from burgersflow.circuits.verification.simulation import simulate
 from burgersflow.circuits.verification.verdict import VerificationError
-from burgersflow.resources.loaders import cheapest_forcing, cheapest_rhs
-from burgersflow.resources.lowering import without_exact_rotations
+from burgersflow.resources.cost_model import CostModel
+from burgersflow.resources.lowering import lower_netlist
+from burgersflow.resources.state_preparation import cheapest_forcing, cheapest_rhs
 
 import reference
 
@@ -71,7 +72,8 @@ def test_a_sine_costs_a_tenth_or_less_and_grows_with_log_n_x():
 
 def test_a_rough_profile_keeps_the_tree():
     values = np.random.default_rng(0).normal(size=64).tolist()
-    assert cheapest_rhs(Problem(n_x=64, initial={"values": values}), 1e-3, 100).waves is None
+    problem = Problem(n_x=64, initial={"values": values})
+    assert cheapest_rhs(problem, 1e-3, CostModel(100)).n_modes is None
 
 
 @pytest.mark.parametrize("name", ["ry", "rz", "p"])
@@ -79,7 +81,7 @@ def test_a_rough_profile_keeps_the_tree():
 def test_exact_rotations_become_clifford_and_t(name, eighths):
     net = Netlist(1)
     net.gates = [Gate(name, (0,), eighths * np.pi / 4)]
-    lowered = without_exact_rotations(net)
+    lowered = lower_netlist(net, "clean")
     assert sum(gate.name in ("t", "tdg") for gate in lowered.gates) == eighths % 2
     assert all(gate.angle is None for gate in lowered.gates)
     assert Operator(lowered.to_qiskit()).equiv(net.to_qiskit())
@@ -99,7 +101,9 @@ def test_paired_terms_encode_the_matrix(seed, method, clean):
 
 def smooth_terms(p):
     terms = decompose(p)
-    return [cheapest_forcing(t, 1e-9, 100)[0] if t.family == "forcing" else t for t in terms]
+    return [
+        cheapest_forcing(t, 1e-9, CostModel(100))[0] if t.family == "forcing" else t for t in terms
+    ]
 
 
 @pytest.mark.parametrize("clean", [False, True])

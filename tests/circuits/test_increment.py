@@ -7,7 +7,7 @@ from burgersflow.circuits.gates.permutations import append_move
 from burgersflow.circuits.verification.reversible import BasisStates, run, transpose
 from burgersflow.decomposition.moves import Shift
 from burgersflow.model.layout import Register
-from burgersflow.resources.gate_counts import count
+from burgersflow.resources.gate_counts import count_gates
 
 
 def shift(width, idle, clean, step=1, controls=()):
@@ -39,16 +39,16 @@ def test_shifts_add_and_leave_borrowed_and_work_qubits_alone(idle, clean, step, 
 
 @pytest.mark.parametrize("width", [5, 10, 64])
 def test_costs_by_hand(width):
-    assert count(shift(width, 1, True)).t == 8 * (width - 3) + 7
-    assert count(shift(width, width, False), "dirty").t == 16 * (width - 1)
+    assert count_gates(shift(width, 1, True)).t == 8 * (width - 3) + 7
+    assert count_gates(shift(width, width, False), "dirty").t == 16 * (width - 1)
 
 
 @pytest.mark.parametrize("width", range(5, 12))
 def test_one_borrowed_qubit_beats_the_ladder_from_five_bits(width):
     ladder = 7 + sum(16 * k - 26 for k in range(3, width))
-    assert count(shift(width, 1, False), "dirty").t < ladder
+    assert count_gates(shift(width, 1, False), "dirty").t < ladder
 
 
 def test_one_borrowed_qubit_is_enough_for_linear_cost():
-    small, middle, large = (count(shift(w, 1, False), "dirty").t for w in (33, 65, 97))
+    small, middle, large = (count_gates(shift(w, 1, False), "dirty").t for w in (33, 65, 97))
     assert large - middle == middle - small

@@ -15,7 +15,7 @@ from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.cli.commands import app
 from burgersflow.estimation import discretisation, price, survey
 from burgersflow.model.conditioning import least_singular_value
-from burgersflow.resources.lowering import lower_netlist, without_exact_rotations
+from burgersflow.resources.lowering import lower_netlist
 
 pytestmark = pytest.mark.filterwarnings("ignore:the last level's energy")
 
@@ -71,8 +71,7 @@ def test_the_total_follows_from_its_parts(resolved):
 @pytest.mark.parametrize("method", ["reflection", "inversion"])
 def test_the_counts_are_those_of_the_built_circuit(method):
     found = estimate(Problem(**RESOLVED), 0.03, method=method)
-    net = without_exact_rotations(Netlist.from_qiskit(found.circuit))
-    lowered = lower_netlist(net, "clean", rotations=True)
+    lowered = lower_netlist(Netlist.from_qiskit(found.circuit), "clean")
     names = [gate.name for gate in lowered.gates]
     assert found.summary["attempt_t"] == names.count("t") + names.count("tdg")
     assert found.summary["attempt_rotations"] == sum(map(names.count, ("ry", "rz", "p")))

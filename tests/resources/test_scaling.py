@@ -6,13 +6,13 @@ import pytest
 from burgersflow import Problem, count_resources, decompose
 from burgersflow.circuits.encoding import term_netlist
 from burgersflow.resources.fits import fit_growth
-from burgersflow.resources.gate_counts import count
+from burgersflow.resources.gate_counts import count_gates
 
 
 @cache
 def t_counts(method, alpha, work, s):
     terms = decompose(Problem(n_x=2**s, n_t=2**s, alpha=alpha), method)
-    return [count(term_netlist(term, clean=work == "clean"), work).t for term in terms]
+    return [count_gates(term_netlist(term, clean=work == "clean"), work).t for term in terms]
 
 
 @pytest.mark.parametrize("work", ["clean", "dirty"])

@@ -86,7 +86,7 @@ def _counts(cases: list["Case"]) -> dict[str, Any]:
     """Count some cases that differ only in their decomposition, and return what `--json` prints."""
     from burgersflow.decomposition.methods import decompose
     from burgersflow.resources.assessment import assess
-    from burgersflow.resources.pricing import precision_warning
+    from burgersflow.resources.cost_model import precision_warning
     from burgersflow.storage.files import FORMAT_VERSION
 
     rows = []

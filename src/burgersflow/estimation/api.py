@@ -102,7 +102,7 @@ def _gates(price: Price) -> dict[str, Any]:
         "degree": design.polynomial.degree,
         "kappa": design.kappa,
         "subnormalisation": design.subnormalisation,
-        "waves": design.loader.waves or 0,
+        "waves": design.loader.n_modes or 0,
         "guessed_from": design.guess.source,
         "success_probability": design.success_probability(sizes),
         "velocity_probability": sizes.velocity_probability,
@@ -111,7 +111,7 @@ def _gates(price: Price) -> dict[str, Any]:
         "attempt_t": attempt.cost.t,
         "attempt_rotations": attempt.cost.rotations,
         "rotation_precision": price.rotation_precision,
-        "t_per_rotation": price.t_per_rotation,
+        "t_per_rotation": price.cost_model.t_per_rotation,
         **{f"t_{part}": round(t / price.run_probability) for part, t in price.t_by_part.items()},
     }
 
@@ -123,7 +123,7 @@ def _readout(price: Price, tolerance: float) -> dict[str, int | None]:
     known = Reference.of(problem).amplitude / (found.sizes.norm * rhs_norm(problem))
     outcome = np.array([[success * found.last_velocity_probability]])
     needed = preparations(Measurement(success * known**2, outcome, np.ones((1, 1))), tolerance)
-    each = price.attempt.cost.priced(price.t_per_rotation)
+    each = price.cost_model.t_count(price.attempt.cost)
     counts = needed._asdict().items()
     return {f"readout_preparations_{way}": count for way, count in counts} | {
         f"readout_t_{way}": count and count * each for way, count in counts

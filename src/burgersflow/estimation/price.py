@@ -8,7 +8,8 @@ from burgersflow.estimation.discretisation import Shares
 from burgersflow.estimation.settings import EstimateSettings
 from burgersflow.estimation.survey import Survey
 from burgersflow.model.problem import Problem
-from burgersflow.resources.pricing import t_per_rotation
+from burgersflow.resources.cost_model import CostModel
+from burgersflow.resources.gate_counts import GateCounts
 from burgersflow.solvers.qsvt.attempt import Attempt
 from burgersflow.solvers.qsvt.design import Design, Goal, design_for
 from burgersflow.solvers.qsvt.sizes import Sizes, guess_sizes
@@ -17,7 +18,6 @@ _SOLVER_SHARE = 0.85
 """Of the error that the grid leaves, the part for the polynomial and the loaders. The price is
 within a few per cent of its least for any share from 0.7 to 0.95."""
 _ALL_BUT_ROUNDING = 0.999
-_T_PER_CONTROL = 8
 
 
 def _copy_probability(design: Design, sizes: Sizes) -> float:
@@ -67,15 +67,15 @@ class Price:
         return self.rotation_error * math.sqrt(self.run_probability) / rotations
 
     @property
-    def t_per_rotation(self) -> int:
-        return t_per_rotation(-math.log2(self.rotation_precision))
+    def cost_model(self) -> CostModel:
+        return CostModel.for_precision(-math.log2(self.rotation_precision))
 
     @property
     def t_by_part(self) -> dict[str, int]:
-        """The T gates of one run. A round also has two signs, each controlled by most qubits."""
-        parts = self.attempt.costs.items()
-        found = {k: self.attempts_per_run * cost.priced(self.t_per_rotation) for k, cost in parts}
-        return found | {"amplification": 2 * self.rounds * _T_PER_CONTROL * self.attempt.qubits}
+        """The T gates of one run. A round also has two reflections, each an AND of most qubits."""
+        parts = {name: self.attempts_per_run * cost for name, cost in self.attempt.costs.items()}
+        parts["amplification"] = 2 * self.rounds * GateCounts(and_pairs=self.attempt.qubits)
+        return {name: self.cost_model.t_count(counts) for name, counts in parts.items()}
 
     @property
     def t_count(self) -> int:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import pandas as pd
@@ -26,17 +26,24 @@ from burgersflow.resources.assumptions import (
     WorkKind,
     require_countable,
 )
-from burgersflow.resources.gate_counts import Counts, count
-from burgersflow.resources.loaders import cheapest_rhs, count_exactly
+from burgersflow.resources.cost_model import (
+    AUTO_ERROR,
+    CostModel,
+    precision_warning,
+    rotation_precision,
+)
+from burgersflow.resources.gate_counts import GateCounts, count_gates, with_generic_angles
 from burgersflow.resources.lowering import lower_netlist
-from burgersflow.resources.pricing import AUTO_ERROR, precision_warning, price_rotations
 from burgersflow.resources.routing import coupling_map, route
-from burgersflow.resources.ub_counts import count_preparation
+from burgersflow.resources.state_preparation import cheapest_rhs, count_preparation
 from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
 from burgersflow.values.showing import short_repr
 from burgersflow.values.validation import choose
 
+_COUNTS = ("t", "clifford", "cx", "depth", "qubits", "rotations")
+_UB_COUNTS = ("t", "clifford", "rotations", "qubits")
+"""The counts that are reported of a block encoding, and of U_b."""
 _SUMMED = ("t", "clifford", "cx", "depth", "routed_cx", "routed_depth")
 """The costs of a term that get a total, a least and a greatest value."""
 
@@ -72,7 +79,7 @@ class Resources:
 
 @dataclass(frozen=True, eq=False)
 class VerifiedCircuits:
-    """The circuits of a decomposition, and what their check covered."""
+    """The circuits of the terms, the plain and the paired LCU encoding, and what was checked."""
 
     terms: Sequence[Netlist]
     whole: BlockEncoding
@@ -101,15 +108,18 @@ def verified_circuits(
     return VerifiedCircuits(nets, whole, paired, evidence)
 
 
-def _routed(net: Netlist, qubits: int, settings: ResourceSettings) -> Counts:
+def _routed(net: Netlist, qubits: int, settings: ResourceSettings) -> GateCounts:
     """The counts of a circuit once it is lowered, and routed to a device of at least `qubits`."""
-    lowered = lower_netlist(net, settings.work, rotations=True).to_qiskit()
+    lowered = lower_netlist(net, settings.work).to_qiskit()
     routed = route(lowered, coupling_map(settings.device, qubits), settings.seed)
-    return count(Netlist.from_qiskit(routed), rotations=True)
+    return count_gates(Netlist.from_qiskit(routed))
 
 
 def _term_table(
-    terms: Sequence[Term], nets: Sequence[Netlist], settings: ResourceSettings
+    terms: Sequence[Term],
+    nets: Sequence[Netlist],
+    counts: Sequence[GateCounts],
+    settings: ResourceSettings,
 ) -> pd.DataFrame:
     """A row for each term: its name, the size of its coefficient, and the costs of its circuit."""
     table = pd.DataFrame(
@@ -118,14 +128,15 @@ def _term_table(
             "family": [term.family for term in terms],
             "label": [term.label for term in terms],
             "weight": [abs(term.coefficient) for term in terms],
+            **{name: [getattr(each, name) for each in counts] for name in _COUNTS},
         }
-    ).join(pd.DataFrame([count(net, settings.work, rotations=True) for net in nets]))
-    table["work_qubits"] = table["qubits"] - nets[0].data_qubits
+    )
+    table["work_qubits"] = table["qubits"] - (terms[0].num_qubits + 1)
     if settings.device != "all_to_all":
         widest = int(table["qubits"].max())  # one device runs all the terms
         routed = [_routed(net, widest, settings) for net in nets]
-        table["routed_cx"] = [counts.cx for counts in routed]
-        table["routed_depth"] = [counts.depth for counts in routed]
+        table["routed_cx"] = [each.cx for each in routed]
+        table["routed_depth"] = [each.depth for each in routed]
     return table
 
 
@@ -146,57 +157,73 @@ def _summarise(rows: pd.DataFrame) -> dict[str, Any]:
     return summary
 
 
-def _priced(prefix: str, counts: dict[str, int], price: int) -> dict[str, int]:
-    """The counts and their T estimate, at `price` T gates a rotation, with `prefix` on each key."""
-    priced = counts | {"t_estimate": counts["t"] + price * counts["rotations"]}
-    return {f"{prefix}_{key}": value for key, value in priced.items()}
+def _columns(
+    prefix: str, counts: GateCounts, names: Sequence[str], cost_model: CostModel
+) -> dict[str, int]:
+    """The named counts of one circuit and its T estimate, with `prefix` on each key."""
+    found = {f"{prefix}_{name}": getattr(counts, name) for name in names}
+    return found | {f"{prefix}_t_estimate": cost_model.t_count(counts)}
 
 
-def _cheap_preparation(problem: Problem, settings: ResourceSettings, price: int) -> dict[str, Any]:
+def _routed_encoding(net: Netlist, qubits: int, settings: ResourceSettings) -> dict[str, int]:
+    """The columns of the plain encoding on a device; none, if all qubits are coupled."""
+    if settings.device == "all_to_all":
+        return {}
+    routed = _routed(net, qubits, settings)
+    return {"encoding_routed_cx": routed.cx, "encoding_routed_depth": routed.depth}
+
+
+def _cheap_preparation(problem: Problem, work: WorkKind, cost_model: CostModel) -> dict[str, Any]:
     """The columns of the cheaper U_b; none, if the initial condition cannot be sampled."""
     if problem.n_x > MAX_SAMPLED_POINTS:
         return {}
     try:
-        loader = cheapest_rhs(problem, AUTO_ERROR, price, settings.work)
+        loader = cheapest_rhs(problem, AUTO_ERROR, cost_model, work)
     except ValueError:
         return {}
-    found = {"cheap_ub_waves": loader.waves or 0, "cheap_ub_error": loader.error}
-    return _priced("cheap_ub", loader.counts, price) | found
+    found = {"cheap_ub_waves": loader.n_modes or 0, "cheap_ub_error": loader.error}
+    return _columns("cheap_ub", loader.counts, _UB_COUNTS, cost_model) | found
 
 
 def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) -> Resources:
-    """Verify the circuits of a problem's terms, and return their costs."""
-    circuits = verified_circuits(problem, terms, settings)
-    table = _term_table(terms, circuits.terms, settings)
+    """Verify the circuits of a problem's terms, and return their costs.
+
+    The terms, the plain encoding and the plain U_b are counted with generic angles, so their counts
+    hold for any data. The circuits that QSVT runs are counted with the angles that they have.
+    """
+    circuits, work = verified_circuits(problem, terms, settings), settings.work
+    nets = [with_generic_angles(net) for net in circuits.terms]
+    term_counts = [count_gates(net, work) for net in nets]
+    table = _term_table(terms, nets, term_counts, settings)
     groups = [*table.groupby("family", sort=False), ("total", table)]
     families = pd.DataFrame([{"family": family, **_summarise(rows)} for family, rows in groups])
 
-    net = circuits.whole.netlist()
-    whole = asdict(count(net, settings.work, rotations=True))
-    if settings.device != "all_to_all":
-        routed = _routed(net, whole["qubits"], settings)
-        whole |= {"routed_cx": routed.cx, "routed_depth": routed.depth}
-    paired = asdict(count_exactly(circuits.paired.netlist(), settings.work))
-    preparation = count_preparation(problem, settings.work)
-    price = price_rotations(
+    plain_net = with_generic_angles(circuits.whole.netlist())
+    plain, paired = count_gates(plain_net, work), count_gates(circuits.paired.netlist(), work)
+    preparation = count_preparation(problem, work)
+    precision = rotation_precision(
         settings.precision,
         subnormalisation=circuits.whole.subnormalisation,
-        encoding_rotations=whole["rotations"],
-        ub_rotations=preparation["rotations"],
+        encoding_rotations=plain.rotations,
+        ub_rotations=preparation.rotations,
         n_t=problem.n_t,
     )
-    n, totals = problem.num_qubits, _summarise(table)
+    n, cost_model = problem.num_qubits, precision.cost_model
     summary = {
-        **totals,
-        "t_estimate": totals["t_total"] + price.t_per_rotation * totals["rotations_total"],
+        **_summarise(table),
+        "t_estimate": sum(map(cost_model.t_count, term_counts)),
         "system_qubits": n,
         # A Hadamard test for beta and for each of the n deltas, for each unordered pair of terms.
         "circuits_per_cost": (n + 1) * len(terms) * (len(terms) + 1) // 2,
-        **_priced("encoding", whole, price.t_per_rotation),
-        **_priced("qsvt_encoding", paired, price.t_per_rotation),
-        **_priced("ub", preparation, price.t_per_rotation),
-        **_cheap_preparation(problem, settings, price.t_per_rotation),
-        **price._asdict(),
+        **_columns("encoding", plain, _COUNTS, cost_model),
+        **_routed_encoding(plain_net, plain.qubits, settings),
+        **_columns("qsvt_encoding", paired, _COUNTS, cost_model),
+        **_columns("ub", preparation, _UB_COUNTS, cost_model),
+        **_cheap_preparation(problem, work, cost_model),
+        "t_per_rotation": cost_model.t_per_rotation,
+        "rotation_precision": precision.precision,
+        "encoding_error_bound": precision.encoding_error_bound,
+        "ub_error_bound": precision.ub_error_bound,
         **circuits.evidence,
     }
     return Resources(summary, families, table)

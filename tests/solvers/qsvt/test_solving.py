@@ -12,7 +12,7 @@ from qiskit.quantum_info import Statevector
 from burgersflow import Problem, build_system, solve_qsvt
 from burgersflow.circuits.verification.verdict import VerificationError
 from burgersflow.model import classical
-from burgersflow.resources.lowering import lower_netlist, without_exact_rotations
+from burgersflow.resources.lowering import lower_netlist
 from burgersflow.solvers.loading import load_system
 from burgersflow.solvers.qsvt import phases, solver
 from burgersflow.solvers.qsvt.attempt import Attempt
@@ -113,8 +113,7 @@ def test_the_circuit_is_one_attempt_and_its_counts_are_those_of_its_gates(method
     assert_allclose(kept, np.sqrt(result.success_probability) * result.state, atol=1e-12)
 
     attempt = result._attempt
-    net = without_exact_rotations(attempt.netlist(result.phases))
-    lowered = lower_netlist(net, "clean", rotations=True).to_qiskit()
+    lowered = lower_netlist(attempt.netlist(result.phases), "clean").to_qiskit()
     assert abs(np.vdot(Statevector(lowered).data[:4], kept)) == pytest.approx(
         np.vdot(kept, kept).real
     )

@@ -10,32 +10,15 @@ leaves the real part of their polynomial where it ends in |+> again.
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 from burgersflow.circuits.gates.flagging import and_zero
 from burgersflow.circuits.gates.netlist import Gate, Netlist, undo
 from burgersflow.circuits.lcu import encode_terms
 from burgersflow.circuits.verification.lcu_check import check_encodings
 from burgersflow.circuits.verification.probes import probe_states
-from burgersflow.resources.loaders import count_exactly
+from burgersflow.resources.gate_counts import GENERIC_ANGLE, GateCounts, count_gates
 from burgersflow.solvers.qsvt.design import Design
 from burgersflow.values.arrays import Reals
-
-_ANY_ANGLE = 1.0
-"""Stands for a phase while the gates are counted."""
-
-
-class Cost(NamedTuple):
-    """T gates, and rotations that are still to be made from T gates."""
-
-    t: int
-    rotations: int
-
-    def times(self, count: int) -> "Cost":
-        return Cost(count * self.t, count * self.rotations)
-
-    def priced(self, t_per_rotation: int) -> int:
-        return self.t + t_per_rotation * self.rotations
 
 
 def _moved_up(net: Netlist, first_work: int) -> list[Gate]:
@@ -60,7 +43,7 @@ class Attempt:
         self._rhs = _moved_up(self.loading, self._extra.stop)
         work = self.loading.num_qubits - self.loading.data_qubits
         # The signal lies above all work qubits, so a trial finds how many the phases take.
-        trials = (self._phase(_ANY_ANGLE, left, signal=0).num_qubits for left in (False, True))
+        trials = (self._phase(GENERIC_ANGLE, left, signal=0).num_qubits for left in (False, True))
         self.signal = max(self.encoding.select.num_qubits, self._extra.stop + work, *trials)
 
     def verify(self) -> None:
@@ -130,35 +113,34 @@ class Attempt:
         net.add("h", signal)
         return net
 
-    def _cost(self, gates: Sequence[Gate]) -> Cost:
-        counts = count_exactly(self._as_netlist(gates))
-        return Cost(counts.t, counts.rotations)
+    def _count(self, gates: Sequence[Gate]) -> GateCounts:
+        return count_gates(self._as_netlist(gates))
 
     @cached_property
-    def costs(self) -> dict[str, Cost]:
+    def costs(self) -> dict[str, GateCounts]:
         """What one attempt spends on the matrix, on U_b and on the phases."""
         degree = self.design.polynomial.degree
         left, right = (
-            self._cost(self._phase(_ANY_ANGLE, s, self.signal).gates) for s in (True, False)
+            self._count(self._phase(GENERIC_ANGLE, s, self.signal).gates) for s in (True, False)
         )
         lefts = degree // 2  # the other phases between the queries are on the right
-        t = lefts * left.t + (degree - 1 - lefts) * right.t
+        first_and_last = GateCounts(rotations=1)
         return {
-            "matrix": self._cost(self._matrix).times(degree),
-            "loading": self._cost(self._rhs).times(1 + degree * self._reflects),
-            "phases": Cost(t, degree),
+            "matrix": degree * self._count(self._matrix),
+            "loading": (1 + degree * self._reflects) * self._count(self._rhs),
+            "phases": lefts * left + (degree - 1 - lefts) * right + first_and_last,
         }
 
     @property
-    def cost(self) -> Cost:
+    def cost(self) -> GateCounts:
         """All that one attempt spends."""
-        return Cost(*map(sum, zip(*self.costs.values(), strict=True)))
+        return sum(self.costs.values(), GateCounts())
 
     @cached_property
     def qubits(self) -> int:
         """The qubits in Clifford+T, where an X with three or more controls takes one more."""
-        phase = self._phase(_ANY_ANGLE, True, self.signal)
-        return count_exactly(self._as_netlist([*self._query, *self._rhs, *phase.gates])).qubits
+        phase = self._phase(GENERIC_ANGLE, True, self.signal)
+        return self._count([*self._query, *self._rhs, *phase.gates]).qubits
 
     @property
     def gates(self) -> int:

@@ -9,7 +9,8 @@ from burgersflow.decomposition.methods import decompose
 from burgersflow.decomposition.terms import ForcingTerm, Term
 from burgersflow.model.problem import Problem
 from burgersflow.resources.assumptions import WorkKind
-from burgersflow.resources.loaders import Loader, cheapest_forcing, cheapest_rhs
+from burgersflow.resources.cost_model import CostModel
+from burgersflow.resources.state_preparation import RhsLoader, cheapest_forcing, cheapest_rhs
 from burgersflow.solvers.qsvt.polynomials import Polynomial
 from burgersflow.solvers.qsvt.settings import MethodName
 from burgersflow.solvers.qsvt.sizes import Sizes
@@ -18,8 +19,8 @@ _LOADING_SHARE = 0.05
 """Of the tolerance, what U_b and the forcing's profiles may each lose by leaving out waves."""
 _MARGIN = 1.1
 """The polynomial is this much better than the guess asks for, in case the guess is off."""
-_USUAL_ROTATION = 70
-"""The T gates of a rotation, for the choice between two loaders."""
+_USUAL_COSTS = CostModel(t_per_rotation=70)
+"""For the choice between two loaders, which is made before the rotations' precision is known."""
 
 
 class Goal(NamedTuple):
@@ -74,7 +75,7 @@ class Design:
     terms: Sequence[Term]
     subnormalisation: float
     matrix_error: float
-    loader: Loader
+    loader: RhsLoader
     polynomial: Polynomial
 
     @property
@@ -111,7 +112,7 @@ def _with_smooth_forcings(terms: Sequence[Term], error: float) -> tuple[list[Ter
     loaded, moved = list(terms), 0.0
     for place, term in enumerate(terms):
         if isinstance(term, ForcingTerm):
-            loaded[place], distance = cheapest_forcing(term, error / weight, _USUAL_ROTATION)
+            loaded[place], distance = cheapest_forcing(term, error / weight, _USUAL_COSTS)
             moved += distance
     return loaded, moved
 
@@ -128,7 +129,7 @@ def design_for(
     terms, moved = _with_smooth_forcings(decompose(problem, decomposition), allowed * least)
     least -= moved
     work: WorkKind = "clean" if goal.clean else "dirty"
-    loader = cheapest_rhs(problem, allowed * min(least * guess.norm, 1), _USUAL_ROTATION, work)
+    loader = cheapest_rhs(problem, allowed * min(least * guess.norm, 1), _USUAL_COSTS, work)
     loading = gains.loading * (loader.error / min(least * guess.norm, 1) + moved / least)
 
     subnormalisation = math.fsum(abs(term.coefficient) for term in terms)
