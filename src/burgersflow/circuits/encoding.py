@@ -10,11 +10,15 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from burgersflow.circuits.gates.flagging import append_flag
+from burgersflow.circuits.gates.fourier_loading import (
+    append_fourier_series,
+    coefficient_qubits,
+    fourier_coefficients,
+)
 from burgersflow.circuits.gates.netlist import Netlist, Preparation
 from burgersflow.circuits.gates.permutations import append_move
 from burgersflow.circuits.gates.ry_tree import append_tree
-from burgersflow.circuits.gates.waves import append_waves, coefficient_qubits, coefficients_of
-from burgersflow.circuits.gates.weighting import append_turn
+from burgersflow.circuits.gates.weighting import append_factor_rotation
 from burgersflow.decomposition.terms import ForcingTerm, PauliTerm, PermutationTerm, Term
 
 
@@ -35,13 +39,15 @@ def _append_forcing(net: Netlist, term: ForcingTerm, controls: Sequence[int]) ->
     """Append the placement's U with its flag weighted by g, and then the preparation of f."""
     flag = term.num_qubits
     append_completion(net, term.placement, controls)
-    with net.computed(lambda: append_turn(net, term.factor, flag)):
+    with net.computed(lambda: append_factor_rotation(net, term.factor, flag)):
         append_flag(net, term.placement.projector, flag, controls)
     start, where = len(net.gates), [dict.fromkeys(controls, 1)] if controls else None
     profile, slot = np.array(term.profile), term.slot
     if waves := term.waves:
-        append_tree(net, coefficients_of(profile, waves), coefficient_qubits(slot, waves), where)
-        append_waves(net, slot, waves, controls, idle_is_zero=False)
+        append_tree(
+            net, fourier_coefficients(profile, waves), coefficient_qubits(slot, waves), where
+        )
+        append_fourier_series(net, slot, waves, controls, idle_is_zero=False)
     else:
         append_tree(net, profile, slot.qubits, where)
     net.preparations.append(Preparation(slice(start, len(net.gates)), tuple(controls)))

@@ -165,7 +165,7 @@ class Study(Header):
             if readout and not solved:
                 yield "readout: this measures the state of a run, so add a solver's section"
             elif readout and problem.num_qubits <= MAX_MATRIX_QUBITS:
-                yield from (f"readout.{cause}" for cause in readout.obstacles(problem))
+                yield from (f"readout.{cause}" for cause in readout.feasibility_errors(problem))
         if any(case.estimate and case.estimate.physical for case in self.cases):
             try:
                 require_qdk()

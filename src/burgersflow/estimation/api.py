@@ -20,7 +20,7 @@ from burgersflow.estimation.price import Price
 from burgersflow.estimation.search import Search
 from burgersflow.estimation.settings import EstimateSettings
 from burgersflow.model.problem import Problem, require_problem
-from burgersflow.readout.reference import Reference
+from burgersflow.readout.observables import ReferenceOverlap
 from burgersflow.readout.statistics import Measurement, preparations
 from burgersflow.resources.physical import require_qdk, smallest_machine
 from burgersflow.solvers.cautions import warn_of
@@ -120,7 +120,7 @@ def _readout(price: Price, tolerance: float) -> dict[str, int | None]:
     """The price of the energy at the last level, to a relative error of the tolerance."""
     problem, found = price.problem, price.survey
     success = price.attempt.design.success_probability(found.sizes)
-    known = Reference.of(problem).amplitude / (found.sizes.norm * rhs_norm(problem))
+    known = ReferenceOverlap.of(problem).amplitude / (found.sizes.norm * rhs_norm(problem))
     outcome = np.array([[success * found.last_velocity_probability]])
     needed = preparations(Measurement(success * known**2, outcome, np.ones((1, 1))), tolerance)
     each = price.cost_model.t_count(price.attempt.cost)

@@ -13,7 +13,7 @@ from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
 
 
-class Solved(Protocol):
+class SolverResult(Protocol):
     """The result of any solver. One whose attempts can fail also has a `success_probability`."""
 
     @property
@@ -25,7 +25,7 @@ class Solved(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """An observable in physical units, as some shots found it.
+    """An observable in physical units, estimated from a finite number of shots.
 
     Attributes:
         value: A float for "energy" and "mean". For "mode", an array of the amplitudes of the cosine
@@ -61,7 +61,7 @@ def reading_of(
     problem: Problem, state: Amplitudes, success_probability: float, settings: ReadoutSettings
 ) -> Reading:
     """Read an observable from a normalised state that an attempt prepares with some probability."""
-    if causes := list(settings.obstacles(problem)):
+    if causes := list(settings.feasibility_errors(problem)):
         raise ValueError("\n".join(causes))
     measurement = measurement_of(problem, math.sqrt(success_probability) * state, settings)
     numbers: list[Any] = [*sample(measurement, settings.shots, settings.seed), measurement.values]
@@ -75,7 +75,7 @@ def reading_of(
 
 @refuses_unknown_keywords
 def read_out(
-    result: Solved,
+    result: SolverResult,
     observable: str = "energy",
     *,
     level: int = -1,

@@ -1,12 +1,53 @@
-"""The outcome probabilities of the measurements that read each observable."""
+"""The measurements that read each observable, and the probabilities of their outcomes."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
+from burgersflow.circuits.rhs.preparation import order_weights
+from burgersflow.circuits.rhs.smooth import rhs_norm
+from burgersflow.decomposition.compact import compact_terms
 from burgersflow.model.problem import Problem
-from burgersflow.readout.reference import Reference
+from burgersflow.model.system import build_system, level_size, right_hand_side
 from burgersflow.readout.settings import ReadoutSettings
 from burgersflow.readout.statistics import Measurement
 from burgersflow.values.arrays import Amplitudes, Reals
+
+
+class ReferenceOverlap(NamedTuple):
+    """An overlap with the solution Y that is known beforehand, and so fixes units and sign.
+
+    It is the amplitude of |0> after a circuit that undoes the preparation of time level 0, which Y
+    shares with B. If that level is small or zero, as for a start from rest, the circuit instead
+    applies the block encoding of L and then undoes U_b.
+    """
+
+    amplitude: float
+    """The overlap with Y itself, which is not normalised."""
+    subnormalisation: float | None
+    """That of the block encoding, if the circuit uses one."""
+
+    @classmethod
+    def of(cls, problem: Problem) -> "ReferenceOverlap":
+        """The larger of the two overlaps."""
+        initial = problem.initial_velocity() / problem.scale
+        weights = order_weights(problem.layout, initial)
+        at_level_zero = np.linalg.norm(initial) * np.linalg.norm(weights)
+        subnormalisation = math.fsum(abs(term.coefficient) for term in compact_terms(problem))
+        through_the_matrix = rhs_norm(problem) / subnormalisation
+        if at_level_zero >= through_the_matrix:
+            return cls(float(at_level_zero), None)
+        return cls(through_the_matrix, subnormalisation)
+
+    def on(self, problem: Problem, state: Amplitudes) -> complex:
+        """The overlap with a state."""
+        rhs = right_hand_side(problem)
+        if self.subnormalisation is None:
+            rhs, state = rhs[: level_size(problem)], state[: level_size(problem)]
+        else:
+            state = build_system(problem).matrix @ state / self.subnormalisation
+        return complex(rhs @ state / np.linalg.norm(rhs))
 
 
 def _trapezoid(problem: Problem) -> Reals:
@@ -17,22 +58,24 @@ def _trapezoid(problem: Problem) -> Reals:
     return weights
 
 
-def _energy(problem: Problem, block: Amplitudes, known: complex, unit: float) -> Measurement:
+def _energy(problem: Problem, block: Amplitudes, overlap: complex, unit: float) -> Measurement:
     """Measure all qubits, and count the shots that land in the velocity at that level."""
-    weights, chances = _trapezoid(problem), np.abs(block) ** 2
-    kinds = np.unique(weights)  # a wall counts half
-    probabilities = np.array([[chances[weights == kind].sum() for kind in kinds]])
-    return Measurement(abs(known) ** 2, probabilities, unit**2 * problem.dx / 2 * kinds[np.newaxis])
+    weights, at_each_point = _trapezoid(problem), np.abs(block) ** 2
+    distinct_weights = np.unique(weights)  # a wall counts half
+    probabilities = np.array([[at_each_point[weights == each].sum() for each in distinct_weights]])
+    return Measurement(
+        abs(overlap) ** 2, probabilities, unit**2 * problem.dx / 2 * distinct_weights[np.newaxis]
+    )
 
 
-def _interference(amplitudes: Amplitudes, known: complex, units: Reals) -> Measurement:
-    """A Hadamard test between some amplitudes and the reference's, which is spread over them all.
+def _hadamard_test(amplitudes: Amplitudes, overlap: complex, units: Reals) -> Measurement:
+    """A Hadamard test of each amplitude against an equal share of the reference overlap.
 
-    The difference of its two outcomes is their product, with its sign.
+    The probabilities of its two outcomes differ by the real part of their product.
     """
     spread = np.sqrt(len(amplitudes))
-    probabilities = np.abs(known / spread + np.outer(amplitudes, [1, -1])) ** 2 / 4
-    return Measurement(abs(known) ** 2, probabilities, np.outer(spread * units, [1, -1]))
+    probabilities = np.abs(overlap / spread + np.outer(amplitudes, [1, -1])) ** 2 / 4
+    return Measurement(abs(overlap) ** 2, probabilities, np.outer(spread * units, [1, -1]))
 
 
 def _functionals(problem: Problem, settings: ReadoutSettings) -> Reals:
@@ -48,14 +91,14 @@ def _functionals(problem: Problem, settings: ReadoutSettings) -> Reals:
 
 def measurement_of(problem: Problem, state: Amplitudes, settings: ReadoutSettings) -> Measurement:
     """The measurements on a state. Its norm is below 1 if its preparation can fail."""
-    reference = Reference.of(problem)
-    known, unit = reference.on(problem, state), problem.scale * reference.amplitude
+    reference = ReferenceOverlap.of(problem)
+    overlap, unit = reference.on(problem, state), problem.scale * reference.amplitude
     block = state.reshape(problem.n_t, -1)[settings.level, : problem.n_x]
     if settings.observable == "energy":
-        return _energy(problem, block, known, unit)
+        return _energy(problem, block, overlap, unit)
     if settings.observable == "profile":
-        return _interference(block, known, np.full(problem.n_x, unit))
+        return _hadamard_test(block, overlap, np.full(problem.n_x, unit))
     # One more qubit chooses between the cosine and the sine of a mode, so they share the norm.
     weights = _functionals(problem, settings)
     lengths = np.linalg.norm(weights, axis=1) * np.sqrt(len(weights))
-    return _interference(weights @ block / lengths, known, unit * lengths)
+    return _hadamard_test(weights @ block / lengths, overlap, unit * lengths)

@@ -45,8 +45,8 @@ class ReadoutSettings(Value):
         margin = _ON_THE_EDGE * problem.dx
         return np.flatnonzero((low - margin <= problem.x) & (problem.x <= high + margin))
 
-    def obstacles(self, problem: Problem) -> Iterator[str]:
-        """Why this cannot be read from a solution of that problem."""
+    def feasibility_errors(self, problem: Problem) -> Iterator[str]:
+        """Yield each reason why this observable cannot be read from the problem's solution."""
         if not -problem.n_t <= self.level < problem.n_t:
             yield f"level: {self.level} is not among the levels 0 to {problem.n_t - 1}"
         if self.observable == "mode" and 2 * self.wavenumber >= problem.n_x:

@@ -1,4 +1,4 @@
-"""Estimates and their costs, for any quantity that is a ratio of two measurements' outcomes."""
+"""Estimate a ratio of probabilities, and count its cost by sampling and amplitude estimation."""
 
 import math
 from typing import NamedTuple
@@ -17,25 +17,25 @@ _BISECTIONS = 40
 
 
 class Measurement(NamedTuple):
-    """Two measurements. Each number to read is Σ `scores` · `probabilities`, over `reference`.
+    """The probabilities that a reading rests on. A value is Σ scores · probabilities / reference.
 
-    The arrays have a row for each number, and a column for each outcome that counts towards it.
+    The arrays have a row for each value, and a column for each outcome that counts towards it.
     """
 
     reference: float
-    """The probability of the one outcome that counts in the first measurement."""
+    """The probability of the outcome that fixes the units, which a circuit of its own measures."""
     probabilities: Reals
-    """Those of the second. They add up to at most 1; any other outcome scores nothing."""
+    """Those of the observable's circuit. They add up to at most 1; other outcomes score 0."""
     scores: Reals
 
     @property
     def values(self) -> Reals:
-        """The numbers, with no error from shots."""
+        """The values, with no shot noise."""
         values: Reals = (self.scores * self.probabilities).sum(axis=1) / self.reference
         return values
 
     def variances(self) -> Reals:
-        """Their variances, times the shots of each measurement; by the delta method."""
+        """The values' variances by the delta method, times the shots of each circuit."""
         means = (self.scores * self.probabilities).sum(axis=1)
         spread = (self.scores**2 * self.probabilities).sum(axis=1) - means**2
         of_reference = self.values**2 * self.reference * (1 - self.reference)
@@ -59,7 +59,7 @@ def sample(measurement: Measurement, shots: int, seed: int) -> tuple[Reals, Real
     counts = draw_counts(measurement.probabilities.ravel(), each, random)
     shares = counts.reshape(measurement.probabilities.shape) / each
     seen = Measurement(hits / each, shares, measurement.scores)
-    # An outcome that never came has no spread, so the least error is what one shot could change.
+    # An outcome that was never seen has no sample variance, so allow for at least one shot.
     one_shot = np.abs(measurement.scores).max(axis=1) / hits
     return seen.values, np.maximum(np.sqrt(seen.variances() / each), one_shot)
 

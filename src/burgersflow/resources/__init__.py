@@ -1,1 +1,1 @@
-"""Lowering to Clifford+T, and gate counts."""
+"""Resource estimation: lowering to Clifford+T, the gate counter and the cost model."""

@@ -1,4 +1,4 @@
-"""The choices that a resource count depends on, and the sizes that can be counted."""
+"""The settings of a resource count, and the limits on the size of what is counted."""
 
 from typing import Annotated, Any, Literal, get_args
 

@@ -1,4 +1,4 @@
-"""How a count grows with s = log2 n_x."""
+"""Fit a gate count by a polynomial in s = log2 n_x."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 FITTED_SIZES = 5
-"""One more than a cubic has coefficients, so that even a cubic can fail to fit."""
+"""A cubic has four coefficients, so a fifth size tests whether it fits."""
 _EXACT, _CLOSE = 1e-9, 0.01
-"""The relative misses allowed to an exact fit, and to a close one."""
+"""The relative residuals allowed to an exact fit, and to a close one."""
 
 
 @dataclass(frozen=True)
 class Growth:
-    """A polynomial in s, highest power first, and the least s from which on it fits."""
+    """A polynomial in s, highest power first, and the least s from which it fits."""
 
     coefficients: tuple[float, ...]
     exact: bool

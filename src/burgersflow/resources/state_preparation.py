@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from burgersflow.circuits.encoding import term_netlist
+from burgersflow.circuits.gates.fourier_loading import low_pass
 from burgersflow.circuits.gates.netlist import Gate, Netlist
-from burgersflow.circuits.gates.waves import smoothed
+from burgersflow.circuits.rhs.mps_preparation import append_reflection_about_zero, mps_preparation
 from burgersflow.circuits.rhs.preparation import at_time_zero, live_patterns, rhs_netlist
 from burgersflow.circuits.rhs.smooth import rhs_norm, smooth_rhs_netlist, smoothing_error
-from burgersflow.circuits.rhs.staircase import append_sign_of_zero, staircase
 from burgersflow.decomposition.terms import ForcingTerm
 from burgersflow.equations.stencils import f0
 from burgersflow.model.problem import Problem
@@ -43,11 +43,11 @@ def count_preparation(problem: Problem, work: WorkKind) -> GateCounts:
     between, tree_sizes = Netlist(layout.num_qubits), [layout.order.size, problem.n_x]
     controlled = [(layout.slot(k), live_patterns(layout, k)) for k in range(1, problem.alpha)]
     if profiles := [product.profile for product in f0(problem)]:
-        mps = staircase(problem, profiles[0], profiles, layout.slot(0).qubits)
+        mps = mps_preparation(problem, profiles[0], profiles, layout.slot(0).qubits)
         tree_sizes = [len(mps.amplitudes)]
         for qubits, normal in mps.reflections:
             tree_sizes += 2 * [len(normal)]
-            append_sign_of_zero(between, qubits)
+            append_reflection_about_zero(between, qubits)
         controlled.insert(0, (layout.order, at_time_zero(layout)))
     for register, where in controlled:
         tree_sizes += 2 * [register.size]
@@ -107,7 +107,7 @@ def cheapest_forcing(
     profile = np.array(term.profile)
 
     def truncation_error(n_modes: int) -> float:
-        return float(np.linalg.norm(profile - smoothed(profile, n_modes)))
+        return float(np.linalg.norm(profile - low_pass(profile, n_modes)))
 
     def t_count(candidate: ForcingTerm) -> int:
         return cost_model.t_count(count_gates(term_netlist(candidate, clean=True)))
@@ -115,7 +115,7 @@ def cheapest_forcing(
     n_modes = _fewest_modes(len(profile), min(error, 1 / 2), truncation_error)
     if n_modes is None:
         return term, 0.0
-    kept = smoothed(profile, n_modes)
+    kept = low_pass(profile, n_modes)
     norm = float(np.linalg.norm(kept))
     unit = tuple((kept / norm).tolist())
     smooth = replace(term, coefficient=term.coefficient * norm, profile=unit, waves=n_modes)

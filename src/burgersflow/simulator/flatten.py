@@ -12,8 +12,8 @@ from qiskit.circuit.library import RYGate, XGate
 from scipy.sparse import csr_array
 
 from burgersflow.circuits.gates.multiplexor import MultiplexedRY, gray_code
-from burgersflow.circuits.rewriting.angles import linear_form
-from burgersflow.circuits.rewriting.plain import is_plain, opened
+from burgersflow.circuits.rewriting.parameters import linear_form
+from burgersflow.circuits.rewriting.unrolling import is_basis_gate, unroll_operation
 from burgersflow.values.arrays import Reals
 
 _ROTATIONS = ("rx", "ry", "rz")
@@ -153,9 +153,9 @@ class _Flattener:
             self.add(instruction.operation, [places[q] for q in instruction.qubits])
 
     def add(self, operation: Operation, qubits: Sequence[int]) -> None:
-        """Add any operation. One that is not a known gate is replaced by its definition first."""
-        if not is_plain(operation):
-            self.add_circuit(opened(operation), qubits)
+        """Add any operation. One that is not a basis gate is unrolled first."""
+        if not is_basis_gate(operation):
+            self.add_circuit(unroll_operation(operation), qubits)
         elif isinstance(operation, MultiplexedRY):
             self.multiplex(operation.params, qubits[:-1], qubits[-1])
         elif operation.name not in ("barrier", "id") and not self.add_directly(operation, qubits):
@@ -171,7 +171,7 @@ class _Flattener:
             self.offsets.insert(0, 0.0)
 
     def add_directly(self, gate: Operation, qubits: Sequence[int]) -> bool:
-        """Add a plain gate as one step, if it is one. Return whether it was."""
+        """Add a basis gate as one step, if it is one. Return whether it was."""
         if self.elementary and len(qubits) > 1 and gate.name not in _BASIS:
             return False
         value = 0

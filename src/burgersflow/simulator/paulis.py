@@ -16,7 +16,7 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.library import CXGate
 from qiskit.quantum_info import Clifford, Pauli
 
-from burgersflow.circuits.rewriting.angles import linear_form
+from burgersflow.circuits.rewriting.parameters import linear_form
 from burgersflow.decomposition.walsh import walsh_hadamard
 from burgersflow.simulator.flatten import sparse_rows
 from burgersflow.simulator.kernel.propagation import PauliGates, PauliSums, evolve, propagate

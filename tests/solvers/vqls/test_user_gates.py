@@ -19,7 +19,7 @@ from qiskit.quantum_info import (
 from qiskit.synthesis import QDrift
 
 from burgersflow import Objective, Problem, solve
-from burgersflow.circuits.rewriting.plain import plain_circuit
+from burgersflow.circuits.rewriting.unrolling import unroll_circuit
 from burgersflow.circuits.rhs.preparation import prepare_rhs
 from burgersflow.solvers.vqls.record import as_qasm
 
@@ -340,4 +340,4 @@ def test_the_saved_circuit_keeps_the_order_of_the_qubits():
 def test_names_mean_nothing_in_a_gate_too_large_to_compare():
     circuit = QuantumCircuit(12)
     circuit.append(wrapped("ccx", library.QFTGate(12), wrapped("rx", library.RYGate(1))), range(12))
-    assert_allclose(Statevector(plain_circuit(circuit)), Statevector(circuit), atol=1e-12)
+    assert_allclose(Statevector(unroll_circuit(circuit)), Statevector(circuit), atol=1e-12)

@@ -1,1 +1,1 @@
-"""The parts that circuits are made of."""
+"""Gate lists, and the subcircuits that block encodings and state preparations are made of."""

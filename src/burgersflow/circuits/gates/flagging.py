@@ -28,8 +28,9 @@ def _reduce_and(net: Netlist, qubits: Sequence[int], spare: int | None = None) -
     """Return at most two qubits whose AND is that of `qubits`, for len(qubits) - 2 Toffolis.
 
     One work qubit takes the AND of the first two. The AND of the rest matters only where those two
-    are both 1, and there an X makes each a work qubit in |0> (Khattar and Gidney,
-    arXiv:2407.17966). All of `qubits` but the last are scrambled until the gates are undone.
+    are both 1, and there an X makes each a work qubit in |0>. These are the conditionally clean
+    ancillae of Khattar and Gidney (arXiv:2407.17966). All of `qubits` but the last hold other
+    values until the gates are uncomputed.
 
     `spare` is for the recursion: a qubit that is 1 wherever the result matters.
     """
@@ -74,7 +75,7 @@ def _mark_live(net: Netlist, live: Live) -> int:
 
 def _mark_rows(net: Netlist, live: Live, others: Sequence[Condition]) -> int:
     """Return a work qubit that is 1 where `live` and all the `others` hold."""
-    # The others come first, since the test for `live` scrambles the slots.
+    # The others come first, since the test for `live` changes the slots' qubits.
     marks = [net.mark_any(condition.patterns()) for condition in others]
     is_live = _mark_live(net, live)
     return net.mark(dict.fromkeys([*marks, is_live], 1)) if marks else is_live

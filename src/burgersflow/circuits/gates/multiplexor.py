@@ -1,4 +1,4 @@
-"""The multiplexed RY: a rotation whose angle depends on the value of some controls.
+"""The multiplexed, or uniformly controlled, RY, whose angle depends on some control qubits.
 
 It is made of 2^controls RY gates on the target, with a CX from one control after each (Möttönen
 et al., arXiv:quant-ph/0407010). A CX reverses the later rotations where its control is 1, so each
@@ -11,8 +11,10 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Gate
+from qiskit.circuit import Gate as QiskitGate
 
+from burgersflow.circuits.gates.netlist import Gate, Netlist
+from burgersflow.decomposition.walsh import walsh_hadamard
 from burgersflow.values.arrays import Reals
 
 
@@ -37,7 +39,18 @@ def gray_code(controls: int) -> Iterator[tuple[Reals, int | None]]:
         yield (-1.0) ** np.bitwise_count(values & word) / len(values), control
 
 
-class MultiplexedRY(Gate):  # type: ignore[misc]
+def append_multiplexed_ry(
+    net: Netlist, target: int, controls: Sequence[int], angles: Reals
+) -> None:
+    """RY(angles[c]) on `target` where `controls` hold c, from RY and CX along a Gray code."""
+    spectrum = walsh_hadamard(angles).tolist()
+    for word, control in gray_walk(len(controls)):
+        net.gates.append(Gate("ry", (target,), spectrum[word]))
+        if control is not None:
+            net.flip([controls[control]], target)
+
+
+class MultiplexedRY(QiskitGate):  # type: ignore[misc]
     """RY(angles[c]) on the last qubit, where the qubits before it hold c, lowest bit first.
 
     Qiskit's `UCRYGate` does the same, but takes numbers only.

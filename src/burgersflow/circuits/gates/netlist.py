@@ -44,7 +44,7 @@ def undo(gates: Sequence[Gate]) -> list[Gate]:
 
 
 class Preparation(NamedTuple):
-    """Some of a netlist's gates, which prepare a forcing's profile and are verified apart."""
+    """The place and the controls of the gates that prepare a forcing's profile, for its check."""
 
     gates: slice
     controls: tuple[int, ...]
@@ -107,7 +107,7 @@ class Netlist:
 
     @contextmanager
     def computed(self, compute: Callable[[], Computed]) -> Iterator[Computed]:
-        """Add the gates of `compute`, then those of the `with` block, then undo the first.
+        """Compute, act and uncompute: `compute`'s gates, the `with` block's, then the first undone.
 
         The block gets what `compute` returns. The work qubits it allocated are free afterwards.
         """

@@ -1,4 +1,4 @@
-"""U2: the gates of each move, as the paper prints them or as cheaply as we can."""
+"""U2: the gates of each permutation, either as the paper prints them or in their cheapest form."""
 
 from collections.abc import Iterator, Sequence
 from typing import assert_never

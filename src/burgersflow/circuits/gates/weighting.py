@@ -1,6 +1,6 @@
 """Weight a term's entries by a factor g(m) of the time level, with no further qubit.
 
-The flag is turned by RY(a) before U1, and turned back after it. Where U1 does nothing, the two
+The flag is rotated by RY(a) before U1, and by RY(-a) after it. Where U1 does nothing, the two
 cancel. Where it is an X they add, and leave the amplitude cos a on flag = 1. So a = arccos g(m).
 """
 
@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from burgersflow.circuits.gates.multiplexor import append_multiplexed_ry
 from burgersflow.circuits.gates.netlist import Gate, Netlist
-from burgersflow.circuits.gates.ry_tree import multiplex
 from burgersflow.decomposition.factors import Factor, Wave
 
 
@@ -18,10 +18,10 @@ def _reduced(angle: float) -> float:
     return math.atan2(math.sin(angle), math.cos(angle))
 
 
-def append_turn(net: Netlist, factor: Factor, flag: int) -> None:
-    """Append RY(a) on the flag, with cos a = g(m). For a wave that is log n_t + 1 rotations."""
+def append_factor_rotation(net: Netlist, factor: Factor, flag: int) -> None:
+    """Append RY(a) on the flag, with cos a = g(m). A sinusoid takes log n_t + 1 rotations."""
     if not isinstance(factor, Wave):
-        multiplex(net, flag, factor.time.qubits, np.arccos(factor.values))
+        append_multiplexed_ry(net, flag, factor.time.qubits, np.arccos(factor.values))
         return
     # The angle is linear in m, so each bit adds its own share. A CX reverses a rotation where its
     # control is 1, so RY(-s / 2) between two of them, and RY(s / 2) outside, add s just there.

@@ -7,7 +7,7 @@ from qiskit import QuantumCircuit
 
 from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.gates.ry_tree import append_tree
-from burgersflow.circuits.rhs.staircase import append_staircase, staircase
+from burgersflow.circuits.rhs.mps_preparation import append_mps, mps_preparation
 from burgersflow.circuits.verification.simulation import final_state
 from burgersflow.circuits.verification.verdict import TOLERANCE, VerificationError
 from burgersflow.decomposition.conditions import Pattern, bit_pattern
@@ -53,10 +53,10 @@ def append_first_slot(
         append_tree(net, weights, layout.order.qubits)
         append_tree(net, initial, slot)
         return
-    stairs = staircase(problem, np.linalg.norm(weights) * initial, profiles, slot)
-    if not stairs.amplitudes.any():
+    mps = mps_preparation(problem, np.linalg.norm(weights) * initial, profiles, slot)
+    if not mps.amplitudes.any():
         raise ValueError("the initial condition and the forcing vanish at every point of the grid")
-    append_staircase(net, stairs)
+    append_mps(net, mps)
     append_tree(net, weights, layout.order.qubits, at_time_zero(layout))
 
 
@@ -76,8 +76,8 @@ def prepare_rhs(problem: Problem) -> QuantumCircuit:
     """Build U_b: an RY tree on the order register, then one that loads u0 on each slot.
 
     Order j has amplitude |u0 / scale|^j. Slot k is loaded where the order register holds k or more,
-    and is left alone elsewhere. With a forcing, a staircase prepares the time and slot 0 first. The
-    local cost depends on all of U_b, not just on its first column.
+    and is left alone elsewhere. With a forcing, the time and slot 0 are prepared first, as a matrix
+    product state. The local cost depends on all of U_b, not just on its first column.
     """
     return rhs_netlist(problem).to_qiskit("U_b")
 

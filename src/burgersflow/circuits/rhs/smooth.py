@@ -8,16 +8,16 @@ from functools import partial
 
 import numpy as np
 
+from burgersflow.circuits.gates.fourier_loading import (
+    append_fourier_series,
+    coefficient_qubits,
+    fourier_coefficients,
+    low_pass,
+)
 from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.gates.ry_tree import append_tree
-from burgersflow.circuits.gates.waves import (
-    append_waves,
-    coefficient_qubits,
-    coefficients_of,
-    smoothed,
-)
+from burgersflow.circuits.rhs.mps_preparation import mps_preparation
 from burgersflow.circuits.rhs.preparation import append_first_slot, live_patterns, order_weights
-from burgersflow.circuits.rhs.staircase import staircase
 from burgersflow.equations.stencils import f0
 from burgersflow.model.problem import Problem
 from burgersflow.values.arrays import Reals
@@ -27,8 +27,8 @@ def _forced_norm(problem: Problem, profiles: list[Reals]) -> float:
     """The 2-norm of the right-hand side after level 0, if the forcing had these profiles."""
     if not profiles:
         return 0.0
-    stairs = staircase(problem, 0 * profiles[0], profiles, problem.layout.slot(0).qubits)
-    return float(np.linalg.norm(stairs.amplitudes))
+    mps = mps_preparation(problem, 0 * profiles[0], profiles, problem.layout.slot(0).qubits)
+    return float(np.linalg.norm(mps.amplitudes))
 
 
 def rhs_norm(problem: Problem) -> float:
@@ -44,21 +44,21 @@ def smoothing_error(problem: Problem, waves: int) -> float:
     # Order j loses at most sqrt(j) times the share that u0 loses.
     weights = order_weights(problem.layout, initial)
     factor = np.linalg.norm(weights * np.sqrt(np.arange(1, len(weights) + 1)))
-    at_time_zero = factor * np.linalg.norm(initial - smoothed(initial, waves))
-    rests = [each.profile - smoothed(each.profile, waves) for each in f0(problem)]
+    at_time_zero = factor * np.linalg.norm(initial - low_pass(initial, waves))
+    rests = [each.profile - low_pass(each.profile, waves) for each in f0(problem)]
     return math.hypot(at_time_zero, _forced_norm(problem, rests)) / rhs_norm(problem)
 
 
 def smooth_rhs_netlist(problem: Problem, waves: int, *, clean: bool) -> Netlist:
     """U_b from the waves with k < `waves`, a power of two that is at most n_x / 2."""
     layout, net = problem.layout, Netlist(problem.num_qubits, clean=clean)
-    initial = coefficients_of(problem.initial_velocity() / problem.scale, waves)
-    profiles = [coefficients_of(product.profile, waves) for product in f0(problem)]
+    initial = fourier_coefficients(problem.initial_velocity() / problem.scale, waves)
+    profiles = [fourier_coefficients(product.profile, waves) for product in f0(problem)]
     append_first_slot(net, problem, initial, profiles, coefficient_qubits(layout.slot(0), waves))
-    append_waves(net, layout.slot(0), waves, idle_is_zero=True)
+    append_fourier_series(net, layout.slot(0), waves, idle_is_zero=True)
     for k in range(1, problem.alpha if initial.any() else 1):
         slot = layout.slot(k)
         with net.computed(partial(net.mark_any, live_patterns(layout, k))) as live:
             append_tree(net, initial, coefficient_qubits(slot, waves), [{live: 1}])
-            append_waves(net, slot, waves, [live], idle_is_zero=True)
+            append_fourier_series(net, slot, waves, [live], idle_is_zero=True)
     return net

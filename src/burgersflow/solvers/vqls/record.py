@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from qiskit import QuantumCircuit, qasm2, transpile
 
-from burgersflow.circuits.rewriting.plain import plain_circuit
+from burgersflow.circuits.rewriting.unrolling import unroll_circuit
 from burgersflow.solvers.interface import Solution
 from burgersflow.solvers.vqls.columns import COLUMNS
 from burgersflow.solvers.vqls.solver import Result
@@ -24,10 +24,10 @@ def as_qasm(circuit: QuantumCircuit) -> str:
     """A bound circuit as OpenQASM 2, which prepares its state up to a global phase.
 
     Qiskit's exporter goes by the gates' names, and orders the qubits by their registers, so it is
-    given plain gates on one register. It also takes gates such as CRY for standard ones, which
+    given basis gates on one register. It also takes gates such as CRY for standard ones, which
     strict readers refuse.
     """
-    gates, circuit = plain_circuit(circuit), QuantumCircuit(circuit.num_qubits)
+    gates, circuit = unroll_circuit(circuit), QuantumCircuit(circuit.num_qubits)
     for instruction in gates.data:
         qubits = [gates.find_bit(qubit).index for qubit in instruction.qubits]
         circuit.append(instruction.operation, qubits, copy=False)

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from qiskit import QuantumCircuit
 from qiskit.circuit import library
 
-from burgersflow.circuits.rewriting.plain import plain_circuit
+from burgersflow.circuits.rewriting.unrolling import unroll_circuit
 from burgersflow.model.problem import Problem
 from burgersflow.simulator.flatten import FlatCircuit, flatten
 from burgersflow.solvers import plugins
@@ -18,7 +18,7 @@ from burgersflow.solvers.vqls.ansatz.sim import layered
 
 @dataclass(frozen=True, eq=False)
 class Ansatz:
-    """A circuit of plain gates, with the forms in which the engines read it.
+    """A circuit of basis gates, with the forms in which the engines read it.
 
     Nothing changes the circuit once it is here, so threads may share an `Ansatz`.
     """
@@ -55,7 +55,7 @@ class Ansatz:
 
 
 def checked(circuit: object, problem: Problem, name: str) -> Ansatz:
-    """A copy of a user's circuit in plain gates, refused here if no engine could optimize it."""
+    """A copy of a user's circuit in basis gates, refused here if no engine could optimize it."""
     if not isinstance(circuit, QuantumCircuit):
         raise ValueError(f"{name} returned {type(circuit).__name__}, not a QuantumCircuit")
     if circuit.num_qubits != problem.num_qubits:
@@ -63,7 +63,7 @@ def checked(circuit: object, problem: Problem, name: str) -> Ansatz:
             f"{name} has {circuit.num_qubits} qubits, but the problem has {problem.num_qubits}"
         )
     try:
-        ansatz = Ansatz(plain_circuit(circuit))
+        ansatz = Ansatz(unroll_circuit(circuit))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
     if not any(instruction.is_parameterized() for instruction in ansatz.circuit.data):

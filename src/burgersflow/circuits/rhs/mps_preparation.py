@@ -1,11 +1,14 @@
-"""Prepare the part of a forced right-hand side that lies on the time register and slot 0.
+"""Prepare a forced right-hand side on the time register and slot 0, as a matrix product state.
 
-That part is a sum of a few products: u0 at time 0, and w(m) f for each product of the forcing. It
-is prepared by a staircase. A first tree sets the low bits of the time, and leaves a number, the
-*bond*, on the next qubits. Each further step reads the bond, sets one more bit of the time, and
-writes a new bond above it. The last step turns the bond into a profile on the slot.
+That part of the right-hand side is a sum of a few products: u0 at time 0, and w(m) f for each
+product of the forcing. So it is a matrix product state (MPS) of small bond dimension.
 
-For a sinusoid the bond only has to remember a cosine and a sine, so U_b costs O(log n_t). For any
+A first RY tree sets the low bits of the time, and leaves the bond index on the next qubits. Each
+further step is an isometry, made of Householder reflections. It reads the bond index, sets one more
+bit of the time, and writes the next bond index above it. The last step turns the bond index into a
+profile on the slot.
+
+For a sinusoid the bond only has to carry a cosine and a sine, so U_b costs O(log n_t). For any
 other g(t) the first tree sets all the bits of the time.
 """
 
@@ -28,14 +31,14 @@ _BITS_BEYOND_THE_BOND = 3
 """A tree on this many more qubits than the bond has is cheaper than the steps that it replaces."""
 
 
-class Reflection(NamedTuple):
+class HouseholderReflection(NamedTuple):
     """I - 2 |normal><normal| on some qubits, for the normalised `normal`."""
 
     qubits: Sequence[int]
     normal: Reals
 
 
-class Staircase(NamedTuple):
+class MpsPreparation(NamedTuple):
     """The first tree's qubits and amplitudes, and then the reflections that make up the steps.
 
     The `amplitudes` have the 2-norm of all that is prepared.
@@ -43,7 +46,7 @@ class Staircase(NamedTuple):
 
     qubits: Sequence[int]
     amplitudes: Reals
-    reflections: Sequence[Reflection]
+    reflections: Sequence[HouseholderReflection]
 
 
 def _bits(count: int) -> int:
@@ -51,15 +54,15 @@ def _bits(count: int) -> int:
     return (count - 1).bit_length()
 
 
-def _turn(angle: float) -> Reals:
+def _rotation_matrix(angle: float) -> Reals:
     return np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]])
 
 
-def _factors(problem: Problem, initial: Reals, profiles: Sequence[Reals]) -> list[Reals]:
-    """The state as a product of arrays [bond before, value of some qubits, bond after]."""
-    waves = [product.forcing.sinusoid for product in f0(problem)]
-    head = _bits(1 + 2 * len(waves)) + _BITS_BEYOND_THE_BOND
-    if None in waves or problem.layout.time_bits <= head:
+def _mps_tensors(problem: Problem, initial: Reals, profiles: Sequence[Reals]) -> list[Reals]:
+    """The MPS's tensors, each indexed by [left bond, value of some qubits, right bond]."""
+    sinusoids = [product.forcing.sinusoid for product in f0(problem)]
+    head = _bits(1 + 2 * len(sinusoids)) + _BITS_BEYOND_THE_BOND
+    if None in sinusoids or problem.layout.time_bits <= head:
         in_time = np.column_stack([np.eye(problem.n_t, 1), *step_weights(problem)])
         return [in_time[np.newaxis], np.array([initial, *profiles])[..., np.newaxis]]
 
@@ -67,7 +70,7 @@ def _factors(problem: Problem, initial: Reals, profiles: Sequence[Reals]) -> lis
     levels, steps = np.arange(1 << head), []
     in_time_parts: list[Reals] = [np.eye(1 << head, 1)]
     in_space = [initial.copy()]
-    for (frequency, phase), profile in zip(filter(None, waves), profiles, strict=True):
+    for (frequency, phase), profile in zip(filter(None, sinusoids), profiles, strict=True):
         steps.append(frequency * problem.dt)
         weights = np.zeros(len(levels), complex)
         for lag, share in ends_of_a_step(problem.scheme):
@@ -75,11 +78,11 @@ def _factors(problem: Problem, initial: Reals, profiles: Sequence[Reals]) -> lis
         in_time_parts += [weights.real, weights.imag]
         in_space += [profile, 0 * profile]
         in_space[0] -= weights[0].real * profile  # level 0 has no forcing
-    factors = [np.column_stack(in_time_parts)[np.newaxis]]
+    tensors = [np.column_stack(in_time_parts)[np.newaxis]]
     for bit in range(head, problem.layout.time_bits):
-        if_set = block_diag(0, *(_turn(math.ldexp(step, bit)) for step in steps))
-        factors.append(np.stack([np.eye(len(if_set)), if_set], axis=1))
-    return [*factors, np.array(in_space)[..., np.newaxis]]
+        if_set = block_diag(0, *(_rotation_matrix(math.ldexp(step, bit)) for step in steps))
+        tensors.append(np.stack([np.eye(len(if_set)), if_set], axis=1))
+    return [*tensors, np.array(in_space)[..., np.newaxis]]
 
 
 def _householder(columns: Reals) -> tuple[list[Reals], Reals]:
@@ -90,33 +93,36 @@ def _householder(columns: Reals) -> tuple[list[Reals], Reals]:
     return list(normals.T), triangle
 
 
-def _by_qubit_value(factor: Reals) -> Reals:
-    """A factor as a column for each bond before it. Its rows count the bond after it highest."""
-    before, _, after = factor.shape
-    padded = np.pad(factor, ((0, 0), (0, 0), (0, 2 ** _bits(after) - after)))
+def _as_matrix(tensor: Reals) -> Reals:
+    """A tensor with a column for each left bond. The right bond is in the rows' high bits."""
+    before, _, after = tensor.shape
+    padded = np.pad(tensor, ((0, 0), (0, 0), (0, 2 ** _bits(after) - after)))
     return padded.transpose(2, 1, 0).reshape(-1, before)
 
 
-def staircase(
+def mps_preparation(
     problem: Problem, initial: Reals, profiles: Sequence[Reals], slot: Sequence[int]
-) -> Staircase:
-    """The staircase for `initial` at time 0, and each product's profile at the later times."""
+) -> MpsPreparation:
+    """The circuit for `initial` at time 0, and each product's profile at the later times."""
     qubits = [*problem.layout.time.qubits, *slot]
-    first, *others = _factors(problem, initial, profiles)
-    reflections: list[Reflection] = []
+    first, *others = _mps_tensors(problem, initial, profiles)
+    reflections: list[HouseholderReflection] = []
     start, carried = len(qubits), np.ones((1, 1))
-    # From the last factor back, each is made an isometry. What remains joins the one before it.
-    for factor in reversed(others):
-        columns = _by_qubit_value(factor @ carried.T)
+    # From the last tensor back, each is made an isometry. What remains joins the one before it.
+    for tensor in reversed(others):
+        columns = _as_matrix(tensor @ carried.T)
         normals, carried = _householder(columns)
-        start -= _bits(factor.shape[1])
+        start -= _bits(tensor.shape[1])
         acted_on = qubits[start : start + _bits(len(columns))]
-        reflections = [*(Reflection(acted_on, each) for each in reversed(normals)), *reflections]
-    amplitudes = _by_qubit_value(first @ carried.T).ravel()
-    return Staircase(qubits[: _bits(len(amplitudes))], amplitudes, reflections)
+        reflections = [
+            *(HouseholderReflection(acted_on, each) for each in reversed(normals)),
+            *reflections,
+        ]
+    amplitudes = _as_matrix(first @ carried.T).ravel()
+    return MpsPreparation(qubits[: _bits(len(amplitudes))], amplitudes, reflections)
 
 
-def append_sign_of_zero(net: Netlist, qubits: Sequence[int]) -> None:
+def append_reflection_about_zero(net: Netlist, qubits: Sequence[int]) -> None:
     """Append I - 2 |0><0|."""
     *controls, target = qubits
     net.negate(qubits)
@@ -126,12 +132,12 @@ def append_sign_of_zero(net: Netlist, qubits: Sequence[int]) -> None:
     net.negate(qubits)
 
 
-def append_staircase(net: Netlist, stairs: Staircase) -> None:
-    """Append its gates. A reflection is a tree undone, a sign, and the tree again."""
-    append_tree(net, stairs.amplitudes, stairs.qubits)
-    for qubits, normal in stairs.reflections:
+def append_mps(net: Netlist, mps: MpsPreparation) -> None:
+    """Append its gates. A reflection is an RY tree undone, I - 2 |0><0|, and the tree again."""
+    append_tree(net, mps.amplitudes, mps.qubits)
+    for qubits, normal in mps.reflections:
         tree = Netlist(net.data_qubits)
         append_tree(tree, normal, qubits)
         net.gates += undo(tree.gates)
-        append_sign_of_zero(net, qubits)
+        append_reflection_about_zero(net, qubits)
         net.gates += tree.gates

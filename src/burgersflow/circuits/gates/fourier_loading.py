@@ -1,8 +1,8 @@
-"""Load a smooth profile from its few Fourier coefficients (Moosa et al., arXiv:2302.03888).
+"""The Fourier series loader, for a smooth profile (Moosa et al., arXiv:2302.03888).
 
 An RY tree prepares the real coefficients of cos kx and sin kx, for the k below some power of two.
-The gates here then turn each such basis state into its wave on the whole slot. That takes a number
-of rotations that is linear in log n_x, where a tree on all the grid points takes n_x - 1.
+A quantum Fourier transform (QFT) then turns each such basis state into its mode on the whole slot.
+Its rotations grow linearly with log n_x, where a tree on all the grid points takes n_x - 1.
 
 The coefficients' register holds k in its low bits. Its top bit is 0 for a cosine and 1 for a sine.
 """
@@ -21,28 +21,28 @@ from burgersflow.values.arrays import Reals
 _ROUNDING = 1e-14
 
 
-def coefficients_of(profile: Reals, waves: int) -> Reals:
-    """The profile's components along the normalised cosines, then sines, with k < `waves`.
+def fourier_coefficients(profile: Reals, n_modes: int) -> Reals:
+    """The profile's components along the normalised cosines, then sines, with k < `n_modes`.
 
-    `waves` is a power of two, and at most half the grid points. What is mere rounding becomes 0.
+    `n_modes` is a power of two, and at most half the grid points. Rounding errors are set to 0.
     """
-    spectrum = np.fft.rfft(profile, norm="ortho")[:waves] * math.sqrt(2)
+    spectrum = np.fft.rfft(profile, norm="ortho")[:n_modes] * math.sqrt(2)
     found = np.concatenate([spectrum.real, -spectrum.imag])
     found[0] /= math.sqrt(2)
     return np.where(np.abs(found) > _ROUNDING * np.linalg.norm(profile), found, 0.0)
 
 
-def smoothed(profile: Reals, waves: int) -> Reals:
-    """The profile without its waves from k = `waves` up."""
-    return np.fft.irfft(np.fft.rfft(profile)[:waves], len(profile))
+def low_pass(profile: Reals, n_modes: int) -> Reals:
+    """The profile without its Fourier modes from k = `n_modes` up."""
+    return np.fft.irfft(np.fft.rfft(profile)[:n_modes], len(profile))
 
 
-def coefficient_qubits(slot: Register, waves: int) -> Sequence[int]:
-    """Where the coefficients go: on the top of the slot, reversed, which spares the QFT's swaps."""
-    return slot.qubits[::-1][: waves.bit_length()]
+def coefficient_qubits(slot: Register, n_modes: int) -> Sequence[int]:
+    """The coefficients' qubits: the slot's highest, reversed so that the QFT needs no SWAP."""
+    return slot.qubits[::-1][: n_modes.bit_length()]
 
 
-def _hadamard(net: Netlist, target: int, where: Sequence[Pattern]) -> None:
+def _controlled_hadamard(net: Netlist, target: int, where: Sequence[Pattern]) -> None:
     """H where one of the patterns holds, as RY(-pi/4) X RY(pi/4)."""
     if where == [{}]:
         net.add("h", target)
@@ -52,7 +52,7 @@ def _hadamard(net: Netlist, target: int, where: Sequence[Pattern]) -> None:
     net.gates.append(Gate("ry", (target,), -math.pi / 4))
 
 
-def _phase(net: Netlist, angle: float, qubits: Sequence[int]) -> None:
+def _controlled_phase(net: Netlist, angle: float, qubits: Sequence[int]) -> None:
     """Multiply by exp(i angle) where all the qubits are 1, with at most one rotation."""
     if len(qubits) == 1:
         net.gates.append(Gate("p", (qubits[0],), angle))
@@ -72,8 +72,8 @@ def _to_frequencies(net: Netlist, register: Sequence[int], controls: Sequence[in
         return
     selected = dict.fromkeys(controls, 1)
     non_zero = [{magnitude[0]: 1}] if len(magnitude) == 1 else [{}, bit_pattern(magnitude, 0)]
-    _phase(net, -math.pi / 2, [*controls, sign])
-    _hadamard(net, sign, [pattern | selected for pattern in non_zero])
+    _controlled_phase(net, -math.pi / 2, [*controls, sign])
+    _controlled_hadamard(net, sign, [pattern | selected for pattern in non_zero])
     if len(magnitude) > 1:  # -k = NOT k + 1, which changes nothing on a single bit
         with net.computed(lambda: net.mark(selected | {sign: 1})) as negative:
             for qubit in magnitude:
@@ -82,19 +82,21 @@ def _to_frequencies(net: Netlist, register: Sequence[int], controls: Sequence[in
             net.flip([], negative)  # it carried into the magnitude as their lowest bit
 
 
-def append_waves(
-    net: Netlist, slot: Register, waves: int, controls: Sequence[int] = (), *, idle_is_zero: bool
+def append_fourier_series(
+    net: Netlist, slot: Register, n_modes: int, controls: Sequence[int] = (), *, idle_is_zero: bool
 ) -> None:
     """Turn the coefficients on `coefficient_qubits` into the profile, where `controls` are 1.
 
-    With `idle_is_zero`, the slot is known to be zero elsewhere. Then only the H gates need them.
+    With `idle_is_zero`, the slot is known to be zero elsewhere, so only the H gates are controlled.
     """
-    register, others = coefficient_qubits(slot, waves), () if idle_is_zero else controls
+    register, others = coefficient_qubits(slot, n_modes), () if idle_is_zero else controls
     _to_frequencies(net, register, others)
     # The QFT. Bit q of the grid point j gains the phase 2 pi k 2^q / n_x, from each bit of k.
     for place, qubit in enumerate(slot.qubits):
-        _hadamard(net, qubit, [dict.fromkeys(controls, 1)])
+        _controlled_hadamard(net, qubit, [dict.fromkeys(controls, 1)])
         for bit, source in enumerate(register):
             if source > qubit:
                 angle = math.ldexp(2 * math.pi, bit + place - slot.width)
-                _phase(net, -angle if source == register[-1] else angle, [*others, source, qubit])
+                _controlled_phase(
+                    net, -angle if source == register[-1] else angle, [*others, source, qubit]
+                )

@@ -1,12 +1,19 @@
-"""Angles that are linear in a circuit's parameters."""
+"""Parameterised gates: the linear form of their angles, and their comparison at trial points."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import Parameter, ParameterExpression
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate, Parameter, ParameterExpression
+from qiskit.quantum_info import Operator, random_statevector
 
+Point = Mapping[Parameter, float]
+"""A value for each parameter, and perhaps for others too."""
+
+_SAME_STATE = 1e-10
+"""The distance up to which two normalised states count as equal."""
 _LINEAR_TOLERANCE = 1e-9
 """How far rounding may take an angle from its linear form, relative to its largest part."""
 _NOT_A_NUMBER = (TypeError, RuntimeError, ZeroDivisionError)
@@ -63,3 +70,35 @@ def require_linear(angle: Any) -> None:
 
 def _not_linear(angle: ParameterExpression) -> ValueError:
     return ValueError(f"the angle {angle} is not linear in the parameters")
+
+
+def bind_parameters(circuit: QuantumCircuit, point: Point) -> QuantumCircuit:
+    """A copy of the circuit, with numbers for its parameters."""
+    return circuit.assign_parameters({p: point[p] for p in circuit.parameters})
+
+
+def matrix_at(gate: Gate, point: Point) -> Any:
+    """The matrix that the gate's own class gives it.
+
+    The gate is not bound in a circuit, which would turn a subclass into its standard gate.
+    """
+    if point:
+        gate = gate.copy()
+        gate.params = [_value(angle, point) for angle in gate.params]
+    return gate.to_matrix()
+
+
+def _value(angle: Any, point: Point) -> Any:
+    """The number that an angle takes at `point`."""
+    if not isinstance(angle, ParameterExpression):
+        return angle
+    return float(angle.bind({p: point[p] for p in angle.parameters}))
+
+
+def same_operator(circuit: QuantumCircuit, other: QuantumCircuit | Operator) -> bool:
+    """Whether both are the same operator, as tested on one random state."""
+    if not circuit.num_qubits:
+        return True
+    start = random_statevector(1 << circuit.num_qubits, seed=0)
+    distance = np.linalg.norm(start.evolve(circuit).data - start.evolve(other).data)
+    return bool(distance <= _SAME_STATE)

@@ -1,9 +1,9 @@
-"""Rewrite any unitary circuit in plain gates, which are what their names say.
+"""Unroll any unitary circuit into basis gates, which are identified by class and not by name.
 
-Qiskit's transpiler, its exporters and Aer all know a gate by its name, so they take a sub-circuit
-called "rx" for an RX, whatever it holds. Here a gate is known by its class. Any that is not plain
-is opened, and what it holds is compared with Qiskit's own simulation of it. The result has the
-same matrix, global phase included, and is safe to hand to anything that goes by name.
+Qiskit's transpiler, its exporters and Aer all identify a gate by its name, so they take a
+sub-circuit called "rx" for an RX, whatever it holds. Here each operation that is not a basis gate
+is replaced by its definition, which is compared with Qiskit's own simulation of the operation. The
+result has the same matrix, global phase included, and each of its gates is what its name says.
 """
 
 import copy
@@ -33,9 +33,14 @@ from qiskit.circuit import (
 from qiskit.quantum_info import Clifford, Operator, random_unitary
 
 from burgersflow.circuits.gates.multiplexor import MultiplexedRY
-from burgersflow.circuits.rewriting.angles import require_linear, trial_points
-from burgersflow.circuits.rewriting.comparing import act_alike, bound, matrix_at
 from burgersflow.circuits.rewriting.evolution import exact_product
+from burgersflow.circuits.rewriting.parameters import (
+    bind_parameters,
+    matrix_at,
+    require_linear,
+    same_operator,
+    trial_points,
+)
 
 MAX_COMPARED_QUBITS = 10
 """A gate up to this size is compared with Qiskit's simulation, which may form its matrix."""
@@ -45,62 +50,62 @@ MAX_REPETITIONS = 1000
 """A whole power of a gate up to this one is written out as repetitions."""
 
 _STANDARD = library.get_standard_gate_name_mapping()
-_PLAIN_NAMES = {
+_BASIS_NAMES = {
     **{gate.base_class: name for name, gate in _STANDARD.items() if isinstance(gate, Gate)},
     library.MCXGate: "mcx",
     library.UnitaryGate: "unitary",
     MultiplexedRY: "multiplexed_ry",
     Barrier: "barrier",
 }
-"""The name that each class of plain gate must bear."""
-_KNOWN_NAMES = {*_STANDARD, *_PLAIN_NAMES.values(), "snapshot", "store"}
+"""The name that each class of basis gate must bear."""
+_KNOWN_NAMES = {*_STANDARD, *_BASIS_NAMES.values(), "snapshot", "store"}
 """The names that Qiskit or Aer take for an instruction of their own."""
 
 
-def is_plain(operation: Operation) -> bool:
+def is_basis_gate(operation: Operation) -> bool:
     """Whether this is a standard gate, an MCX, a one-qubit matrix, a multiplexor or a barrier.
 
-    A subclass is not plain. Nor is a renamed gate, and so one with an open control.
+    A subclass is not. Nor is a renamed gate, which includes one with an open control.
     """
     name: str = operation.name
-    if _PLAIN_NAMES.get(getattr(operation, "base_class", None)) != name:
+    if _BASIS_NAMES.get(getattr(operation, "base_class", None)) != name:
         return False
     return name != "global_phase" and (name != "unitary" or operation.num_qubits == 1)
 
 
-def plain_circuit(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The circuit in plain gates, with the same registers and parameters and no shared gate.
+def unroll_circuit(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The circuit in basis gates, with the same registers and parameters and no shared gate.
 
     Raises:
         ValueError: If an instruction is not unitary, has no exact form, or has two meanings, or
             if an angle is not linear in the parameters.
     """
-    gates = _rewritten(circuit)
-    plain = QuantumCircuit(circuit.qubits, circuit.clbits, name=circuit.name)
+    gates = _unrolled(circuit)
+    result = QuantumCircuit(circuit.qubits, circuit.clbits, name=circuit.name)
     for register in (*circuit.qregs, *circuit.cregs):
-        plain.add_register(register)
-    plain.metadata = dict(circuit.metadata)
-    plain.compose(gates, plain.qubits, inplace=True, copy=False)
-    declared, used = set(circuit.parameters), set(plain.parameters)
+        result.add_register(register)
+    result.metadata = dict(circuit.metadata)
+    result.compose(gates, result.qubits, inplace=True, copy=False)
+    declared, used = set(circuit.parameters), set(result.parameters)
     _require_declared(used, declared, "the circuit")
     for idle in declared - used:  # it keeps its place in theta
-        plain.global_phase += 0 * idle
-    return plain
+        result.global_phase += 0 * idle
+    return result
 
 
-def opened(operation: Operation) -> QuantumCircuit:
-    """One operation as a circuit of plain gates. It raises as `plain_circuit` does."""
+def unroll_operation(operation: Operation) -> QuantumCircuit:
+    """One operation as a circuit of basis gates. It raises as `unroll_circuit` does."""
     name = operation.name
     if isinstance(operation, ControlFlowOp):
         raise ValueError(f"the control flow {name!r} is not a unitary gate; write its gates out")
     if operation.num_clbits or isinstance(operation, Reset | Store | library.Initialize):
         raise ValueError(f"the instruction {name!r} is not a unitary gate")
-    if is_plain(operation):
-        return _rewritten(_alone(operation))
+    if is_basis_gate(operation):
+        return _unrolled(_as_circuit(operation))
     if isinstance(operation, Delay):
         return QuantumCircuit(operation.num_qubits)
     try:
-        gates = _contents(operation)
+        gates = _unrolled_definition(operation)
         _require_declared(set(gates.parameters), _parameters(operation), f"the gate {name!r}")
         _compare_with_qiskit(operation, gates)
     except ValueError:
@@ -111,22 +116,22 @@ def opened(operation: Operation) -> QuantumCircuit:
     return gates
 
 
-def _alone(operation: Operation) -> QuantumCircuit:
+def _as_circuit(operation: Operation) -> QuantumCircuit:
     """A circuit that holds just this operation."""
     circuit = QuantumCircuit(operation.num_qubits)
     circuit.append(operation, circuit.qubits)
     return circuit
 
 
-def _rewritten(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The circuit's gates on bare qubits: plain ones checked and copied, the others opened."""
+def _unrolled(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The circuit's gates on bare qubits: basis gates are checked, and the others unrolled."""
     require_linear(circuit.global_phase)
     gates = QuantumCircuit(circuit.num_qubits, global_phase=circuit.global_phase)
     places = dict(zip(circuit.qubits, gates.qubits, strict=True))
     for instruction in circuit.data:
         operation, qubits = instruction.operation, [places[q] for q in instruction.qubits]
-        if not is_plain(operation):
-            gates.compose(opened(operation), qubits, inplace=True, copy=False)
+        if not is_basis_gate(operation):
+            gates.compose(unroll_operation(operation), qubits, inplace=True, copy=False)
         elif isinstance(operation, library.UnitaryGate):
             gates.unitary(np.array(operation.to_matrix()), qubits)  # checks that it is unitary
         else:
@@ -141,23 +146,25 @@ def _rewritten(circuit: QuantumCircuit) -> QuantumCircuit:
     return gates
 
 
-def _contents(operation: Operation) -> QuantumCircuit:
-    """What an operation that is not plain does, in plain gates."""
+def _unrolled_definition(operation: Operation) -> QuantumCircuit:
+    """The definition of an operation that is not a basis gate, in basis gates."""
     if isinstance(operation, AnnotatedOperation):
-        gates = opened(operation.base_op)
+        gates = unroll_operation(operation.base_op)
         for modifier in operation.modifiers:
             gates = _modified(gates, modifier, operation.base_op.name)
         return gates
     if isinstance(operation, Clifford):
-        return _rewritten(operation.to_circuit())
+        return _unrolled(operation.to_circuit())
     if type(operation) is library.GlobalPhaseGate:
-        return _rewritten(QuantumCircuit(global_phase=operation.params[0]))
+        return _unrolled(QuantumCircuit(global_phase=operation.params[0]))
     if type(operation) is library.PauliEvolutionGate:
         return _evolution(operation)
     if type(operation) is library.UnitaryGate:
         return _decomposed(operation)
     if type(operation) is library.PermutationGate:  # only the transpiler can build it
-        return _rewritten(transpile(_alone(operation), basis_gates=["cx"], optimization_level=0))
+        return _unrolled(
+            transpile(_as_circuit(operation), basis_gates=["cx"], optimization_level=0)
+        )
     definition = _definition(operation)
     if definition is None:
         if not _has_matrix(operation) or _parameters(operation):
@@ -168,7 +175,7 @@ def _contents(operation: Operation) -> QuantumCircuit:
             f"the gate {operation.name!r} has {operation.num_qubits} qubits, "
             f"but its definition has {definition.num_qubits}"
         )
-    gates = _rewritten(definition)
+    gates = _unrolled(definition)
     if isinstance(operation, ControlledGate):
         _compare_with_base_gate(operation, gates)
     return gates
@@ -206,36 +213,36 @@ def _require_declared(used: set[Parameter], declared: set[Parameter], owner: str
 
 
 def _synthesised(matrix: Any, name: str) -> QuantumCircuit:
-    """Plain gates for the gate `name`, of which only the matrix is known."""
+    """Basis gates for the gate `name`, of which only the matrix is known."""
     gate = library.UnitaryGate(matrix)
     if gate.num_qubits > MAX_SYNTHESISED_QUBITS:
         raise ValueError(
             f"the gate {name!r} is known only as a matrix on {gate.num_qubits} qubits, and the "
             f"limit is {MAX_SYNTHESISED_QUBITS}; write it as a circuit"
         )
-    return opened(gate)
+    return unroll_operation(gate)
 
 
 def _decomposed(gate: library.UnitaryGate) -> QuantumCircuit:
-    """A matrix on several qubits, in plain gates.
+    """A matrix on several qubits, in basis gates.
 
     Qiskit rounds a matrix that is near a simpler one, by up to about 1e-5. Such a matrix is written
     as a product of two random ones, which are near nothing simple.
     """
-    gates, matrix = _rewritten(_definition(gate)), Operator(gate)
-    if act_alike(gates, matrix):
+    gates, matrix = _unrolled(_definition(gate)), Operator(gate)
+    if same_operator(gates, matrix):
         return gates
     first = random_unitary(1 << gate.num_qubits, seed=0)
     gates = QuantumCircuit(gate.num_qubits)
     for factor in (first, matrix.dot(first.adjoint())):
-        gates.compose(_rewritten(library.UnitaryGate(factor).definition), inplace=True)
+        gates.compose(_unrolled(library.UnitaryGate(factor).definition), inplace=True)
     return gates
 
 
 def _evolution(gate: library.PauliEvolutionGate) -> QuantumCircuit:
-    """Plain gates for exp(-itH): rotations if H's terms commute, or else from its matrix."""
+    """Basis gates for exp(-itH): rotations if H's terms commute, or else from its matrix."""
     if (product := exact_product(gate)) is not None:
-        return _rewritten(product)
+        return _unrolled(product)
     if not _parameters(gate) and gate.num_qubits <= MAX_SYNTHESISED_QUBITS:
         return _synthesised(gate.to_matrix(), gate.name)
     raise ValueError(
@@ -246,16 +253,16 @@ def _evolution(gate: library.PauliEvolutionGate) -> QuantumCircuit:
 
 
 def _modified(gates: QuantumCircuit, modifier: object, name: str) -> QuantumCircuit:
-    """Plain gates under one modifier of an annotated operation."""
+    """Basis gates under one modifier of an annotated operation."""
     if isinstance(modifier, InverseModifier):
-        return _rewritten(gates.inverse())
+        return _unrolled(gates.inverse())
     if isinstance(modifier, ControlModifier):
         return _controlled(gates, modifier.num_ctrl_qubits, modifier.ctrl_state)
     if not isinstance(modifier, PowerModifier):
         raise ValueError(f"the gate {name!r} has the unknown modifier {modifier!r}")
     power = modifier.power
     if power == int(power) and abs(power) <= MAX_REPETITIONS:
-        once = gates if power >= 0 else _rewritten(gates.inverse())
+        once = gates if power >= 0 else _unrolled(gates.inverse())
         repeated = QuantumCircuit(gates.num_qubits)
         for _ in range(abs(int(power))):
             repeated.compose(once, inplace=True)
@@ -269,7 +276,7 @@ def _modified(gates: QuantumCircuit, modifier: object, name: str) -> QuantumCirc
 
 
 def _controlled(gates: QuantumCircuit, controls: int, state: int) -> QuantumCircuit:
-    """Plain gates that act where `controls` more qubits, which come first, hold `state`."""
+    """Basis gates that act where `controls` more qubits, which come first, hold `state`."""
     if not controls:
         return gates
     body = QuantumCircuit(gates.qubits, name="body", global_phase=gates.global_phase)
@@ -281,7 +288,7 @@ def _controlled(gates: QuantumCircuit, controls: int, state: int) -> QuantumCirc
     negated = [qubit for qubit in range(controls) if not (state >> qubit) & 1]
     for qubit in negated:
         circuit.x(qubit)
-    circuit.compose(_rewritten(closed), inplace=True, copy=False)
+    circuit.compose(_unrolled(closed), inplace=True, copy=False)
     for qubit in negated:
         circuit.x(qubit)
     return circuit
@@ -289,7 +296,7 @@ def _controlled(gates: QuantumCircuit, controls: int, state: int) -> QuantumCirc
 
 def _misnamed(operation: Operation) -> Iterator[str]:
     """The names of standard gates that other gates bear, in this operation or inside it."""
-    if is_plain(operation):
+    if is_basis_gate(operation):
         return
     if isinstance(operation, AnnotatedOperation):
         yield from _misnamed(operation.base_op)
@@ -314,14 +321,21 @@ def _compare_with_base_gate(gate: ControlledGate, gates: QuantumCircuit) -> None
     and leaves that of their `base_gate` behind.
     """
     # Reading the base gate also refuses one that is not exact, as its controlled form then is not.
-    base = opened(gate.base_gate) if _has_matrix(gate.base_gate) else _contents(gate.base_gate)
+    base = (
+        unroll_operation(gate.base_gate)
+        if _has_matrix(gate.base_gate)
+        else _unrolled_definition(gate.base_gate)
+    )
     name = next(_misnamed(gate.base_gate), None)
     if name is None:
         return
     if gate.num_qubits <= MAX_COMPARED_QUBITS:
         meant = _controlled(base, gate.num_ctrl_qubits, gate.ctrl_state)
         points = trial_points({*meant.parameters, *gates.parameters})
-        if all(act_alike(bound(meant, point), bound(gates, point)) for point in points):
+        if all(
+            same_operator(bind_parameters(meant, point), bind_parameters(gates, point))
+            for point in points
+        ):
             return
     raise ValueError(
         f"the gate {gate.name!r} controls a gate of your own called {name!r}, which Qiskit takes "
@@ -341,13 +355,13 @@ def _compare_with_qiskit(operation: Operation, gates: QuantumCircuit) -> None:
             )
         return
     for point in trial_points(_parameters(operation)):
-        found = bound(gates, point)
-        if has_own_matrix and not act_alike(found, Operator(matrix_at(operation, point))):
+        found = bind_parameters(gates, point)
+        if has_own_matrix and not same_operator(found, Operator(matrix_at(operation, point))):
             raise ValueError(
                 f"the matrix of the gate {name!r} differs from its definition, so a simulator "
                 "and a device would run different gates; write it in standard gates"
             )
-        if not act_alike(found, bound(_alone(operation), point)):
+        if not same_operator(found, bind_parameters(_as_circuit(operation), point)):
             raise ValueError(
                 f"Qiskit simulates the gate {name!r} differently from its definition; write it "
                 "in standard gates, and not as a subclass of a standard gate"
