@@ -10,7 +10,7 @@ from burgersflow.pipeline.job import Job
 from burgersflow.pipeline.plan import Plan
 from burgersflow.pipeline.runs.keeping import differences
 from burgersflow.pipeline.runs.single import RunJob
-from burgersflow.resources.pricing import precision_warning
+from burgersflow.resources.cost_model import precision_warning
 from burgersflow.solvers.interface import long_run_warning
 from burgersflow.storage.axes import labels
 from burgersflow.storage.files import read_json
