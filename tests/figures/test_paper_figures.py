@@ -3,8 +3,8 @@ import pandas as pd
 
 from burgersflow import Problem
 from burgersflow.figures.solution import draw_solution
-from burgersflow.reports.paper.appendix import RHO, completion_table, quaternary_table
 from burgersflow.reports.paper.examples import equations, example_terms
+from burgersflow.reports.paper.tables import RHO, completion_table, quaternary_table
 
 
 def test_example_terms_have_the_equations_of_the_papers_captions():

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from burgersflow.reports.error_shares import run_shares
+from burgersflow.reports.error_budget import run_shares
 from burgersflow.reports.results import StudyResults
 from burgersflow.resources.pricing import precision_warning
 from burgersflow.storage.axes import as_cells, flat
@@ -19,7 +19,7 @@ _WITHOUT_RUNS = [
 
 
 def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    """A table in which whole numbers stay whole, even in a column with gaps."""
+    """Return a table in which integers stay integers, even in a column with gaps."""
     table = pd.DataFrame(rows)
     for name in table.columns[table.isna().any()]:
         values = [row.get(name) for row in rows]
@@ -30,7 +30,7 @@ def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 
 def _table(jobs: Iterable[StoredJob], outcomes: list[dict[str, Any]]) -> pd.DataFrame:
-    """A row per job: its settings first, then its outcome."""
+    """Return a row per job: its settings first, then its outcome."""
     return pd.concat([_frame([as_cells(job.columns) for job in jobs]), _frame(outcomes)], axis=1)
 
 
@@ -46,7 +46,7 @@ def _run_row(run: StoredJob, diagnosis: StoredJob | None) -> dict[str, Any]:
         **dict.fromkeys([*run.solver.columns, "fidelity", "velocity_error"]),
         **run.metrics,
         "stop_reason": run.summary.get("stop_reason"),
-        **{key: run.summary[key] for key in ("ran_on", "guessed_from") if key in run.summary},
+        **{key: run.summary[key] for key in run.solver.note_columns if key in run.summary},
         "run_dir": _folder(run),
         "error": run.summary.get("error"),
         **run_shares(run, diagnosis),
@@ -58,7 +58,7 @@ def _run_row(run: StoredJob, diagnosis: StoredJob | None) -> dict[str, Any]:
 
 
 def runs_table(results: StudyResults) -> pd.DataFrame:
-    """A row per run of a solver."""
+    """Return a row per run of a solver."""
     if not results.runs:
         return pd.DataFrame(columns=_WITHOUT_RUNS)
     rows = [_run_row(run, results.diagnoses.get(run.problem)) for run in results.runs]
@@ -66,7 +66,7 @@ def runs_table(results: StudyResults) -> pd.DataFrame:
 
 
 def resources_table(results: StudyResults) -> pd.DataFrame:
-    """A row per problem, decomposition and setting of `resources`."""
+    """Return a row per problem, decomposition and setting of `resources`."""
     with_matrix, rows = {problem for problem, _ in results.circuits}, []
     for job in results.counts:
         problem, decomposed = job.problem, (job.problem, job.settings["decomposition"])
@@ -88,7 +88,7 @@ def resources_table(results: StudyResults) -> pd.DataFrame:
 
 
 def problems_table(results: StudyResults) -> pd.DataFrame:
-    """A row per problem that was diagnosed."""
+    """Return a row per problem that was diagnosed."""
     jobs = results.diagnoses.values()
     rows = [
         {"problem_id": job.id, **job.metrics, "largest_error": job.summary["largest_error"]}
@@ -99,7 +99,7 @@ def problems_table(results: StudyResults) -> pd.DataFrame:
 
 
 def estimates_table(results: StudyResults) -> pd.DataFrame:
-    """A row per estimate. Its grid, order, scheme and scale are those that were chosen."""
+    """Return a row per estimate. Its grid, order, scheme and scale are the chosen ones."""
     rows = [
         as_cells(flat(read_json(job.directory / "config.json")))
         | {"run_id": job.id, "status": job.summary["status"], "reason": job.summary.get("reason")}
@@ -112,5 +112,5 @@ def estimates_table(results: StudyResults) -> pd.DataFrame:
 
 
 def variance_table(results: StudyResults) -> pd.DataFrame:
-    """A row per ansatz, cost and size whose gradient variance was measured."""
+    """Return a row per ansatz, cost and size whose gradient variance was measured."""
     return pd.concat([job.table("variance.csv") for job in results.variances], ignore_index=True)

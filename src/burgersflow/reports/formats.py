@@ -34,14 +34,14 @@ def save_figures(drawings: Iterable[tuple[str, "Drawing | Layers"]], folder: Pat
 
 
 def _cell(value: object) -> object:
-    """A value for reading: a float gets five digits, unless it is whole."""
+    """Format a value for reading: a float gets five digits, unless it is whole."""
     if not isinstance(value, float):
         return value
     return f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else f"{value:.5g}"
 
 
 def _markdown(cells: pd.DataFrame) -> str:
-    """The table in Markdown. Text stays as it is, so that the bit string 001 is not read as 1."""
+    """Return the table in Markdown. Text stays text, so the bit string 001 is not read as 1."""
     escaped = cells.map(lambda cell: _MARKDOWN_SYNTAX.sub(r"\\\g<0>", str(cell)))
     return escaped.to_markdown(index=False, disable_numparse=True) + "\n"
 

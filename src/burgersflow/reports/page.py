@@ -43,7 +43,7 @@ def _figure(path: Path) -> str:
 
 
 def _table(path: Path) -> str:
-    """The table from a page that `save_tables` wrote, whose cells are escaped already."""
+    """Return the table from a page that `save_tables` wrote, whose cells are escaped already."""
     page = path.read_text(encoding="utf-8")
     rows = page[page.index("<table") : page.rindex("</table>")].split("</tr>")
     note = caption_of(path.stem)
@@ -61,7 +61,7 @@ def _main_figures(figures: Sequence[Path]) -> list[Path]:
 
 
 def _sections(folder: Path) -> dict[str, str]:
-    """The content under each heading, which may be empty."""
+    """Return the HTML under each heading, which may be empty."""
     figures = sorted((folder / "figures").glob("[!.]*.png"))
     tables = {path.stem: path for path in sorted((folder / "tables").glob("[!.]*.html"))}
     lines = (folder / "tables" / "summary.txt").read_text(encoding="utf-8").splitlines()

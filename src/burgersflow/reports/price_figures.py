@@ -8,12 +8,11 @@ import pandas as pd
 
 from burgersflow.figures.resources import draw_prices, draw_readout_cost
 from burgersflow.figures.style import Drawing
-from burgersflow.reports.results import StudyResults
+from burgersflow.reports.results import SHORTEST_SERIES, StudyResults
 from burgersflow.storage.axes import labels_of
 from burgersflow.storage.files import read_csv
 from burgersflow.storage.stored import StoredJob
 
-_SHORTEST_SERIES = 3
 _KEYS_OF_AXES = {"tolerance": ("tolerance",), "n_x": ("n_x", "dx"), "reynolds_number": ("nu",)}
 """For each axis of the figure, the settings that change along it."""
 _FOLLOW_T_FINAL = ("t_final", "dt", "n_t", "scale")
@@ -26,7 +25,7 @@ def _series(jobs: list[StoredJob], axis: str) -> list[list[StoredJob]]:
         if axis in job.metrics or (axis == "n_x" and "n_x" in job.settings["estimate"]["fixed"]):
             others = job.columns | dict.fromkeys(_KEYS_OF_AXES[axis])
             groups[repr(others | {"length": f"{job.problem.length:.12g}"})].append(job)
-    return [group for group in groups.values() if len(group) >= _SHORTEST_SERIES]
+    return [group for group in groups.values() if len(group) >= SHORTEST_SERIES]
 
 
 def _price_points(results: StudyResults) -> Iterator[dict[str, Any]]:
@@ -65,7 +64,7 @@ def _readout_points(results: StudyResults) -> pd.DataFrame:
         for run_id, keys in zip(table["run_id"], table[own].map(str).to_numpy(), strict=True)
     ]
     table = table.assign(series=labels_of(settings)).filter(regex="^(series|t_final|preparations_)")
-    return table[table.groupby("series")["t_final"].transform("nunique") >= _SHORTEST_SERIES]
+    return table[table.groupby("series")["t_final"].transform("nunique") >= SHORTEST_SERIES]
 
 
 def price_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:

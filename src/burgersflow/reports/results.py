@@ -10,6 +10,9 @@ from burgersflow.storage.axes import labels
 from burgersflow.storage.folders import RESULTS
 from burgersflow.storage.stored import StoredJob
 
+SHORTEST_SERIES = 3
+"""The fewest points that a figure draws as a series."""
+
 
 @dataclass(frozen=True, eq=False)
 class StudyResults:

@@ -20,9 +20,9 @@ from burgersflow.figures.truncation import TruncationSeries, draw_truncation
 from burgersflow.model.problem import Problem
 from burgersflow.model.scheme import TITLES
 from burgersflow.reports.collected import resources_table, runs_table
-from burgersflow.reports.comparison.comparison_figures import comparison_figures, variance_figure
-from burgersflow.reports.comparison.contenders import contenders
-from burgersflow.reports.error_shares import named_series, refinement_table, shares_in, velocities
+from burgersflow.reports.comparison.figures import comparison_figures, variance_figure
+from burgersflow.reports.comparison.leaderboard import study_contenders
+from burgersflow.reports.error_budget import named_series, refinement_table, shares_in, velocities
 from burgersflow.reports.price_figures import price_figures
 from burgersflow.reports.results import StudyResults
 from burgersflow.reports.run_figures import solution_figure, trace_by_start
@@ -143,7 +143,7 @@ def _problem_figures(
 def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
     """Yield each figure that the study has the data for, with its name."""
     study, table = results.study, runs_table(results)
-    everyone, by_id = contenders(results, table), {run.id: run for run in results.runs}
+    contenders, by_id = study_contenders(results, table), {run.id: run for run in results.runs}
     best: dict[Problem, StoredJob] = {}
     for run_id in by_certified_error(table)["run_id"]:
         best.setdefault(by_id[run_id].problem, by_id[run_id])
@@ -153,7 +153,7 @@ def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
         drawings = list(_problem_figures(results, problem, best.get(problem)))
         if problem in shown:
             drawings.append(("space_time", draw_space_time(shown[problem])))
-        if rivals := [contender for contender in everyone if contender.problem == problem]:
+        if rivals := [contender for contender in contenders if contender.problem == problem]:
             drawings += comparison_figures(rivals, study.comparison.target)
         suffix = f"_{matrix.id}" if len(results.matrices) > 1 else ""
         yield from ((name + suffix, drawing) for name, drawing in drawings)
@@ -167,6 +167,6 @@ def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
         yield from _truncation_figures(results)
     yield from price_figures(results)
     if results.variances:
-        yield "gradient_variance", variance_figure(results, everyone)
+        yield "gradient_variance", variance_figure(results, contenders)
     if traced := [run for run in results.runs if run.finished and run.has("trace.csv")]:
         yield "convergence", draw_runs(pd.concat(_winning_traces(traced)))

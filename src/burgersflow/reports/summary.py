@@ -36,7 +36,7 @@ def _range_of(counts: pd.Series, noun: str) -> str:
 def _decompositions(resources: pd.DataFrame) -> Iterator[str]:
     """Yield a sentence on each decomposition: its terms, and the T gates of their circuits."""
     for method, rows in resources.groupby("decomposition", sort=False):
-        name = _DECOMPOSITION_TITLES.get(str(method), method)
+        name = _DECOMPOSITION_TITLES.get(str(method), str(method))
         terms, gates = _range_of(rows["terms"], "term"), _range_of(rows["t_estimate"], "T gate")
         subject = f"Over {len(rows)} settings, the" if len(rows) > 1 else "The"
         yield f"{subject} {name} decomposition has {terms}, whose circuits take {gates} in all."

@@ -1,24 +1,27 @@
-"""A study's tables for reading."""
+"""The tables under a study's tables/ folder, which select and sum up its results for reading."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from burgersflow.reports.collected import estimates_table, problems_table, variance_table
-from burgersflow.reports.comparison.contenders import contenders, leaderboard
-from burgersflow.reports.error_shares import orders, refinement_table, truncation_table
-from burgersflow.reports.paper.appendix import completion_table, quaternary_table
-from burgersflow.reports.paper.resource_table import PAPER_CELLS
+from burgersflow.reports.comparison.leaderboard import leaderboard, study_contenders
+from burgersflow.reports.error_budget import convergence_orders, refinement_table, truncation_table
+from burgersflow.reports.paper.tables import PAPER_CELLS, completion_table, quaternary_table
 from burgersflow.reports.results import StudyResults
-from burgersflow.reports.scaling_tables import scaling_tables
+from burgersflow.resources.fits import FITTED_SIZES, fit_growth
 from burgersflow.solvers.registry import SOLVERS
 from burgersflow.storage.axes import varying
 from burgersflow.storage.files import read_csv
+from burgersflow.storage.stored import StoredJob
 
-_RUN_COLUMNS = [
-    *("parameters", "degree", "dimension", "cost", "success_probability"),
-    *("fidelity", "velocity_error", "evaluations"),
+_FITTED = [
+    *("terms", "t_total", "t_max", "clifford_total", "clifford_max", "depth_max", "qubits"),
+    *("circuits_per_cost", "encoding_t"),
 ]
+_COMPARED = [*_FITTED, "one_norm", "encoding_t_estimate", "encoding_qubits"]
 _ESTIMATE_COLUMNS = [
     *("t_count", "logical_qubits", "n_x", "n_t", "alpha", "scheme", "scale", "degree"),
     *("energy_error", "classical_operations", "physical_qubits", "physical_seconds"),
@@ -41,8 +44,71 @@ _COUNT_COLUMNS = [
 ]
 
 
+def _fit(rows: pd.DataFrame, quantity: str) -> dict[str, Any]:
+    """Fit a polynomial in log2 n_x to one quantity, and return the columns that describe it."""
+    growth = fit_growth([int(n_x).bit_length() - 1 for n_x in rows["n_x"]], rows[quantity])
+    if growth is None:
+        return {"fit (s = log2 n_x)": "no polynomial"}
+    return {
+        "fit (s = log2 n_x)": str(growth),
+        "degree": growth.degree,
+        "quality": "exact" if growth.exact else "within 1 %",
+        "from s": growth.holds_from,
+    }
+
+
+def _growth(resources: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """Yield a fit for each count of each series, and the exponent in n_x of its one-norm."""
+    for (method, alpha), rows in resources.groupby(["decomposition", "alpha"], sort=False):
+        if len(rows) >= FITTED_SIZES:
+            series = {"decomposition": method, "alpha": alpha}
+            for quantity in _FITTED:
+                yield {**series, "quantity": quantity, **_fit(rows, quantity)}
+            last = np.log(rows.nlargest(2, "n_x")[["n_x", "one_norm"]].to_numpy(float))
+            run, rise = last[0] - last[1]
+            power = {"fit (s = log2 n_x)": f"∝ n_x^{rise / run:.2f}", "quality": "last two sizes"}
+            yield {**series, "quantity": "one_norm", **power}
+
+
+def _against_the_paper(counts: Sequence[StoredJob]) -> Iterator[dict[str, Any]]:
+    """Yield a fit beside each cell of the paper's resource table, for each alpha."""
+    families = pd.concat(
+        job.table("families.csv").assign(n_x=job.problem.n_x, alpha=job.problem.alpha)
+        for job in counts
+    )
+    for family, cells in PAPER_CELLS.items():
+        for quantity, cell in cells.items():
+            for alpha, rows in families[families["family"] == family].groupby("alpha"):
+                if len(rows) >= FITTED_SIZES:
+                    fit = _fit(rows, quantity)
+                    yield {
+                        "family": family,
+                        "quantity": quantity,
+                        "paper": cell.text,
+                        "alpha": alpha,
+                        **fit,
+                        "verdict": "agrees" if fit.get("degree") == cell.degree else "differs",
+                    }
+
+
+def _scaling_tables(
+    counts: Sequence[StoredJob], resources: pd.DataFrame
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield the tables of a study over n_x = n_t: fitted growth, and paper against compact."""
+    fits = {"growth": _growth(resources), "paper_growth": _against_the_paper(counts)}
+    for name, rows in fits.items():
+        if len(table := pd.DataFrame(rows)):
+            yield name, table
+    paper, compact = (
+        resources[resources["decomposition"] == method].set_index(["alpha", "n_x"])[_COMPARED]
+        for method in ("paper", "compact")
+    )
+    if len(paper) and len(compact):
+        yield "paper_over_compact", (paper / compact).sort_index().reset_index()
+
+
 def _resources(results: StudyResults, resources: pd.DataFrame) -> pd.DataFrame:
-    """The paper's resource table with real counts, for every job."""
+    """Return the paper's resource table, with the exact counts of every job."""
     keys = list(dict.fromkeys([*varying(results.counts), "decomposition", "work"]))
     parts = []
     for job, settings in zip(results.counts, resources[keys].to_dict("records"), strict=True):
@@ -59,21 +125,20 @@ def _resources(results: StudyResults, resources: pd.DataFrame) -> pd.DataFrame:
 
 
 def _run_tables(results: StudyResults, runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """A table of the main columns for each solver, and the leaderboard."""
+    """Yield a table of the main columns for each solver, and the leaderboard."""
     for solver, rows in runs.groupby("solver", sort=False):
         keys = varying(run for run in results.runs if run.solver.name == solver)
         stop_reasons = rows["stop_reason"].fillna(rows["status"])
-        own = {"dimension", "fidelity", "velocity_error", *SOLVERS[str(solver)].columns}
-        shown = [name for name in _RUN_COLUMNS if name in own]
+        shown = SOLVERS[str(solver)].main_columns
         yield str(solver), rows.filter([*keys, *shown]).assign(stop_reason=stop_reasons)
-    if field := contenders(results, runs):
-        yield "leaderboard", leaderboard(field, results.study.comparison.target)
+    if rivals := study_contenders(results, runs):
+        yield "leaderboard", leaderboard(rivals, results.study.comparison.target)
 
 
 def study_tables(
     results: StudyResults, runs: pd.DataFrame, resources: pd.DataFrame
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each table that the study has the data for, with its name."""
+    """Yield each table that the study has the data for, with its name."""
     yield "resources", _resources(results, resources)
     if results.runs:
         yield from _run_tables(results, runs)
@@ -87,13 +152,13 @@ def study_tables(
         keys = varying(results.diagnoses.values())
         yield "error_budget", problems_table(results).filter([*keys, *_PROBLEM_COLUMNS])
     if results.study.convergence_figures:
-        yield "convergence_orders", orders(refinement_table(results))
+        yield "convergence_orders", convergence_orders(refinement_table(results))
     if results.study.truncation_figures:
         yield "truncation", truncation_table(results)
     if results.variances:
         yield "gradient_variance", variance_table(results)
     if results.study.scaling_figures:
-        yield from scaling_tables(results.counts, resources)
+        yield from _scaling_tables(results.counts, resources)
     if results.study.paper_figures:
         from burgersflow.reports.paper.claims import claims_table  # loads Qiskit
 

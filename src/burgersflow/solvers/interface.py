@@ -50,12 +50,18 @@ class Solver(Value):
     """The folder's name. It also names the config's section, and in capitals labels the figures."""
     columns: ClassVar[tuple[str, ...]] = ()
     """The metrics that runs.csv has columns for even if no run gives them, in order."""
+    main_columns: ClassVar[tuple[str, ...]] = ("dimension", "fidelity", "velocity_error")
+    """The columns of runs.csv that the solver's own table under tables/ shows, in order."""
+    note_columns: ClassVar[tuple[str, ...]] = ()
+    """The notes of a run that are also columns of runs.csv, where the run has them."""
     files: ClassVar[tuple[str, ...]] = ()
     """The tables and texts without which a run does not count as finished."""
     named_by: ClassVar[tuple[str, ...]] = ()
     """The keys whose values name a run in MLflow, and a family of runs in a comparison."""
     main_keys: ClassVar[tuple[str, ...]] = ()
     """The keys that a comparison's labels show whenever they vary."""
+    circuit_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys that choose the circuit. A figure against noise has a panel for each circuit."""
 
     def solve(
         self, problem: Problem, decomposition: str, system: "LoadedSystem", trace: list[float]

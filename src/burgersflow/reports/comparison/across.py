@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from burgersflow.figures.ranking import draw_leaderboard
+from burgersflow.figures.comparison import draw_leaderboard
 from burgersflow.model.problem import Problem
-from burgersflow.reports.comparison.comparison_figures import MOST_DRAWN
-from burgersflow.reports.comparison.contenders import Contender, contenders_among, leaderboard
+from burgersflow.reports.comparison.figures import MOST_DRAWN
+from burgersflow.reports.comparison.leaderboard import Contender, contenders_among, leaderboard
 from burgersflow.reports.formats import save_figures, save_tables
 from burgersflow.solvers.registry import SOLVERS
 from burgersflow.storage.axes import labels
@@ -61,7 +61,7 @@ def _problem_names(jobs: Mapping[str, Sequence[StoredJob]]) -> dict[Problem, str
     return names
 
 
-def field_of(studies: Sequence[Results]) -> tuple[list[Contender], list[str]]:
+def _contenders_of(studies: Sequence[Results]) -> tuple[list[Contender], list[str]]:
     """The contenders of all studies, and the name of each one's study.
 
     A setting that two studies share is a contender in each, since their seeds may differ. Its name
@@ -74,25 +74,25 @@ def field_of(studies: Sequence[Results]) -> tuple[list[Contender], list[str]]:
     rows = pd.concat([study.runs for study in studies]).drop_duplicates("run_id")
     names = _problem_names({study.name: own for study, own in zip(studies, jobs, strict=True)})
     together = contenders_among(everyone.values(), rows, names)
-    field, owners = [], []
+    contenders, owners = [], []
     for study, own in zip(studies, jobs, strict=True):
         ids = {job.id for job in own}
         for contender in together:
             if runs := [job for job in contender.jobs if job.id in ids]:
                 its_rows = contender.runs.loc[[job.id for job in runs]]
                 family = f"{study.name}: {contender.family}"
-                field.append(replace(contender, jobs=runs, runs=its_rows, family=family))
+                contenders.append(replace(contender, jobs=runs, runs=its_rows, family=family))
                 owners.append(study.name)
-    return field, owners
+    return contenders, owners
 
 
 def write_comparison(studies: Sequence[Results], target: float, folder: Path) -> pd.DataFrame:
     """Write the leaderboard as a table, and as a figure for each problem. Return the table."""
-    field, owners = field_of(studies)
-    board = leaderboard(field, target)
+    contenders, owners = _contenders_of(studies)
+    board = leaderboard(contenders, target)
     board.insert(2, "study", [owners[number] for number in board.index])
     save_tables({"leaderboard": board}, folder / "tables")
-    places = pd.factorize(pd.Series([field[number].problem for number in board.index]))[0]
+    places = pd.factorize(pd.Series([contenders[number].problem for number in board.index]))[0]
     for stale in (folder / "figures").glob("leaderboard*"):
         stale.unlink()
     for place, rows in board.groupby(places):

@@ -10,7 +10,7 @@ from burgersflow.decomposition.moves import Flip
 from burgersflow.decomposition.terms import PermutationTerm
 from burgersflow.model.problem import Problem
 from burgersflow.reports.paper.examples import example_terms
-from burgersflow.reports.paper.resource_table import PAPER_CELLS
+from burgersflow.reports.paper.tables import PAPER_CELLS, PAPERS_ANSATZ
 from burgersflow.reports.results import StudyResults
 from burgersflow.solvers.vqls.ansatz.sim import layered
 from burgersflow.storage.job_files import read_terms
@@ -58,11 +58,11 @@ def _paper_rows(count: StoredJob, results: StudyResults) -> Iterator[Claim]:
     yield _compare("least Clifford count of an L1 term", 1, families["L1"]["clifford_min"])
     yield _compare("least T count of an L1 term", 0, families["L1"]["t_min"])
     yield _compare(
-        "parameters of one ansatz layer", 21, layered("sim18", n, 1).num_parameters, "3n"
+        "parameters of one ansatz layer", 21, layered(PAPERS_ANSATZ, n, 1).num_parameters, "3n"
     )
     note = "circuit 18 has 3n parameters in each layer"
     yield _compare(
-        "parameters of three ansatz layers", 21, layered("sim18", n, 3).num_parameters, note
+        "parameters of three ansatz layers", 21, layered(PAPERS_ANSATZ, n, 3).num_parameters, note
     )
 
 

@@ -13,6 +13,7 @@ from burgersflow.figures.paper import draw_ansatz, draw_permutations, draw_spars
 from burgersflow.figures.style import Drawing
 from burgersflow.model.layout import Layout
 from burgersflow.reports.paper.examples import equations, example_terms
+from burgersflow.reports.paper.tables import PAPERS_ANSATZ
 from burgersflow.solvers.vqls.ansatz.sim import layered
 from burgersflow.storage.stored import StoredJob
 
@@ -43,7 +44,7 @@ def paper_figures(matrix: StoredJob) -> Iterator[tuple[str, Drawing]]:
     if problem.alpha == 2:  # here K is the identity, so also show an order at which it acts
         higher = problem.model_copy(update={"alpha": 3})
         yield "circuit_l2b_alpha3", _block_encoding(example_terms(higher)["l2b"], higher.layout)
-    yield "ansatz_layer", draw_ansatz(layered("sim18", problem.num_qubits, 1), problem.layout)
+    yield "ansatz_layer", draw_ansatz(layered(PAPERS_ANSATZ, problem.num_qubits, 1), problem.layout)
     if problem.alpha > 1:
         yield "permutations", _permutations(problem.layout, problem.n_x)
     source = matrix.directory

@@ -27,6 +27,8 @@ class Qsvt(QsvtSettings, Solver):
         *("velocity_error_bound", "degree", "success_probability", "velocity_probability"),
         *("kappa", "norm_guess", "phase_error", "attempt_t", "attempt_rotations", "qubits"),
     )
+    main_columns = ("degree", "dimension", "success_probability", "fidelity", "velocity_error")
+    note_columns = ("guessed_from",)
     files = ("phases.csv",)
     named_by = ("method",)
     main_keys = (*named_by, "tolerance", "engine")

@@ -21,9 +21,12 @@ class Vqls(VqlsSettings, Solver):
 
     name = "vqls"
     columns = tuple(COLUMNS)
+    main_columns = ("parameters", "dimension", "cost", "fidelity", "velocity_error", "evaluations")
+    note_columns = ("ran_on",)
     files = ("trace.csv", "restarts.csv", "progress.csv", "ansatz.qasm")
     named_by = ("ansatz", "optimizer")
     main_keys = (*named_by, "layers", "engine", "shots", "noise.two_qubit", "mitigation")
+    circuit_keys = ("ansatz", "layers")
 
     def solve(
         self, problem: Problem, decomposition: str, system: "LoadedSystem", trace: list[float]

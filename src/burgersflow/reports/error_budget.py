@@ -1,4 +1,4 @@
-"""Join a problem's error budget with its runs, and with the problems that refine it."""
+"""The error budget of a study's runs, and its convergence under refinement."""
 
 from functools import lru_cache
 from typing import Any
@@ -22,7 +22,7 @@ def _references(diagnosis: StoredJob) -> pd.DataFrame:
 
 
 def velocities(diagnosis: StoredJob, run: StoredJob | None) -> pd.DataFrame:
-    """A problem's reference solutions, and after them the velocity of a finished run on it."""
+    """Return a problem's reference solutions, and in a last column a finished run's velocity."""
     if run is None:
         return _references(diagnosis)
     column = f"u_{run.solver.name}"
@@ -30,14 +30,14 @@ def velocities(diagnosis: StoredJob, run: StoredJob | None) -> pd.DataFrame:
 
 
 def shares_in(table: pd.DataFrame) -> dict[str, float]:
-    """The shares of the error that a table of `velocities` gives."""
+    """Return the shares of the error, from a table that `velocities` made."""
     columns = [name for name in table.columns if name.startswith("u_")]
     names = [name.removeprefix("u_") if name in _REFERENCES else SOLVED for name in columns]
     return shares(dict(zip(names, (table[name].to_numpy() for name in columns), strict=True)))
 
 
 def run_shares(run: StoredJob, diagnosis: StoredJob | None) -> dict[str, Any]:
-    """A run's columns in runs.csv that compare it with the PDE."""
+    """Return the columns of runs.csv that compare a run with the PDE's solution."""
     table = velocities(diagnosis, run) if diagnosis and run.finished else None
     if table is None or "u_pde" not in table:
         return dict.fromkeys(("solver_error", "pde_error", "largest_error"))
@@ -50,14 +50,14 @@ def run_shares(run: StoredJob, diagnosis: StoredJob | None) -> dict[str, Any]:
 
 
 def named_series(results: StudyResults, share: str) -> list[tuple[str, list[Problem]]]:
-    """Each series that refines one share, after the settings that tell it from the others."""
+    """Return the name and the problems of each series that refines this share of the error."""
     groups = [group for kind, group in series(results.diagnoses) if kind == share]
     finest = [results.diagnoses[group[-1]].columns | {"scale": None} for group in groups]
     return list(zip(labels_of(finest), groups, strict=True))
 
 
 def refinement_table(results: StudyResults) -> pd.DataFrame:
-    """A row per point of each series: the share, against dx, dt or alpha."""
+    """Return a row per point of each series: the share, against dx, dt or alpha."""
     rows = []
     for share, knob in KNOBS.items():
         for name, group in named_series(results, share):
@@ -71,7 +71,7 @@ def refinement_table(results: StudyResults) -> pd.DataFrame:
 
 
 def truncation_table(results: StudyResults) -> pd.DataFrame:
-    """A row per problem of each series in alpha: its distance from the nonlinear ODE, and R."""
+    """Return a row per problem of each series in alpha, with its distance from the ODE and R."""
     columns = ["max_ode_distance", "truncation_error", "time_error", "liu_ratio"]
     rows = [
         {"series": name, "alpha": problem.alpha} | results.diagnoses[problem].metrics
@@ -82,8 +82,12 @@ def truncation_table(results: StudyResults) -> pd.DataFrame:
     return table if table["series"].any() else table.drop(columns="series")
 
 
-def orders(points: pd.DataFrame) -> pd.DataFrame:
-    """The order in dx or dt between the two finest grids, or the mean factor per order alpha."""
+def convergence_orders(points: pd.DataFrame) -> pd.DataFrame:
+    """Return the observed order of convergence of each series.
+
+    In dx or dt it is taken between the two finest grids. In alpha it is the mean factor by which
+    one more order changes the error.
+    """
     rows, measured = [], points[points["error"] > 0]
     for (share, name), group in measured.groupby(["share", "series"], sort=False):
         if len(group) < 2:
