@@ -10,16 +10,16 @@ from urllib.request import ProxyHandler, build_opener
 from burgersflow.storage.scratch import is_running
 from burgersflow.tracking.location import LOOPBACK
 
-_PATIENCE_SECONDS, _PAUSE_SECONDS = 120, 0.3
+_TIMEOUT_SECONDS, _POLL_SECONDS = 120, 0.3
 
 
 def _has_screen() -> bool:
-    """Without one, `webbrowser` would start a text browser over the server's output."""
+    """Whether there is a display. Without one, `webbrowser` would start a text browser."""
     named = any(map(os.environ.get, ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY")))
     return named or sys.platform == "darwin"
 
 
-def _answers(port: int) -> bool:
+def _server_responds(port: int) -> bool:
     with suppress(OSError):
         build_opener(ProxyHandler({})).open(f"http://{LOOPBACK}:{port}/health", timeout=5).close()
         return True
@@ -27,9 +27,10 @@ def _answers(port: int) -> bool:
 
 
 def open_when_ready(link: str, port: int) -> None:
-    """Return at once. Another process waits for the server that this one is about to become.
+    """Open `link` once the server that this process is about to become responds on `port`.
 
-    That process leaves our family and our session, so that Ctrl-C does not close the browser.
+    This returns at once, and a detached process waits. That process has a session of its own, so
+    that Ctrl-C does not close the browser.
     """
     if not _has_screen():
         return
@@ -44,11 +45,11 @@ def open_when_ready(link: str, port: int) -> None:
         silence = os.open(os.devnull, os.O_RDWR)
         for stream in (0, 1, 2):
             os.dup2(silence, stream)
-        deadline = time.monotonic() + _PATIENCE_SECONDS
+        deadline = time.monotonic() + _TIMEOUT_SECONDS
         while is_running(server) and time.monotonic() < deadline:
-            if _answers(port):
+            if _server_responds(port):
                 webbrowser.open(link)
                 return
-            time.sleep(_PAUSE_SECONDS)
+            time.sleep(_POLL_SECONDS)
     finally:
         os._exit(0)

@@ -15,6 +15,7 @@ Workdir = Annotated[Path, typer.Option(help="The folder that holds results/.", f
 
 
 def read_study(config: str, workdir: Path) -> tuple[Path, "Study"]:
+    """Find and validate a config, and return its path and its study. Exit if it is faulty."""
     from burgersflow.config.parsing import ConfigError, load_study
     from burgersflow.config.plugin_path import search_in
     from burgersflow.config.shipped import find_config

@@ -1,4 +1,4 @@
-"""What `run` shows in place of Snakemake's output: a few messages, and the progress."""
+"""Show the progress of `run`, and a few messages, in place of Snakemake's own output."""
 
 import re
 import sys
@@ -19,7 +19,7 @@ _BOOKKEEPING = re.compile(
     r"Job \d+ has been submitted|    (jobid|input|output|shell|reason):|        "
     r"(NUMBA_NUM_THREADS=|\(command exited)"
 )
-_MOST_PIPED_MESSAGES = 8
+_MAX_PIPED_MESSAGES = 8
 _PIPED_PROGRESS_LINES = 4
 _PIPED_PAUSE_SECONDS = 10
 _BAR = "{percentage:3.0f}% |{bar:15}| {n}/{total} {unit}, {remaining} left{postfix}"
@@ -28,7 +28,7 @@ _FULL_BAR = _BAR.replace(", {remaining} left", "")
 
 
 def causes(lines: Iterable[str]) -> Iterator[str]:
-    """Snakemake's output without its bookkeeping, which leaves its errors and the jobs' logs."""
+    """Filter Snakemake's output down to its errors and the jobs' logs."""
     in_listing = False
     for line in lines:
         if _LISTING.match(line):
@@ -40,40 +40,41 @@ def causes(lines: Iterable[str]) -> Iterator[str]:
 
 
 class Terminal:
-    """Takes Snakemake's output line by line. A terminal gets a live bar, and a pipe a few lines."""
+    """Turns Snakemake's output into a progress bar on a terminal, or a few lines in a pipe."""
 
     def __init__(self) -> None:
         self._is_live = sys.stderr.isatty()
         self._bar: Any = None
         self._runs: events.Progress | None = None
         self._steps = (0, 0)
-        self._unmarked: list[str] = []
+        self._other_lines: list[str] = []
         self._messages = self._shares_printed = 0
         self._printed_at = time.monotonic()
 
     def take(self, line: str) -> None:
+        """Handle one line of Snakemake's output."""
         event = events.decode(line)
         if isinstance(event, events.Progress):
             self._runs = event
             self._show_progress()
         elif event is not None:
-            self._say(event)
+            self._print_message(event)
         elif steps := _STEPS.fullmatch(line):
             self._steps = int(steps[1]), int(steps[2])
             self._show_progress()
         elif line.startswith("Nothing to be done"):
-            self._say("Nothing to be done: the results are up to date.")
+            self._print_message("Nothing to be done: the results are up to date.")
         else:
-            self._unmarked.append(line)
+            self._other_lines.append(line)
 
-    def _say(self, message: str) -> None:
+    def _print_message(self, message: str) -> None:
         for line in message.splitlines():
             self._messages += 1
-            if self._is_live or self._messages <= _MOST_PIPED_MESSAGES:
+            if self._is_live or self._messages <= _MAX_PIPED_MESSAGES:
                 tqdm.write(line, file=sys.stderr)
 
     def _show_progress(self) -> None:
-        """Count the runs if any are due, and else Snakemake's steps."""
+        """Show the number of finished runs, or of Snakemake steps if no runs are due."""
         done, total, unit, notes = *self._steps, "steps", []
         if self._runs:
             if self._runs.done == self._runs.due and total:
@@ -105,9 +106,9 @@ class Terminal:
             self._bar.close()
 
     def finish(self, *, failed: bool) -> None:
-        """Say what was held back; after a failure, its causes."""
+        """Remove the bar, say how many warnings were hidden, and print the causes of a failure."""
         self.remove_bar()
-        if not self._is_live and (unsaid := self._messages - _MOST_PIPED_MESSAGES) > 0:
-            print(f"{unsaid} more warnings are in the newest .snakemake/log.", file=sys.stderr)
+        if not self._is_live and (hidden := self._messages - _MAX_PIPED_MESSAGES) > 0:
+            print(f"{hidden} more warnings are in the newest .snakemake/log.", file=sys.stderr)
         if failed:
-            print("\n".join(causes(self._unmarked)), file=sys.stderr)
+            print("\n".join(causes(self._other_lines)), file=sys.stderr)

@@ -1,1 +1,1 @@
-"""From a YAML file to a validated study."""
+"""Read a YAML config, expand its grid, and validate it as a study."""

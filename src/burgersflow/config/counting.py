@@ -1,9 +1,12 @@
-"""The problems that the commands without a workflow work on: a config under some flags."""
+"""Combine a config with command-line flags, for the commands that run no workflow.
+
+These are `resources`, `export` and `estimate`.
+"""
 
 from pathlib import Path
 from typing import Any
 
-from burgersflow.config.cases import case_grids
+from burgersflow.config.grid import case_grids
 from burgersflow.config.parsing import OPTIONAL_SECTIONS, ConfigError, parse_study
 from burgersflow.config.shipped import find_config
 from burgersflow.config.study import Case, Header
@@ -15,7 +18,7 @@ _IGNORED = {*Header.model_fields, *OPTIONAL_SECTIONS} - {"baseline"}
 
 
 def _overridden(config: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
-    """A config of only what matters, in whose every case the flags replace its own keys."""
+    """Drop the keys that do not affect the circuits, and apply the flags to every case."""
 
     def without_ignored(keys: dict[str, Any]) -> dict[str, Any]:
         ignored = _IGNORED - flags.keys()
@@ -29,7 +32,7 @@ def _overridden(config: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]
 
 
 def counted_cases(config: str | None, flags: dict[str, Any], *, baseline: bool) -> tuple[Case, ...]:
-    """Each problem to count, with each of its decompositions and settings.
+    """Return a case for each problem to count, with each of its decompositions and settings.
 
     Args:
         config: A file, the name of a shipped study, or None for the defaults.

@@ -1,4 +1,4 @@
-"""Find the keys and grid axes that act on nothing, so that their values all give one result."""
+"""Warn of config keys and grid axes that have no effect, so that all values give one result."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -12,7 +12,7 @@ _READ_BY = {"wavenumber": "mode", "window": "mean"}
 
 
 def _texts(given: Any) -> Iterator[str]:
-    """The strings among some values, at any depth."""
+    """Yield the strings in a nested value, at any depth."""
     if isinstance(given, str):
         yield given
     elif isinstance(given, Mapping | list | tuple):
@@ -21,7 +21,7 @@ def _texts(given: Any) -> Iterator[str]:
 
 
 def _idle_problem_keys(cases: Sequence[Case], typed: Sequence[Any]) -> Iterator[str]:
-    """A sentence on each number of the problems that nothing uses."""
+    """Yield a warning for unused constants, and for an axis of nu or scale that has no effect."""
     problems = [case.problem for case in cases]
     formulas = {*_texts(typed), *(text_of(spelled(problem.equation)) for problem in problems)}
     used = set().union(*map(names_in, formulas))
@@ -39,7 +39,7 @@ def _idle_problem_keys(cases: Sequence[Case], typed: Sequence[Any]) -> Iterator[
 
 
 def _idle_solver_keys(cases: Sequence[Case]) -> Iterator[str]:
-    """A sentence on each key of a solver that is set, and acts on none of the runs that set it."""
+    """Yield a warning for each solver key that has no effect on any of the runs that set it."""
     runs = [(solver, solver.idle_keys()) for case in cases for solver in case.solvers]
     idle = {(type(solver), key): why for solver, keys in runs for key, why in keys.items()}
     for (kind, key), why in idle.items():
@@ -50,7 +50,7 @@ def _idle_solver_keys(cases: Sequence[Case]) -> Iterator[str]:
 
 
 def _idle_readout_keys(cases: Sequence[Case]) -> Iterator[str]:
-    """A sentence on each axis of `readout` that none of the observables reads."""
+    """Yield a warning for each axis of `readout` that none of the observables uses."""
     readouts = [case.readout for case in cases if case.readout]
     observables = {readout.observable for readout in readouts}
     for key, observable in _READ_BY.items():
@@ -59,7 +59,7 @@ def _idle_readout_keys(cases: Sequence[Case]) -> Iterator[str]:
 
 
 def idle_key_cautions(cases: Sequence[Case], typed: Sequence[Any]) -> Iterator[str]:
-    """A sentence on each key that acts nowhere in a study.
+    """Yield a warning for each key that has no effect anywhere in a study.
 
     Args:
         cases: The study's grid points.

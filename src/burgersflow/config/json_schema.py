@@ -7,7 +7,7 @@ from burgersflow.config.grid import LIST_VALUED, RANGES
 from burgersflow.config.study import Case, Header
 from burgersflow.model.problem import Extents, Problem
 
-_NOTES = ("title", "description", "default")
+_ANNOTATIONS = ("title", "description", "default")
 _TEXT = {"type": "string"}
 _KINDS = ("Gaussian", "Sine", "Fourier", "Values")
 
@@ -22,7 +22,7 @@ def _allow_formulas(properties: dict[str, Any]) -> None:
     """Let each property that is a number, or a list of numbers, hold text instead."""
     for key, single in properties.items():
         if _is_number(single):
-            notes = {note: single.pop(note) for note in _NOTES if note in single}
+            notes = {note: single.pop(note) for note in _ANNOTATIONS if note in single}
             properties[key] = {**notes, "anyOf": [single, _TEXT]}
         elif _is_number(single.get("items", {})):
             single["items"] = {"anyOf": [single["items"], _TEXT]}
@@ -31,7 +31,7 @@ def _allow_formulas(properties: dict[str, Any]) -> None:
 def _as_axes(properties: dict[str, Any], shorthands: dict[str, Any]) -> None:
     """Let each property also be a list, and some also a bare name."""
     for key, single in properties.items():
-        notes = {note: single.pop(note) for note in _NOTES if note in single}
+        notes = {note: single.pop(note) for note in _ANNOTATIONS if note in single}
         single.pop("discriminator", None)
         if "oneOf" in single:
             single["anyOf"] = single.pop("oneOf")
@@ -44,7 +44,7 @@ def _as_axes(properties: dict[str, Any], shorthands: dict[str, Any]) -> None:
 
 
 def config_schema() -> dict[str, Any]:
-    """The schema, for editors. The checks across keys are made only when a config is read."""
+    """Build the schema for editors. It lacks the checks that compare one key with another."""
     schema = Case.model_json_schema()
     extents = Extents.model_json_schema()["properties"]
     problem = schema["$defs"]["Problem"]["properties"]

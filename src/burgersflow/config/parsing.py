@@ -1,4 +1,4 @@
-"""From a config's keys and values to a study, or to a list of all its faults."""
+"""Validate a config and turn it into a `Study`, or report all its faults at once."""
 
 import re
 from collections import Counter
@@ -8,9 +8,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from burgersflow.config.cases import case_grids
 from burgersflow.config.feasibility import obstacles
-from burgersflow.config.grid import GridError, expand
+from burgersflow.config.grid import GridError, case_grids, expand
 from burgersflow.config.idle_keys import idle_key_cautions
 from burgersflow.config.plugin_path import search_in
 from burgersflow.config.study import Case, Header, Study
@@ -24,8 +23,8 @@ from burgersflow.values.faults import validate_fully
 from burgersflow.values.validation import Value, unknown
 
 MAX_FILE_SAMPLES = 5_000_000
-_MOST_LINES_PER_KEY = 8
-_LONGEST_LINE = 700
+_MAX_LINES_PER_KEY = 8
+_MAX_LINE_LENGTH = 700
 OPTIONAL_SECTIONS: dict[str, type[Value]] = {
     **SOLVERS,
     "readout": ReadoutSettings,
@@ -36,19 +35,19 @@ _SECTIONS: dict[str, type[Value]] = {
     "resources": ResourceSettings,
     **OPTIONAL_SECTIONS,
 }
-_STAND_INS: dict[str, Value] = {"resources": ResourceSettings(verify="sampled")}
-_STAND_INS |= {name: solver() for name, solver in SOLVERS.items()}
-"""These take the place of a faulty section. None is an obstacle to a problem that can be built."""
+_PLACEHOLDERS: dict[str, Value] = {"resources": ResourceSettings(verify="sampled")}
+_PLACEHOLDERS |= {name: solver() for name, solver in SOLVERS.items()}
+"""Harmless values that replace a faulty section, so that the rest of its point can be checked."""
 
 
 def _key_order() -> list[str]:
-    """The keys as the models declare them, which is the order of a grid's axes."""
+    """List the keys as the models declare them, which sets the order of a grid's axes."""
     order = [*Case.model_fields]
     for key in Problem.model_fields:
         order += [key, EXTENT_OF[key]] if key in EXTENT_OF else [key]
-    # The order of VQLS's keys holds where another section has a key of the same name.
-    sections = sorted(OPTIONAL_SECTIONS.items(), key=lambda item: item[0] == "vqls")
-    return [*order, "name", *(key for _, section in sections for key in section.model_fields)]
+    # A key that several sections share takes its place from the last, which has the most keys.
+    sections = sorted(OPTIONAL_SECTIONS.values(), key=lambda section: len(section.model_fields))
+    return [*order, "name", *(key for section in sections for key in section.model_fields)]
 
 
 class ConfigError(ValueError):
@@ -60,15 +59,15 @@ class ConfigError(ValueError):
         for cause in dict.fromkeys(causes):
             key = re.split(r"[:\[]", cause)[0]
             counts[key] += 1
-            if counts[key] <= _MOST_LINES_PER_KEY:
-                lines.append(cause[:_LONGEST_LINE])
+            if counts[key] <= _MAX_LINES_PER_KEY:
+                lines.append(cause[:_MAX_LINE_LENGTH])
         for key, count in counts.items():
-            if count > _MOST_LINES_PER_KEY:
-                lines.append(f"{key}: ... and {count - _MOST_LINES_PER_KEY:,} more")
+            if count > _MAX_LINES_PER_KEY:
+                lines.append(f"{key}: ... and {count - _MAX_LINES_PER_KEY:,} more")
         super().__init__("\n".join(f"{source}: {line}" for line in lines))
 
 
-class _Reader:
+class _ConfigValidator:
     """Validates the parts of one config, and gathers their faults."""
 
     def __init__(self, source: Path) -> None:
@@ -82,7 +81,7 @@ class _Reader:
         self._sections: dict[tuple[str, str], Any] = {}
 
     def header(self, config: dict[str, Any]) -> dict[str, Any]:
-        """The valid ones of the keys that hold for the whole study."""
+        """Validate the keys that hold for the whole study, and return the valid ones."""
         given = {key: value for key, value in config.items() if key in Header.model_fields}
         given.setdefault("name", re.sub(r"[^\w-]+", "-", self._source.stem).strip("-_"))
         given["comparison"] = given.get("comparison") or {}
@@ -93,6 +92,7 @@ class _Reader:
         return dict(header)
 
     def _points(self, config: dict[str, Any]) -> list[dict[str, Any]]:
+        """Expand the config into its grid points, which are not yet validated."""
         shared = {key: value for key, value in config.items() if key in Case.model_fields}
         for section in _SECTIONS:
             if shared.get(section, {}) is None:  # YAML reads a key with nothing under it as null
@@ -105,7 +105,7 @@ class _Reader:
             return []
 
     def _section(self, name: str, given: Any) -> Any:
-        """A section's value, or None if it is faulty. Each distinct one is validated once."""
+        """Validate a section, once for each distinct value. Return None if it is faulty."""
         key = name, repr(given)
         if key not in self._sections:
             value, faults = validate_fully(_SECTIONS[name], given, name, self._context)
@@ -114,10 +114,10 @@ class _Reader:
         return self._sections[key]
 
     def _valid_part(self, point: dict[str, Any]) -> Case | None:
-        """What is left of a faulty point, so that its size can still be checked."""
+        """Record the faults of a point, and return its valid part, so that its size is checked."""
         self.whole_grid = False
         sections = {
-            name: self._section(name, point[name]) or _STAND_INS.get(name)
+            name: self._section(name, point[name]) or _PLACEHOLDERS.get(name)
             for name in _SECTIONS
             if name in point and not (name in OPTIONAL_SECTIONS and point[name] is None)
         }
@@ -128,6 +128,7 @@ class _Reader:
         return None if lacks_problem or case is None else case.model_copy(update=sections)
 
     def cases(self, config: dict[str, Any]) -> Iterator[Case]:
+        """Yield each grid point as a `Case`, or the valid part of a faulty one."""
         samples = 0
         for point in self._points(config):
             self.typed_problems.append(point.get("problem", {}))
@@ -147,7 +148,7 @@ class _Reader:
 
 
 def _baselines(cases: list[Case], methods: Iterable[str]) -> Iterator[Case]:
-    """Each case with each further decomposition that fits it, to be counted and not solved."""
+    """Yield each case with each baseline decomposition that fits it, to be counted only."""
     for method in methods:
         for case in cases:
             if not any(obstacles(case.problem, method, as_matrix=False)):
@@ -163,18 +164,18 @@ def parse_study(config: Any, source: Path) -> Study:
     """
     if not isinstance(config, dict):
         raise ConfigError(source, ["expected keys and values, such as 'problem: {n_x: 4}'"])
-    reader = _Reader(source)
+    validator = _ConfigValidator(source)
     known = [*Header.model_fields, *Case.model_fields, "cases"]
-    reader.faults += [unknown("key", key, known) for key in config if key not in known]
-    header, cases = reader.header(config), list(reader.cases(config))
+    validator.faults += [unknown("key", key, known) for key in config if key not in known]
+    header, cases = validator.header(config), list(validator.cases(config))
     cases += list(_baselines(cases, header["baseline"]))
     study = Study.model_construct(**header, cases=tuple(dict.fromkeys(cases)))
-    reader.faults += study.obstacles()
-    if reader.whole_grid:
-        reader.faults += study.unfit_figures()
-    if reader.faults:
-        raise ConfigError(source, reader.faults)
-    idle_keys = tuple(idle_key_cautions(study.cases, reader.typed_problems))
+    validator.faults += study.obstacles()
+    if validator.whole_grid:
+        validator.faults += study.unfit_figures()
+    if validator.faults:
+        raise ConfigError(source, validator.faults)
+    idle_keys = tuple(idle_key_cautions(study.cases, validator.typed_problems))
     return study.model_copy(update={"idle_keys": idle_keys})
 
 

@@ -1,4 +1,4 @@
-"""Where users' plug-ins are looked for."""
+"""Set the folders from which users' own ansätze and optimizers are imported."""
 
 import importlib
 import os

@@ -12,11 +12,12 @@ SLURM_PROFILE = _HOME / "profiles" / "slurm"
 
 
 def shipped_studies() -> dict[str, Path]:
+    """Return the path of each shipped study, by its name."""
     return {path.stem: path for path in sorted((_HOME / "config").glob("*.yaml"))}
 
 
 def find_config(given: str) -> Path:
-    """The file `given`, or else the shipped study of that name."""
+    """Return the file `given`, or else the shipped study of that name."""
     studies = shipped_studies()
     if Path(given).is_file():
         return Path(given)
@@ -28,7 +29,7 @@ def find_config(given: str) -> Path:
 
 
 def profile_in_the_way(folder: Path) -> Path | None:
-    """What Snakemake, started in `folder`, takes for the workflow's profile in place of ours."""
+    """Find a profile in `folder` that Snakemake would use in place of the workflow's own."""
     for candidate in (folder / "default", folder / "profiles" / "default"):
         if candidate.exists():
             return None if candidate.samefile(DEFAULT_PROFILE) else candidate

@@ -1,4 +1,4 @@
-"""From the bytes of a config file to plain keys and values."""
+"""Read a YAML file as plain keys and values, within limits on its size and depth."""
 
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,13 @@ from burgersflow.inputs.text import decode, read_bytes
 MAX_BYTES = 4 << 20
 MAX_VALUES = 1_000_000
 _MAX_DEPTH = 20
-_MOST_BITS = 14_000  # Python prints whole numbers of up to 4,300 digits
+_MAX_INTEGER_BITS = 14_000  # Python prints whole numbers of up to 4,300 digits
 _CHARACTERS_PER_VALUE = 100
 """A long text counts as several values, since its aliases are as costly as theirs."""
 
 
 def _expanded_size(node: Node, sizes: dict[int, int]) -> int:
-    """How many values a node stands for, with its aliases and merge keys written out.
+    """Count the values that a node stands for, with its aliases and merge keys written out.
 
     `sizes` keeps the answer for each node, so the time is that of the file as it was written.
     """
@@ -47,7 +47,7 @@ class _BoundedConstructor(SafeConstructor):
     def construct_object(self, node: Node, deep: bool = False) -> Any:
         """Also refuse a whole number that is too long to be quoted in a message."""
         value = super().construct_object(node, deep)
-        if isinstance(value, int) and value.bit_length() > _MOST_BITS:
+        if isinstance(value, int) and value.bit_length() > _MAX_INTEGER_BITS:
             raise ConstructorError(problem="the number is too large", problem_mark=node.start_mark)
         return value
 

@@ -27,7 +27,7 @@ from burgersflow.model.layout import Layout
 from burgersflow.model.scheme import Scheme
 from burgersflow.values.arrays import Reals
 from burgersflow.values.faults import validate_fully
-from burgersflow.values.signatures import show_keywords
+from burgersflow.values.keywords import show_keywords
 from burgersflow.values.validation import (
     Count,
     KeysError,

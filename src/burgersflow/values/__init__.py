@@ -1,1 +1,1 @@
-"""What every package builds on: validated settings, their faults, and array types."""
+"""What every package builds on: validated settings, their error messages, and array types."""

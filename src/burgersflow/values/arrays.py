@@ -1,4 +1,4 @@
-"""The array types, each named once."""
+"""Type aliases for NumPy arrays of real, integer and complex numbers."""
 
 import numpy as np
 from numpy.typing import NDArray

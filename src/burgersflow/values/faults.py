@@ -1,4 +1,4 @@
-"""All the faults of some settings, each as one line with its key and its cause.
+"""Validate settings, and report all their faults, each as one line with its key and its cause.
 
 Pydantic stops at an unknown key, and compares keys with one another only when each is valid. To
 find the faults behind those, the faulty keys are taken out and the rest is validated again.
@@ -16,18 +16,18 @@ from burgersflow.values.validation import KeysError, Value
 V = TypeVar("V", bound=Value)
 Location = tuple[str | int, ...]
 """The keys and list indices that lead to a value."""
-_MOST_ROUNDS = 8
+_MAX_ROUNDS = 8
 """Each round uncovers one more layer of faults, and no settings have more layers than this."""
 _REQUIRED = "this key is required"
-_READ_TOGETHER = (
+_RELATED_KEYS = (
     {"n_x", "dx", "length", "period", "boundary", "x_min", "walls"},
     {"budget", "layers"},
 )
-"""A fault that names one word of a set may only follow from a fault in another."""
+"""Keys that are checked together, so that a fault in one may cause a false report on another."""
 
 
 def _location(detail: ErrorDetails) -> Location:
-    """The keys that lead to a fault, without the kind or name that pydantic puts among them.
+    """Return the keys that lead to a fault, without the union tags that pydantic puts among them.
 
     The input cannot tell those from keys: `values` is both a kind of `initial` and its key.
     """
@@ -40,7 +40,7 @@ def _location(detail: ErrorDetails) -> Location:
 
 
 def _cause(detail: ErrorDetails) -> str:
-    """What is wrong with a value, in words, without pydantic's type code and link."""
+    """Say what is wrong with a value, without pydantic's type code and link."""
     if detail["type"] == "value_error":
         return str(detail["ctx"]["error"])
     if detail["type"] in ("model_type", "model_attributes_type"):
@@ -51,12 +51,12 @@ def _cause(detail: ErrorDetails) -> str:
 
 
 def _details(error: ValidationError) -> list[ErrorDetails]:
-    """Pydantic's faults, but for that of a default which is computed from a faulty key."""
+    """List pydantic's errors, except for defaults that could not be computed from a faulty key."""
     return [detail for detail in error.errors() if detail["type"] != "default_factory_not_called"]
 
 
 def describe(error: ValidationError, section: str = "") -> Iterator[str]:
-    """A line for each fault, such as `problem.n_x: 6 is not a power of two`."""
+    """Yield a line for each fault, such as `problem.n_x: 6 is not a power of two`."""
     for detail in _details(error):
         if isinstance(detail["input"], ValueError):  # a fault that was found earlier, in its place
             yield str(detail["input"])
@@ -67,7 +67,7 @@ def describe(error: ValidationError, section: str = "") -> Iterator[str]:
 
 
 def _without(given: Any, location: Sequence[str | int], keys: Sequence[Any]) -> Any:
-    """A copy of `given` in which the mapping at `location` lacks `keys`."""
+    """Return a copy of `given` in which the mapping at `location` lacks `keys`."""
     if not isinstance(given, dict):
         return given
     if not location:
@@ -76,8 +76,8 @@ def _without(given: Any, location: Sequence[str | int], keys: Sequence[Any]) -> 
     return {k: _without(value, rest, keys) if k == inner else value for k, value in given.items()}
 
 
-def _set_aside(given: Any, error: ValidationError) -> tuple[Any, set[str]]:
-    """The settings without their faulty keys, and the keys whose true values are now unknown."""
+def _without_faulty_keys(given: Any, error: ValidationError) -> tuple[Any, set[str]]:
+    """Return the settings without their faulty keys, and the keys whose values are thus unknown."""
     unknown: set[str] = set()
     for detail in _details(error):
         location, cause = _location(detail), detail.get("ctx", {}).get("error")
@@ -87,14 +87,14 @@ def _set_aside(given: Any, error: ValidationError) -> tuple[Any, set[str]]:
         elif location:
             given = _without(given, (), location[:1])
             unknown.add(str(location[0]))
-    for words in _READ_TOGETHER:
+    for words in _RELATED_KEYS:
         if words & unknown:
             unknown |= words
     return given, unknown
 
 
-def _follows(line: str, unknown: set[str]) -> bool:
-    """Whether a fault may only be that of a default, which stands in for one of these keys."""
+def _is_consequence(line: str, unknown: set[str]) -> bool:
+    """Whether a fault may arise only because a default has replaced one of the `unknown` keys."""
     key, _, cause = line.partition(": ")
     if "unknown key" in line:
         return False
@@ -107,7 +107,7 @@ def validate_fully(
     """Validate some settings, and go on past their first faults.
 
     Args:
-        model: What they are to become.
+        model: The class that validates them.
         given: The keys and values.
         section: The key that they stand under, for the messages.
         context: Passed on to the model's validators.
@@ -117,13 +117,15 @@ def validate_fully(
     """
     faults: list[str] = []
     unknown: set[str] = set()
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         try:
             return model.model_validate(given, context=context), faults
         except ValidationError as error:
             found = describe(error, section)
-            faults += [line for line in found if not (line in faults or _follows(line, unknown))]
-            rest, more = _set_aside(given, error)
+            faults += [
+                line for line in found if not (line in faults or _is_consequence(line, unknown))
+            ]
+            rest, more = _without_faulty_keys(given, error)
             if rest == given:
                 break
             given, unknown = rest, unknown | more
@@ -131,7 +133,7 @@ def validate_fully(
 
 
 def validated(model: type[V], given: Mapping[str, Any]) -> V:
-    """The model's value for some keys, or a ValueError with a line for each of their faults."""
+    """Build the model from these keys, or raise a ValueError with a line for each fault."""
     value: V
     value, faults = validate_fully(model, dict(given))
     if faults:

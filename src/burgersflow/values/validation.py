@@ -1,4 +1,4 @@
-"""Building blocks of the validated value types."""
+"""The base class `Value` of all validated settings, and the types and validators of its fields."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _GIVEN_THROUGH = {"xmax": ("length", "x_max - x_min"), "re": ("nu", "U L / Re")}
 
 
 class KeysError(ValueError):
-    """A fault in which keys were given, rather than in their values.
+    """An error in the choice of keys, such as an unknown key, rather than in their values.
 
     Attributes:
         keys: The keys to take out, so that the search for faults can go on.
@@ -34,13 +34,13 @@ class KeysError(ValueError):
 
 
 def _stands_for(given: object, known: Sequence[str]) -> str | None:
-    """The known name that was meant, or through which the given quantity is set."""
+    """Return the known key that was meant, or through which the given quantity is set."""
     key, _ = _GIVEN_THROUGH.get(bare(given), (None, None))
     return key if key in known else meant_name(given, known)
 
 
 def unknown(what: str, given: object, known: Iterable[str]) -> str:
-    """The message for a name that is not among `known`, with the one that was meant, if any."""
+    """Write the error message for a name that is not among `known`, with a hint if there is one."""
     names = list(known)
     key, value = _GIVEN_THROUGH.get(bare(given), (None, None))
     if key in names:
@@ -57,7 +57,7 @@ def same_name(first: object, second: object) -> bool:
 
 
 def choose(what: str, given: object, known: Iterable[str]) -> str:
-    """The entry of `known` that `given` spells, in any letter case and with `-` or `_`."""
+    """Return the entry of `known` that `given` spells, in any letter case and with `-` or `_`."""
     names = {bare(name): name for name in known}
     if bare(given) not in names:
         raise ValueError(unknown(what, given, names.values()))
@@ -65,12 +65,12 @@ def choose(what: str, given: object, known: Iterable[str]) -> str:
 
 
 def one_of(what: str, known: Iterable[str]) -> BeforeValidator:
-    """A field validator that applies `choose`."""
+    """Make a field validator that accepts any spelling of the `known` names, as `choose` does."""
     return BeforeValidator(lambda given: choose(what, given, known))
 
 
 def named(what: str) -> GetPydanticSchema:
-    """A field validator that applies `choose` to the values of the `Literal` that it annotates."""
+    """Make a field validator like `one_of`, whose names are those of the annotated `Literal`."""
     return GetPydanticSchema(
         lambda literal, handler: no_info_before_validator_function(
             lambda given: choose(what, given, get_args(literal)), handler(literal)
@@ -85,7 +85,7 @@ def is_power_of_two(count: int) -> bool:
 
 @dataclass(frozen=True)
 class Unreadable:
-    """Stands in for a number whose text could not be read, until its key is validated."""
+    """A placeholder for a number whose text could not be read. Validating it raises its cause."""
 
     cause: str
 
@@ -120,8 +120,8 @@ class Value(BaseModel):
         """Refuse all unknown keys at once, each with the known one that was meant."""
         if isinstance(data, dict) and cls.model_config["extra"] == "forbid":
             known = [*cls.model_fields, *cls.other_keys]
-            if strangers := [key for key in data if key not in cls.model_fields]:
-                lines = [unknown("key", key, known) for key in strangers]
-                meant = [name for key in strangers if (name := _stands_for(key, known))]
-                raise KeysError("\n".join(lines), strangers, meant)
+            if unknown_keys := [key for key in data if key not in cls.model_fields]:
+                lines = [unknown("key", key, known) for key in unknown_keys]
+                meant = [name for key in unknown_keys if (name := _stands_for(key, known))]
+                raise KeysError("\n".join(lines), unknown_keys, meant)
         return data
