@@ -211,7 +211,7 @@ def test_a_pde_without_a_solution_is_refused(settings, cause):
 
 
 def test_chaos_ends_when_the_work_runs_out(monkeypatch):
-    monkeypatch.setattr(accuracy, "_MOST_SECONDS", 1.0)
+    monkeypatch.setattr(accuracy, "_MAX_SECONDS", 1.0)
     start = "cos(x/16)*(1 + sin(x/16))"
     problem = Problem(equation="kuramoto-sivashinsky", length="32*pi", initial=start)
     with pytest.raises(ValueError, match="chaotic"):

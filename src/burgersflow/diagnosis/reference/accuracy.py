@@ -1,4 +1,4 @@
-"""What is asked of a method, what it gives back, and the work that it may spend."""
+"""The accuracy that is asked of a reference solution, its result types, and its work budget."""
 
 import math
 from collections.abc import Callable
@@ -8,41 +8,41 @@ from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.values.arrays import Reals
 
 _ROUNDED_UP = 1.05  # so that two digits never claim more accuracy than was reached
-_MOST_SECONDS = 10.0
-_SECONDS_FOR_POLISH = 2.0  # after these, an answer that is usable is not improved further
+_MAX_SECONDS = 10.0
+_MAX_SECONDS_ONCE_USABLE = 2.0  # after these, an answer that is usable is not improved further
 
 
 class Reference(NamedTuple):
-    """u[time, point], and an estimate of its relative error."""
+    """A converged solution u[time, point], and an estimate of its relative error."""
 
     velocity: Reals
     error: float
 
 
 class Attempt(NamedTuple):
-    """u[time, point] at one resolution, and the largest |u| anywhere up to the last time."""
+    """The solution u[time, point] at one resolution, and the largest |u| up to the last time."""
 
     velocity: Reals
     peak: float
 
 
 class Request(NamedTuple):
-    """Where and how accurately a solution is wanted."""
+    """The points and times at which a solution is wanted, and its tolerances."""
 
     x: Reals
     """Points of the domain."""
     t: Reals
     """Ascending times after 0."""
     relative: Callable[[Reals, Attempt], float]
-    """Turns the errors of an attempt's entries into one relative error."""
+    """Turns the pointwise errors of a solution into one relative error."""
     wanted: float
     """The relative error at which refining stops."""
     usable: float
-    """The most that is accepted if the work runs out before that."""
+    """The largest relative error that is accepted if the work budget runs out first."""
 
 
-def shortfall(cause: str, reached: float, request: Request) -> Unresolved:
-    """The error for a solution that fell short, with the accuracy that it did reach."""
+def accuracy_error(cause: str, reached: float, request: Request) -> Unresolved:
+    """Build the error for a solution that misses its tolerance, with the accuracy it reached."""
     if not math.isfinite(reached):
         return Unresolved(f"{cause} (no two resolutions could be compared within the work allowed)")
     reached *= _ROUNDED_UP
@@ -51,26 +51,26 @@ def shortfall(cause: str, reached: float, request: Request) -> Unresolved:
     )
 
 
-class OutOfWork(Exception):
+class WorkExceeded(Exception):
     """A finer resolution would take more work than is allowed."""
 
 
-class Work:
-    """The work that one solution has taken, in nominal seconds of one core.
+class WorkBudget:
+    """Counts and limits the work of one solution, in nominal seconds of one core.
 
     Operations are counted and no clock is read, so that a result does not depend on the machine.
     """
 
     def __init__(self) -> None:
         self._spent = 0.0
-        self._limit = _MOST_SECONDS
+        self._limit = _MAX_SECONDS
 
     def spend(self, seconds: float) -> None:
-        """Count some work, and raise `OutOfWork` if it is past the limit."""
+        """Count some work, and raise `WorkExceeded` if it is past the limit."""
         self._spent += seconds
         if self._spent > self._limit:
-            raise OutOfWork
+            raise WorkExceeded
 
-    def only_polish(self) -> None:
+    def lower_limit(self) -> None:
         """Lower the limit, since there is a usable answer."""
-        self._limit = _SECONDS_FOR_POLISH
+        self._limit = _MAX_SECONDS_ONCE_USABLE

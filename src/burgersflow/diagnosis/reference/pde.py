@@ -1,4 +1,4 @@
-"""A problem without its grid, its scheme and its Carleman lift."""
+"""The PDE that a problem approximates, without its grid, time scheme and Carleman linearization."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -27,7 +27,7 @@ class Pde:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        """The PDE that a problem approximates."""
+        """Extract the PDE from a problem."""
         equation = problem.parsed_equation
         terms = tuple(sorted(equation.terms.items()))
         return cls(terms, equation.forcings, problem.domain, problem.initial)
@@ -48,8 +48,8 @@ class Pde:
         return max((max(orders) for orders, _ in self.terms), default=0)
 
     @property
-    def initial_waves(self) -> int | None:
-        """The number of u0's last Fourier mode; None unless it is a finite series on a period."""
+    def initial_modes(self) -> int | None:
+        """The index of u0's highest Fourier mode, or None if u0 is not a finite Fourier series."""
         if not self.domain.periodic:
             return None
         if isinstance(self.initial, Sine):
@@ -61,19 +61,19 @@ class Pde:
         return None
 
     def linear_part(self) -> Self:
-        """The same PDE without its quadratic terms."""
+        """Return the same PDE without its quadratic terms."""
         return replace(self, terms=tuple(term for term in self.terms if len(term[0]) == 1))
 
     def start(self, x: Reals) -> Reals:
-        """u0 at the points x of the domain."""
+        """Evaluate the initial condition u0 at the points x of the domain."""
         return self.initial.at(x, self.domain)
 
-    def rates(self, wavenumbers: Reals) -> Amplitudes:
-        """The rate at which the linear terms make each wave exp(i k x) grow and turn."""
-        rates = np.zeros(len(wavenumbers), complex)
+    def linear_symbol(self, wavenumbers: Reals) -> Amplitudes:
+        """Return the Fourier symbol of the linear terms: their eigenvalue for each exp(i k x)."""
+        symbol = np.zeros(len(wavenumbers), complex)
         for order, coefficient in self.linear.items():
-            rates += coefficient * 1j**order * wavenumbers**order
-        return rates
+            symbol += coefficient * 1j**order * wavenumbers**order
+        return symbol
 
     def require_well_posed(self) -> None:
         """Raise `Unresolved` if the terms alone show that the PDE has no stable solution."""
@@ -82,7 +82,7 @@ class Pde:
                 "the PDE is ill-posed, since an equation of first order cannot keep its values at "
                 "both walls; add a viscosity"
             )
-        # Odd derivatives only turn a wave, so the highest even one decides if short waves grow.
+        # Odd derivatives only shift phases, so the highest even one decides if short waves grow.
         even = max((order for order in self.linear if order % 2 == 0), default=0)
         may_be_outweighed = any(max(orders) >= even for orders in self.quadratic)
         if even and not may_be_outweighed and self.linear[even] * (-1) ** (even // 2) > 0:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from burgersflow.diagnosis.reference import cole_hopf, converging
+from burgersflow.diagnosis.reference import cole_hopf, convergence
 from burgersflow.diagnosis.reference.accuracy import Reference, Request
 from burgersflow.diagnosis.reference.pde import Pde
 
@@ -17,7 +17,7 @@ def solve(pde: Pde, request: Request) -> Reference:
     pde.require_well_posed()
     if not pde.terms and not pde.forcings:
         return Reference(np.tile(pde.start(request.x), (len(request.t), 1)), 0.0)
-    method = cole_hopf.solve if cole_hopf.applies_to(pde) else converging.solve
+    method = cole_hopf.solve if cole_hopf.applies_to(pde) else convergence.solve
     with np.errstate(all="ignore"):  # an overflow shows as a stalled run, or as no agreement
         found = method(pde, request)
     if not pde.domain.periodic:

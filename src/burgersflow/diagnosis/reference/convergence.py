@@ -1,4 +1,4 @@
-"""Any PDE's solution, refined in x and in t until neither changes it."""
+"""Solve any PDE by a spectral method, refined in x and in t until the solution converges."""
 
 import math
 from collections.abc import Callable
@@ -10,44 +10,50 @@ import numpy as np
 
 from burgersflow.diagnosis.reference.accuracy import (
     Attempt,
-    OutOfWork,
     Reference,
     Request,
-    Work,
-    shortfall,
+    WorkBudget,
+    WorkExceeded,
+    accuracy_error,
 )
-from burgersflow.diagnosis.reference.elements import Elements
-from burgersflow.diagnosis.reference.fine_detail import FineDetail
-from burgersflow.diagnosis.reference.fourier_modes import FourierModes
-from burgersflow.diagnosis.reference.marching import Discretisation, Stalled, march
+from burgersflow.diagnosis.reference.fourier import FourierGalerkin
 from burgersflow.diagnosis.reference.pde import Pde
+from burgersflow.diagnosis.reference.spectral import (
+    InputSpectra,
+    IntegrationStalled,
+    SpectralMethod,
+    integrate,
+)
+from burgersflow.diagnosis.reference.spectral_elements import SpectralElements
 from burgersflow.diagnosis.sizes import Unresolved
 
-_FEWEST_MODES, _MOST_MODES = 64, 2**16
+_MIN_MODES, _MAX_MODES = 64, 2**16
 _STEP_TOLERANCES = [1e-4 / 32**level for level in range(8)]  # each about halves the steps
 _NEGLIGIBLE = 0.1  # beside the error of a jump, which no refinement lessens
 _SAME_TIME = 0.01  # two resolutions that stall within this share of the time show a blow-up
 
 
-class _Attempts:
-    """The solutions at each number of modes and step tolerance, each found once."""
+class _ApproximationCache:
+    """Computes and keeps the solution for each number of modes and each step tolerance."""
 
     def __init__(self, pde: Pde, request: Request) -> None:
-        self.work, self.detail, self._t = Work(), FineDetail(pde, request.t), request.t
-        method: Callable[..., Discretisation] = FourierModes if pde.domain.periodic else Elements
-        self._discretisation = cache(partial(method, pde, request, self.detail, self.work))
+        self.work, self.spectra, self._t = WorkBudget(), InputSpectra(pde, request.t), request.t
+        method: Callable[..., SpectralMethod] = (
+            FourierGalerkin if pde.domain.periodic else SpectralElements
+        )
+        self._method = cache(partial(method, pde, request, self.spectra, self.work))
         self._found: dict[tuple[int, int], Attempt | None] = {}
         self.stalls: dict[int, float] = {}
         """By the number of modes, the time at which a run could not go on."""
 
     def get(self, modes: int, level: int) -> Attempt | None:
-        """One solution, or None if it stalls, as one with too few modes may."""
-        if modes > _MOST_MODES or level >= len(_STEP_TOLERANCES):
-            raise OutOfWork
+        """Return one solution, or None if it stalls, as it may with too few modes."""
+        if modes > _MAX_MODES or level >= len(_STEP_TOLERANCES):
+            raise WorkExceeded
         if (modes, level) not in self._found:
             try:
-                found = march(self._discretisation(modes), _STEP_TOLERANCES[level], self._t)
-            except Stalled as stall:
+                found = integrate(self._method(modes), _STEP_TOLERANCES[level], self._t)
+            except IntegrationStalled as stall:
                 found, self.stalls[modes] = None, stall.time
                 if (
                     abs(self.stalls.get(modes // 2, math.inf) - stall.time)
@@ -60,7 +66,7 @@ class _Attempts:
         return self._found[modes, level]
 
 
-class _Errors(NamedTuple):
+class _ErrorParts(NamedTuple):
     """The parts of a solution's relative error."""
 
     in_x: float
@@ -68,19 +74,24 @@ class _Errors(NamedTuple):
     of_jumps: float
 
 
-def _errors(attempts: _Attempts, request: Request, modes: int, level: int) -> _Errors | None:
-    """Compare a solution with one of half the modes and one of longer steps; None if one stalls."""
-    coarse, fine = attempts.get(modes // 2, level), attempts.get(modes, level)
-    if not (coarse and fine and (hasty := attempts.get(modes, level - 1))):
+def _errors(
+    solutions: _ApproximationCache, request: Request, modes: int, level: int
+) -> _ErrorParts | None:
+    """Estimate a solution's errors from one with half the modes and one with longer steps.
+
+    The result is None if one of the three stalls.
+    """
+    coarse, fine = solutions.get(modes // 2, level), solutions.get(modes, level)
+    if not (coarse and fine and (longer_steps := solutions.get(modes, level - 1))):
         return None
-    in_x = np.abs(fine.velocity - coarse.velocity) + attempts.detail.left_out(modes)
-    in_t = np.abs(fine.velocity - hasty.velocity)
-    of_jumps = np.full_like(in_x, attempts.detail.misplaced(modes))
-    return _Errors(*(request.relative(part, fine) for part in (in_x, in_t, of_jumps)))
+    in_x = np.abs(fine.velocity - coarse.velocity) + solutions.spectra.truncation_error(modes)
+    in_t = np.abs(fine.velocity - longer_steps.velocity)
+    of_jumps = np.full_like(in_x, solutions.spectra.jump_error(modes))
+    return _ErrorParts(*(request.relative(part, fine) for part in (in_x, in_t, of_jumps)))
 
 
-def _cause(last: _Errors | None, stalls: dict[int, float]) -> str:
-    """Why the refinement did not converge, as far as its course tells."""
+def _failure_cause(last: _ErrorParts | None, stalls: dict[int, float]) -> str:
+    """Name the likely reason why the refinement did not converge."""
     if last is None and stalls:
         time = stalls[max(stalls)]
         return f"the PDE's solution may blow up or be ill-posed: a run broke off at t = {time:.3g}"
@@ -95,24 +106,24 @@ def _cause(last: _Errors | None, stalls: dict[int, float]) -> str:
 
 
 def solve(pde: Pde, request: Request) -> Reference:
-    """Double the modes or shorten the steps, whichever errs more, until the error is as wanted.
+    """Double the modes or shorten the steps, whichever has the larger error, until converged.
 
     Raises:
         Unresolved: If the solution blows up, or the work runs out before it is usable.
     """
-    attempts = _Attempts(pde, request)
-    modes, level = _FEWEST_MODES, 1
+    solutions = _ApproximationCache(pde, request)
+    modes, level = _MIN_MODES, 1
     best, errors = Reference(np.empty(0), math.inf), None
-    with suppress(OutOfWork):
+    with suppress(WorkExceeded):
         while best.error > request.wanted:
-            errors = _errors(attempts, request, modes, level)
+            errors = _errors(solutions, request, modes, level)
             if errors is None:
                 modes *= 2
                 continue
-            if sum(errors) < best.error and (attempt := attempts.get(modes, level)):
-                best = Reference(attempt.velocity, sum(errors))
+            if sum(errors) < best.error and (solution := solutions.get(modes, level)):
+                best = Reference(solution.velocity, sum(errors))
             if best.error <= request.usable:
-                attempts.work.only_polish()
+                solutions.work.lower_limit()
             if errors.in_x + errors.in_t < _NEGLIGIBLE * errors.of_jumps:
                 break
             if errors.in_t > errors.in_x:
@@ -120,5 +131,5 @@ def solve(pde: Pde, request: Request) -> Reference:
             else:
                 modes *= 2
     if best.error > request.usable:
-        raise shortfall(_cause(errors, attempts.stalls), best.error, request)
+        raise accuracy_error(_failure_cause(errors, solutions.stalls), best.error, request)
     return best
