@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import erf, ive
 
 from burgersflow import Problem, reference_solution
-from burgersflow.diagnosis.reference import accuracy, linear_part_on_grid, on_grid, routes
+from burgersflow.diagnosis.reference import accuracy, linear_part_on_grid, on_grid, solving
 from burgersflow.diagnosis.sizes import Unresolved
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -235,8 +235,8 @@ def test_bad_arguments_are_refused(arguments, message):
 
 
 def test_on_the_grid_it_is_solved_once_for_all_orders(monkeypatch):
-    solves, solve = [], routes.solve
-    monkeypatch.setattr(routes, "solve", lambda *given: solves.append(given) or solve(*given))
+    solves, solve = [], solving.solve_pde
+    monkeypatch.setattr(solving, "solve_pde", lambda *given: solves.append(given) or solve(*given))
     settings, exact = KNOWN["forced between walls at 1"]
     for alpha in (1, 2, 3):
         problem = Problem(n_x=8, n_t=512, t_final=1.25, alpha=alpha, scale=alpha, **settings)

@@ -1,6 +1,11 @@
-"""The solution of the PDE itself, to which a problem's grid, lift and scheme are approximations."""
+"""Solve the PDE itself accurately, as the reference for a problem's errors.
 
-from burgersflow.diagnosis.reference.accuracy import Reference
-from burgersflow.diagnosis.reference.own_grid import at_points, linear_part_on_grid, on_grid
+Periodic, unforced Burgers and heat equations are solved in `cole_hopf`. For all others,
+`convergence` refines a spectral method: `fourier` on a period, or `spectral_elements` between
+walls.
+"""
 
-__all__ = ["Reference", "at_points", "linear_part_on_grid", "on_grid"]
+from burgersflow.diagnosis.reference.accuracy import ReferenceSolution
+from burgersflow.diagnosis.reference.solving import at_points, linear_part_on_grid, on_grid
+
+__all__ = ["ReferenceSolution", "at_points", "linear_part_on_grid", "on_grid"]

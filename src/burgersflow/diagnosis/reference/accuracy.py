@@ -12,28 +12,28 @@ _MAX_SECONDS = 10.0
 _MAX_SECONDS_ONCE_USABLE = 2.0  # after these, an answer that is usable is not improved further
 
 
-class Reference(NamedTuple):
+class ReferenceSolution(NamedTuple):
     """A converged solution u[time, point], and an estimate of its relative error."""
 
     velocity: Reals
     error: float
 
 
-class Attempt(NamedTuple):
+class Approximation(NamedTuple):
     """The solution u[time, point] at one resolution, and the largest |u| up to the last time."""
 
     velocity: Reals
     peak: float
 
 
-class Request(NamedTuple):
+class SolutionRequest(NamedTuple):
     """The points and times at which a solution is wanted, and its tolerances."""
 
     x: Reals
     """Points of the domain."""
     t: Reals
     """Ascending times after 0."""
-    relative: Callable[[Reals, Attempt], float]
+    relative: Callable[[Reals, Approximation], float]
     """Turns the pointwise errors of a solution into one relative error."""
     wanted: float
     """The relative error at which refining stops."""
@@ -41,7 +41,7 @@ class Request(NamedTuple):
     """The largest relative error that is accepted if the work budget runs out first."""
 
 
-def accuracy_error(cause: str, reached: float, request: Request) -> Unresolved:
+def accuracy_error(cause: str, reached: float, request: SolutionRequest) -> Unresolved:
     """Build the error for a solution that misses its tolerance, with the accuracy it reached."""
     if not math.isfinite(reached):
         return Unresolved(f"{cause} (no two resolutions could be compared within the work allowed)")

@@ -1,4 +1,4 @@
-"""The PDE's solution at any points and times."""
+"""The public function `reference_solution`, which solves a PDE at any points and times."""
 
 from typing import Annotated
 
@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from burgersflow.diagnosis.reference import routes
-from burgersflow.diagnosis.reference.accuracy import Attempt, Request
+from burgersflow.diagnosis.reference.accuracy import Approximation, SolutionRequest
 from burgersflow.diagnosis.reference.pde import Pde
+from burgersflow.diagnosis.reference.solving import solve_pde
 from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.equations.domain import Domain
 from burgersflow.model.problem import Problem, require_problem
@@ -24,7 +24,7 @@ class _Accuracy(Value):
 
 
 def _numbers(name: str, given: ArrayLike) -> Reals:
-    """A number or a sequence of them, as an array of one dimension."""
+    """Check a number or a sequence of them, and return it as a one-dimensional array."""
     expected = f"{name}: expected a real number or a flat sequence of them, got {given!r:.80}"
     try:
         numbers = np.atleast_1d(given)
@@ -38,7 +38,7 @@ def _numbers(name: str, given: ArrayLike) -> Reals:
 
 
 def _in_domain(x: Reals, domain: Domain) -> Reals:
-    """The points wrapped into the period, or checked to lie between the walls."""
+    """Wrap the points into the period, or check that they lie between the walls."""
     if domain.periodic:
         inside = (domain.x_min <= x) & (x < domain.x_max)
         return np.where(inside, x, domain.x_min + (x - domain.x_min) % domain.length)
@@ -52,9 +52,9 @@ def _in_domain(x: Reals, domain: Domain) -> Reals:
     return np.where(x >= domain.x_max - margin, domain.x_max, np.maximum(x, domain.x_min))
 
 
-def _relative_to_peak(errors: Reals, attempt: Attempt) -> float:
-    """The largest error, over the largest |u|."""
-    return float(errors.max() / attempt.peak) if errors.any() else 0.0
+def _relative_to_peak(errors: Reals, solution: Approximation) -> float:
+    """Divide the largest error by the largest |u|."""
+    return float(errors.max() / solution.peak) if errors.any() else 0.0
 
 
 def reference_solution(
@@ -99,9 +99,9 @@ def reference_solution(
     if len(points) and not later.all():
         velocity[0] = pde.start(points)
     if len(points) and later.any():
-        request = Request(points, times[later], _relative_to_peak, tolerance, tolerance)
+        request = SolutionRequest(points, times[later], _relative_to_peak, tolerance, tolerance)
         try:
-            velocity[later] = routes.solve(pde, request).velocity
+            velocity[later] = solve_pde(pde, request).velocity
         except Unresolved as error:
             raise ValueError(str(error)) from None
     return velocity[np.ix_(rows, columns)]

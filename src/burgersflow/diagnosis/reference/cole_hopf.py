@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from burgersflow.diagnosis.reference.accuracy import (
-    Attempt,
-    Reference,
-    Request,
+    Approximation,
+    ReferenceSolution,
+    SolutionRequest,
     WorkExceeded,
     accuracy_error,
 )
@@ -113,7 +113,7 @@ def _initial_potential(pde: Pde, points: int) -> _InitialPotential:
     return _InitialPotential(mean, (integral - mean * y)[:-1], peak)
 
 
-def _by_fourier(pde: Pde, request: Request, start: _InitialPotential) -> Reals:
+def _by_fourier(pde: Pde, request: SolutionRequest, start: _InitialPotential) -> Reals:
     """Compute u[time, point] from the decay of each Fourier mode of phi.
 
     The modes are those of phi - 1, which keeps its digits where phi is close to 1. At c = 0 the
@@ -141,7 +141,7 @@ def _by_fourier(pde: Pde, request: Request, start: _InitialPotential) -> Reals:
     return np.array(levels)
 
 
-def _reaches(request: Request, potential: Reals, spacing: float, nu: float) -> Integers:
+def _reaches(request: SolutionRequest, potential: Reals, spacing: float, nu: float) -> Integers:
     """Count, for each time, the samples of c P on either side of a point that can affect u.
 
     That is as far as the flow can carry a value, plus the width of the heat kernel.
@@ -156,7 +156,7 @@ def _reaches(request: Request, potential: Reals, spacing: float, nu: float) -> I
     return reaches.astype(np.int64)
 
 
-def _by_integral(pde: Pde, request: Request, start: _InitialPotential) -> Reals:
+def _by_integral(pde: Pde, request: SolutionRequest, start: _InitialPotential) -> Reals:
     """Compute u[time, point] from Hopf's integral over the starting points y.
 
     c (u - U) is the mean of the speed (x - y) / t, weighted by exp(-G / 2 nu), with the action
@@ -194,8 +194,8 @@ def _first_points(pde: Pde) -> int:
 
 
 def _choose_form(
-    pde: Pde, request: Request
-) -> tuple[Callable[[Pde, Request, _InitialPotential], Reals], int]:
+    pde: Pde, request: SolutionRequest
+) -> tuple[Callable[[Pde, SolutionRequest, _InitialPotential], Reals], int]:
     """Choose the Fourier or the integral form by the viscosity, and its first number of points."""
     nu, c = _coefficients(pde)
     points = _first_points(pde)
@@ -213,11 +213,11 @@ def _choose_form(
     return _by_integral, points
 
 
-def solve(pde: Pde, request: Request) -> Reference:
+def solve(pde: Pde, request: SolutionRequest) -> ReferenceSolution:
     """Double the number of samples of u0 until two solutions agree, or the work runs out."""
     nu, c = _coefficients(pde)
     form, points = _choose_form(pde, request)
-    best, earlier = Reference(np.empty(0), math.inf), None
+    best, earlier = ReferenceSolution(np.empty(0), math.inf), None
     with suppress(WorkExceeded):
         while best.error > request.wanted:
             start = _initial_potential(pde, points)
@@ -229,7 +229,9 @@ def solve(pde: Pde, request: Request) -> Reference:
                     # gives is still off by up to half their spacing over t.
                     spacing = pde.domain.length / points
                     errors = np.maximum(errors, spacing / (2 * abs(c) * request.t[:, None]))
-                best = Reference(velocity, request.relative(errors, Attempt(velocity, start.peak)))
+                best = ReferenceSolution(
+                    velocity, request.relative(errors, Approximation(velocity, start.peak))
+                )
             earlier, points = velocity, 2 * points
     if not best.error <= request.usable:
         raise accuracy_error("the PDE's solution is too fine to resolve", best.error, request)

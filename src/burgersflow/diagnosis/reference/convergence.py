@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from burgersflow.diagnosis.reference.accuracy import (
-    Attempt,
-    Reference,
-    Request,
+    Approximation,
+    ReferenceSolution,
+    SolutionRequest,
     WorkBudget,
     WorkExceeded,
     accuracy_error,
@@ -36,17 +36,17 @@ _SAME_TIME = 0.01  # two resolutions that stall within this share of the time sh
 class _ApproximationCache:
     """Computes and keeps the solution for each number of modes and each step tolerance."""
 
-    def __init__(self, pde: Pde, request: Request) -> None:
+    def __init__(self, pde: Pde, request: SolutionRequest) -> None:
         self.work, self.spectra, self._t = WorkBudget(), InputSpectra(pde, request.t), request.t
         method: Callable[..., SpectralMethod] = (
             FourierGalerkin if pde.domain.periodic else SpectralElements
         )
         self._method = cache(partial(method, pde, request, self.spectra, self.work))
-        self._found: dict[tuple[int, int], Attempt | None] = {}
+        self._found: dict[tuple[int, int], Approximation | None] = {}
         self.stalls: dict[int, float] = {}
         """By the number of modes, the time at which a run could not go on."""
 
-    def get(self, modes: int, level: int) -> Attempt | None:
+    def get(self, modes: int, level: int) -> Approximation | None:
         """Return one solution, or None if it stalls, as it may with too few modes."""
         if modes > _MAX_MODES or level >= len(_STEP_TOLERANCES):
             raise WorkExceeded
@@ -75,7 +75,7 @@ class _ErrorParts(NamedTuple):
 
 
 def _errors(
-    solutions: _ApproximationCache, request: Request, modes: int, level: int
+    solutions: _ApproximationCache, request: SolutionRequest, modes: int, level: int
 ) -> _ErrorParts | None:
     """Estimate a solution's errors from one with half the modes and one with longer steps.
 
@@ -105,7 +105,7 @@ def _failure_cause(last: _ErrorParts | None, stalls: dict[int, float]) -> str:
     )
 
 
-def solve(pde: Pde, request: Request) -> Reference:
+def solve(pde: Pde, request: SolutionRequest) -> ReferenceSolution:
     """Double the modes or shorten the steps, whichever has the larger error, until converged.
 
     Raises:
@@ -113,7 +113,7 @@ def solve(pde: Pde, request: Request) -> Reference:
     """
     solutions = _ApproximationCache(pde, request)
     modes, level = _MIN_MODES, 1
-    best, errors = Reference(np.empty(0), math.inf), None
+    best, errors = ReferenceSolution(np.empty(0), math.inf), None
     with suppress(WorkExceeded):
         while best.error > request.wanted:
             errors = _errors(solutions, request, modes, level)
@@ -121,7 +121,7 @@ def solve(pde: Pde, request: Request) -> Reference:
                 modes *= 2
                 continue
             if sum(errors) < best.error and (solution := solutions.get(modes, level)):
-                best = Reference(solution.velocity, sum(errors))
+                best = ReferenceSolution(solution.velocity, sum(errors))
             if best.error <= request.usable:
                 solutions.work.lower_limit()
             if errors.in_x + errors.in_t < _NEGLIGIBLE * errors.of_jumps:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from burgersflow.diagnosis.reference.accuracy import Request, WorkBudget
+from burgersflow.diagnosis.reference.accuracy import SolutionRequest, WorkBudget
 from burgersflow.diagnosis.reference.pde import Pde
 from burgersflow.diagnosis.reference.spectral import AcceptedStep, InputSpectra, IntegrationStalled
 from burgersflow.equations.domain import Domain
@@ -150,7 +150,12 @@ class FourierGalerkin:
     """The Galerkin equations for the modes 0 to `modes` - 1 of u."""
 
     def __init__(
-        self, pde: Pde, request: Request, spectra: InputSpectra, work: WorkBudget, modes: int
+        self,
+        pde: Pde,
+        request: SolutionRequest,
+        spectra: InputSpectra,
+        work: WorkBudget,
+        modes: int,
     ) -> None:
         self._spectra, self._work, self._modes = spectra, work, modes
         self._series = FourierSum(request.x, pde.domain)

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.fft import dct
 
-from burgersflow.diagnosis.reference.accuracy import Attempt
+from burgersflow.diagnosis.reference.accuracy import Approximation
 from burgersflow.diagnosis.reference.pde import Pde
 from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.equations.domain import Domain
@@ -54,7 +54,7 @@ class SpectralMethod(Protocol):
         """Integrate to the last stop, with at most this error in a step, relative to the peak."""
 
 
-def integrate(method: SpectralMethod, tolerance: float, t: Reals) -> Attempt:
+def integrate(method: SpectralMethod, tolerance: float, t: Reals) -> Approximation:
     """Step through time, and evaluate the solution at the ascending times t."""
     rows, done, peak = [], 0, 0.0
     for step in method.steps(tolerance):
@@ -63,7 +63,7 @@ def integrate(method: SpectralMethod, tolerance: float, t: Reals) -> Attempt:
             rows.append(step.velocity(t[first : min(first + _TIMES_AT_ONCE, reached)]))
         done, peak = reached, step.peak
     velocity = np.vstack(rows)
-    return Attempt(velocity, max(peak, float(np.abs(velocity).max())))
+    return Approximation(velocity, max(peak, float(np.abs(velocity).max())))
 
 
 def _spectrum(function: Callable[[Reals], Reals], domain: Domain, samples: int) -> Amplitudes:

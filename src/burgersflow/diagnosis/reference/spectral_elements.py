@@ -12,7 +12,7 @@ from numpy.polynomial import legendre
 from scipy import sparse
 from scipy.integrate import Radau
 
-from burgersflow.diagnosis.reference.accuracy import Request, WorkBudget
+from burgersflow.diagnosis.reference.accuracy import SolutionRequest, WorkBudget
 from burgersflow.diagnosis.reference.pde import Pde
 from burgersflow.diagnosis.reference.spectral import (
     FINE_SAMPLES,
@@ -110,7 +110,12 @@ class SpectralElements:
     """The ODEs for u at the nodes of a `LobattoMesh`, of which there are `modes` + 1."""
 
     def __init__(
-        self, pde: Pde, request: Request, spectra: InputSpectra, work: WorkBudget, modes: int
+        self,
+        pde: Pde,
+        request: SolutionRequest,
+        spectra: InputSpectra,
+        work: WorkBudget,
+        modes: int,
     ) -> None:
         work.spend(_SECONDS_PER_PROJECTION * (1 + len(pde.forcings)))
         self._spectra, self._work = spectra, work
