@@ -7,7 +7,7 @@ import pandas as pd
 
 from burgersflow.reports.error_budget import run_shares
 from burgersflow.reports.results import StudyResults
-from burgersflow.resources.pricing import precision_warning
+from burgersflow.resources.cost_model import precision_warning
 from burgersflow.storage.axes import as_cells, flat
 from burgersflow.storage.files import read_json
 from burgersflow.storage.stored import StoredJob
