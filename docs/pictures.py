@@ -13,8 +13,6 @@ from qiskit.quantum_info import Operator
 
 from burgersflow import Problem, block_encode, build_system, decompose, diagnose
 from burgersflow.figures.style import COLOURS, in_style, page
-from burgersflow.model.carleman import carleman_matrix
-from burgersflow.model.system import level_size, live_indices
 
 BLUE, ORANGE = COLOURS[:2]
 
@@ -33,7 +31,7 @@ def entries(axes: Axes, matrix: ArrayLike, edges: list[int], title: str) -> None
 def carleman() -> Figure:
     figure = page(3.0)
     left, right = figure.subplots(1, 2)
-    matrix = carleman_matrix(Problem(alpha=3)).toarray()
+    matrix = Problem(alpha=3).system.carleman_matrix().toarray()
     entries(left, matrix, list(accumulate([4, 16])), "(a) The matrix $A$ for 4 points, alpha = 3")
     left.set_yticks([1.5, 11.5, 51.5], ["$u$", r"$u \otimes u$", r"$u \otimes u \otimes u$"])
     order = np.repeat([1, 2, 3], [4, 16, 64])
@@ -56,8 +54,8 @@ def carleman() -> Figure:
 
 def padding() -> Figure:
     problem, figure = Problem(n_t=2), page(3.4)
-    padded, size = build_system(problem).matrix.toarray(), level_size(problem)
-    live = np.concatenate([live_indices(problem), size + live_indices(problem)])
+    padded, size = build_system(problem).matrix.toarray(), problem.system.level_size
+    live = np.concatenate([problem.system.live_indices(), size + problem.system.live_indices()])
     left, right = figure.subplots(1, 2, width_ratios=[len(live), len(padded)])
     entries(left, padded[np.ix_(live, live)], [4, 20, 24], "(a) Blocks of 4 and 16")
     entries(right, padded, [16, 32, 48], "(b) Padded: all blocks of 16")

@@ -14,12 +14,12 @@ if TYPE_CHECKING:
     from burgersflow.decomposition.terms import PermutationTerm as PermutationTerm
     from burgersflow.diagnosis.examination import Diagnosis as Diagnosis
     from burgersflow.diagnosis.examination import diagnose as diagnose
-    from burgersflow.diagnosis.reference.anywhere import reference_solution as reference_solution
+    from burgersflow.diagnosis.reference.api import reference_solution as reference_solution
+    from burgersflow.equations.problem import Problem as Problem
     from burgersflow.estimation.api import Quote as Quote
     from burgersflow.estimation.api import estimate as estimate
-    from burgersflow.model.problem import Problem as Problem
-    from burgersflow.model.system import System as System
-    from burgersflow.model.system import build_system as build_system
+    from burgersflow.model.linear import System as System
+    from burgersflow.model.linear import build_system as build_system
     from burgersflow.readout.api import Reading as Reading
     from burgersflow.readout.api import read_out as read_out
     from burgersflow.resources.assessment import Resources as Resources
@@ -30,8 +30,8 @@ if TYPE_CHECKING:
     from burgersflow.solvers.vqls.engines.base import Estimate as Estimate
     from burgersflow.solvers.vqls.engines.ledger import Ledger as Ledger
     from burgersflow.solvers.vqls.objective import Objective as Objective
-    from burgersflow.solvers.vqls.solver import Restart as Restart
-    from burgersflow.solvers.vqls.solver import Result as Result
+    from burgersflow.solvers.vqls.result import Restart as Restart
+    from burgersflow.solvers.vqls.result import Result as Result
     from burgersflow.storage.loading import Results as Results
     from burgersflow.storage.loading import load_results as load_results
 
@@ -47,25 +47,25 @@ HOMES = {
     "Objective": "solvers.vqls.objective",
     "PauliTerm": "decomposition.terms",
     "PermutationTerm": "decomposition.terms",
-    "Problem": "model.problem",
+    "Problem": "equations.problem",
     "QsvtResult": "solvers.qsvt.api",
     "Quote": "estimation.api",
     "Reading": "readout.api",
     "Resources": "resources.assessment",
-    "Restart": "solvers.vqls.solver",
-    "Result": "solvers.vqls.solver",
+    "Restart": "solvers.vqls.result",
+    "Result": "solvers.vqls.result",
     "Results": "storage.loading",
-    "System": "model.system",
+    "System": "model.linear",
     "block_encode": "circuits.encoding",
     "block_encode_matrix": "circuits.lcu",
-    "build_system": "model.system",
+    "build_system": "model.linear",
     "count_resources": "resources.assessment",
     "decompose": "decomposition.methods",
     "diagnose": "diagnosis.examination",
     "estimate": "estimation.api",
     "load_results": "storage.loading",
     "read_out": "readout.api",
-    "reference_solution": "diagnosis.reference.anywhere",
+    "reference_solution": "diagnosis.reference.api",
     "solve": "solvers.vqls.api",
     "solve_qsvt": "solvers.qsvt.api",
 }

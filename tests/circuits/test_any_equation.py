@@ -98,19 +98,19 @@ def test_a_forcing_is_verified_on_a_million_points():
     p = Problem(equation=WAVE, n_x=2**20, n_t=2**20, length="2*pi", t_final=1)
     terms = decompose(p)
     nets = [term_netlist(term, clean=True) for term in terms]
-    check_sampled(p, terms, nets, probe_states(p, 0))
+    check_sampled(p.system, terms, nets, probe_states(p.system, 0))
     assert sum(gate.name == "ry" for gate in nets[-1].gates) == 2**20 - 1 + 2 * 21
 
 
 def test_any_fault_in_a_forcing_is_caught():
     p = Problem(equation=WAVE, n_x=16, n_t=2**12, alpha=3, boundary="dirichlet")
-    terms, states = list(decompose(p)), probe_states(p, 0)
+    terms, states = list(decompose(p)), probe_states(p.system, 0)
     nets = [term_netlist(term, clean=True) for term in terms]
     whole = nets[-2].gates
     for position in range(0, len(whole), 13):
         nets[-2].gates = whole[:position] + whole[position + 1 :]
         with pytest.raises(VerificationError):
-            check_sampled(p, terms, nets, states)
+            check_sampled(p.system, terms, nets, states)
     nets[-2].gates, last = whole, terms[-1]
     for wrong in (
         replace(last, coefficient=last.coefficient * (1 + 1e-8)),
@@ -118,9 +118,9 @@ def test_any_fault_in_a_forcing_is_caught():
         replace(last, profile=last.profile[::-1]),
     ):
         with pytest.raises(VerificationError, match="differ from the formula"):
-            check_sampled(p, [*terms[:-1], wrong], [*nets[:-1], term_netlist(wrong)], states)
+            check_sampled(p.system, [*terms[:-1], wrong], [*nets[:-1], term_netlist(wrong)], states)
     with pytest.raises(VerificationError, match="differ from the formula"):
-        check_sampled(p, terms[:-1], nets[:-1], states)
+        check_sampled(p.system, terms[:-1], nets[:-1], states)
 
 
 @pytest.mark.parametrize("qubit", ["flag", "slot"])
@@ -131,7 +131,7 @@ def test_a_wrong_angle_in_select_is_caught(qubit):
     place = next(k for k, gate in enumerate(gates) if gate[:2] == ("ry", (target,)))
     gates[place] = gates[place]._replace(angle=gates[place].angle + 1e-6)
     with pytest.raises(VerificationError, match="SELECT"):
-        check_encodings([encoding], probe_states(p, 0), 0)
+        check_encodings([encoding], probe_states(p.system, 0), 0)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -167,7 +167,7 @@ def test_a_sinusoid_costs_a_fixed_amount_for_each_bit_of_the_time():
 def test_u_b_prepares_a_forced_right_hand_side(seed, size):
     p = random_problem(seed, *size)
     _, rhs = reference.general_system(p, p.equation, np.array(p.initial.values))
-    assert_allclose(Statevector(prepare_rhs(p)).data, rhs / np.linalg.norm(rhs), atol=1e-13)
+    assert_allclose(Statevector(prepare_rhs(p.system)).data, rhs / np.linalg.norm(rhs), atol=1e-13)
 
 
 @pytest.mark.parametrize("scheme", reference.THETA)
@@ -179,9 +179,9 @@ def test_u_b_of_sinusoids_over_many_levels(forcing, initial, n_x, alpha, scheme)
     sizes = {"n_x": n_x, "n_t": 256, "alpha": alpha, "dt": 0.1, "dx": 1.0}
     p = Problem(equation=f"nu*u_xx + {forcing}", initial=initial, scheme=scheme, **sizes)
     rhs = build_system(p).rhs
-    assert_allclose(Statevector(prepare_rhs(p)).data, rhs / np.linalg.norm(rhs), atol=1e-13)
-    listed = count_gates(with_generic_angles(rhs_netlist(p)))
-    assert replace(count_preparation(p, "clean"), depth=listed.depth) == listed
+    assert_allclose(Statevector(prepare_rhs(p.system)).data, rhs / np.linalg.norm(rhs), atol=1e-13)
+    listed = count_gates(with_generic_angles(rhs_netlist(p.system)))
+    assert replace(count_preparation(p.system, "clean"), depth=listed.depth) == listed
 
 
 def test_only_a_forcing_has_forcing_terms():

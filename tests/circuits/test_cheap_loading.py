@@ -42,9 +42,11 @@ def prepared(net):
 def test_few_waves_load_the_right_hand_side_exactly(keys, waves, clean):
     p = Problem(**PERIOD | keys)
     rhs = build_system(p).rhs
-    assert rhs_norm(p) == pytest.approx(np.linalg.norm(rhs))
+    assert rhs_norm(p.system) == pytest.approx(np.linalg.norm(rhs))
     assert_allclose(
-        prepared(smooth_rhs_netlist(p, waves, clean=clean)), rhs / rhs_norm(p), atol=1e-13
+        prepared(smooth_rhs_netlist(p.system, waves, clean=clean)),
+        rhs / rhs_norm(p.system),
+        atol=1e-13,
     )
 
 
@@ -53,9 +55,12 @@ def test_few_waves_load_the_right_hand_side_exactly(keys, waves, clean):
 def test_the_stated_error_holds_and_is_not_loose(equation, waves):
     p = Problem(**PERIOD, equation=equation, n_x=32, initial="exp(2*cos(x))/9")
     rhs = build_system(p).rhs
-    state, unit = prepared(smooth_rhs_netlist(p, waves, clean=False)), rhs / np.linalg.norm(rhs)
+    state, unit = (
+        prepared(smooth_rhs_netlist(p.system, waves, clean=False)),
+        rhs / np.linalg.norm(rhs),
+    )
     error = np.linalg.norm(unit - np.vdot(state, unit) * state)
-    assert error <= smoothing_error(p, waves) * (1 + 1e-6) <= 1.5 * error
+    assert error <= smoothing_error(p.system, waves) * (1 + 1e-6) <= 1.5 * error
 
 
 def test_a_sine_costs_a_tenth_or_less_and_grows_with_log_n_x():
@@ -73,7 +78,7 @@ def test_a_sine_costs_a_tenth_or_less_and_grows_with_log_n_x():
 def test_a_rough_profile_keeps_the_tree():
     values = np.random.default_rng(0).normal(size=64).tolist()
     problem = Problem(n_x=64, initial={"values": values})
-    assert cheapest_rhs(problem, 1e-3, CostModel(100)).n_modes is None
+    assert cheapest_rhs(problem.system, 1e-3, CostModel(100)).n_modes is None
 
 
 @pytest.mark.parametrize("name", ["ry", "rz", "p"])
@@ -109,7 +114,7 @@ def smooth_terms(p):
 @pytest.mark.parametrize("clean", [False, True])
 def test_the_check_catches_any_removed_gate(clean):
     p = Problem(**PERIOD, equation=f"u_xx - u*u_x + ({WAVY})*cos(t)", n_x=256)
-    terms, states = smooth_terms(p), probe_states(p, 0)
+    terms, states = smooth_terms(p), probe_states(p.system, 0)
     assert terms[-1].waves == 4
     encoding = encode_terms(terms, clean=clean, paired=True, controlled=True)
     check_encodings([encoding], states, 0)

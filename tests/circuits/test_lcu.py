@@ -52,7 +52,7 @@ def test_few_terms_with_and_without_a_control(count, paired, clean):
     expected = sum(term.coefficient * term.matrix() @ vector for term in terms)
     np.testing.assert_allclose(found, expected, atol=1e-13)
     controlled = encode_terms(terms, clean=clean, paired=paired, controlled=True)
-    check_encodings([encoding, controlled], probe_states(p, 0), 0)
+    check_encodings([encoding, controlled], probe_states(p.system, 0), 0)
 
 
 def test_the_encoding_counted_as_qsvts_is_the_one_in_its_circuit():
@@ -81,7 +81,7 @@ def test_zero_terms_are_left_out():
 )
 def test_the_check_catches_a_removed_gate_at_scale(part, name, clean):
     p = Problem(n_x=2**20, n_t=2**20)
-    encoding, states = block_encode_matrix(p, clean=clean), probe_states(p, 0)
+    encoding, states = block_encode_matrix(p, clean=clean), probe_states(p.system, 0)
     check_encodings([encoding], states, 0)
     gates = getattr(encoding, part).gates
     gates.remove(next(gate for gate in gates if gate.name == name))

@@ -11,7 +11,7 @@ import reference
 
 def assert_prepares(problem):
     rhs = reference.padded_rhs(problem, np.array(problem.initial.values))
-    state = Statevector(prepare_rhs(problem)).data
+    state = Statevector(prepare_rhs(problem.system)).data
     np.testing.assert_allclose(state, rhs / np.linalg.norm(rhs), atol=1e-13)
 
 
@@ -28,12 +28,12 @@ def test_zeros_and_signs(values):
 
 
 def test_the_gate_count_is_linear_in_n_x():
-    assert len(prepare_rhs(Problem(n_x=256)).data) < 4 * 2 * 256
+    assert len(prepare_rhs(Problem(n_x=256).system).data) < 4 * 2 * 256
 
 
 def test_the_check_tells_a_wrong_state(uneven):
     p = uneven()
     rhs = reference.padded_rhs(p, np.array(p.initial.values))
-    assert check_preparation(prepare_rhs(p), rhs) < 1e-14
+    assert check_preparation(prepare_rhs(p.system), rhs) < 1e-14
     with pytest.raises(VerificationError, match="U_b misses"):
-        check_preparation(prepare_rhs(p), -rhs)
+        check_preparation(prepare_rhs(p.system), -rhs)

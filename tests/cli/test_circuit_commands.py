@@ -133,7 +133,7 @@ def test_a_new_field_of_the_problem_becomes_a_flag(monkeypatch):
     def show(problem):
         typer.echo(json.dumps(problem))
 
-    monkeypatch.setattr("burgersflow.model.problem.Problem", Wider)
+    monkeypatch.setattr("burgersflow.equations.problem.Problem", Wider)
     wider = typer.Typer()
     wider.callback()(lambda: None)  # makes it a group of commands, as `burgersflow` is
     add_problem_command(wider, show)

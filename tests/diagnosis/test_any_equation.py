@@ -10,7 +10,6 @@ from burgersflow.config.shipped import find_config
 from burgersflow.diagnosis import indicators, odes, sizes
 from burgersflow.diagnosis.examination import examine
 from burgersflow.diagnosis.shares import distances_by_level
-from burgersflow.equations.stencils import f1, f2
 
 import reference
 
@@ -33,7 +32,7 @@ def test_the_linear_system_is_in_the_users_units_and_its_weights_are_not(seed):
     settings = reference.random_settings(seed)
     p = Problem(**settings)
     y = dense_levels(p, settings["equation"])
-    found, weights = indicators.step_through(p), y**2 / (y**2).sum()
+    found, weights = indicators.step_through(p.system), y**2 / (y**2).sum()
     assert_allclose(found.velocity, p.scale * y[:, :4], atol=1e-12)
     expected = [weights[:, :4].sum(), weights[-1].sum(), weights[-1, :4].sum()]
     assert_allclose(list(found.probabilities.values()), expected)
@@ -61,11 +60,13 @@ def test_lius_ratio_against_dense_matrices(equation, boundary):
     p = Problem(equation=equation, boundary=boundary, n_x=8, length=5, initial="cos(x)", scale=3)
     size, forcing = np.linalg.norm(p.initial_velocity()), reference.grid_rhs(p, equation)
     unscaled = p.model_copy(update={"scale": 1.0})
-    modes = np.linalg.eigvals(f1(unscaled).toarray())
+    modes = np.linalg.eigvals(unscaled.system.ode.matrix(1).toarray())
     slowest = modes[abs(modes) > 1e-9].real.max()
     largest = max(np.linalg.norm(forcing(np.zeros(8), t)) for t in p.t)
-    expected = (size * np.linalg.norm(f2(unscaled).toarray(), 2) + largest / size) / -slowest
-    assert indicators.liu_ratio(p) == pytest.approx(expected)
+    expected = (
+        size * np.linalg.norm(unscaled.system.ode.matrix(2).toarray(), 2) + largest / size
+    ) / -slowest
+    assert indicators.liu_ratio(p.system) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +82,7 @@ def test_lius_ratio_against_dense_matrices(equation, boundary):
 )
 def test_the_indicators_are_left_out_where_they_have_no_meaning(settings):
     p = Problem(n_x=8, **settings)
-    assert (indicators.liu_ratio(p), indicators.cell_reynolds(p)) == (None, None)
+    assert (indicators.liu_ratio(p.system), indicators.cell_reynolds(p)) == (None, None)
 
 
 def test_the_cell_reynolds_number_takes_the_equations_own_coefficients():
@@ -110,8 +111,8 @@ def test_a_start_from_rest_that_stays_there_is_refused():
 
 
 def test_lius_ratio_in_their_case():
-    assert indicators.liu_ratio(lius(4)) == pytest.approx(43.59, abs=0.005)
-    assert sizes.why_undiagnosable(lius(4)) is None
+    assert indicators.liu_ratio(lius(4).system) == pytest.approx(43.59, abs=0.005)
+    assert sizes.why_undiagnosable(lius(4).system) is None
 
 
 @pytest.mark.slow
@@ -123,5 +124,7 @@ def test_lius_first_error_is_a_metric():
 @pytest.mark.parametrize("alpha", [2, 3, 4])
 def test_lius_errors(alpha):
     p = lius(alpha)
-    distances = distances_by_level(odes.semi_discrete(p), indicators.step_through(p).velocity)
+    distances = distances_by_level(
+        odes.semi_discrete(p.system), indicators.step_through(p.system).velocity
+    )
     assert distances.max() == pytest.approx(LIUS_ERRORS[alpha], rel=5e-5)

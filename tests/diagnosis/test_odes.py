@@ -19,7 +19,11 @@ import reference
 
 @pytest.fixture(autouse=True)
 def nothing_cached():
-    for solve in (odes.semi_discrete, odes.truncated, odes.solutions._partial_sums):
+    for solve in (
+        odes.solutions._nonlinear,
+        odes.solutions._forced_truncation,
+        odes.solutions._partial_sums,
+    ):
         solve.cache_clear()
 
 
@@ -37,12 +41,12 @@ def test_the_two_odes(uneven, monkeypatch, stiff):
         rtol=1e-12,
         atol=1e-13,
     )
-    assert_allclose(odes.semi_discrete(p), ode.y.T, atol=1e-9)
+    assert_allclose(odes.semi_discrete(p.system), ode.y.T, atol=1e-9)
     size = 4 * 4**3
     generator = (np.eye(size) - reference.padded_matrix(p)[-size:, -size:]) / p.dt
     start = reference.padded_rhs(p, u0)[:size]
     expected = [(expm(generator * t) @ start)[:4] for t in p.t]
-    assert_allclose(odes.truncated(p, 3), expected, atol=1e-10)
+    assert_allclose(odes.truncated(p.system, 3), expected, atol=1e-10)
 
 
 def integrated(slope, start, p):
@@ -77,8 +81,8 @@ def test_the_odes_of_random_equations(monkeypatch, seed, n_x, alpha, stiff):
     p, text = Problem(**settings), settings["equation"]
     slope = reference.grid_rhs(p, text)
     expected = integrated(lambda t, u: slope(u, t), p.initial_velocity(), p)
-    assert_allclose(odes.semi_discrete(p), expected, atol=1e-9)
-    assert_allclose(odes.truncated(p, alpha), dense_carleman(p, text), atol=1e-9)
+    assert_allclose(odes.semi_discrete(p.system), expected, atol=1e-9)
+    assert_allclose(odes.truncated(p.system, alpha), dense_carleman(p, text), atol=1e-9)
 
 
 @pytest.mark.filterwarnings("ignore:forward Euler is unstable")
@@ -86,8 +90,9 @@ def test_the_odes_of_random_equations(monkeypatch, seed, n_x, alpha, stiff):
 def test_the_stiff_solver_is_given_the_true_jacobian(seed):
     p = Problem(**reference.random_settings(seed, n_x=8))
     for equations in (
-        expansion.GridEquations(p, 3, [(0, 0, 0), (1, 0, 0), (2, 0, 1), (2, 1, 0)]),
-        monomials.MonomialEquations(p, 2, odes.MOST_WORK),
+        expansion.whole_equation(p.system.ode),
+        expansion.by_degree(p.system.ode, 3),
+        monomials.MonomialEquations(p.system.ode, 2, odes.MOST_WORK),
     ):
         point = reference.angles(len(equations.start))
         expected = reference.finite_differences(partial(equations.slope, 0.3), point).T
@@ -98,32 +103,34 @@ def test_a_stiff_mode_of_the_third_and_fourth_derivatives():
     p = Problem(equation="u_xxx - u_xxxx", n_x=256, length="2*pi", initial="sin(x)")
     second = (2 * np.sin(p.dx / 2) / p.dx) ** 2
     rate = -(second**2) - 1j * second * np.sin(p.dx) / p.dx
-    assert_allclose(odes.semi_discrete(p), np.exp(rate * p.t[:, None] + 1j * p.x).imag, atol=1e-9)
+    assert_allclose(
+        odes.semi_discrete(p.system), np.exp(rate * p.t[:, None] + 1j * p.x).imag, atol=1e-9
+    )
 
 
 def test_a_short_pulse_from_rest_is_not_missed():
     p = Problem(equation="nu*u_xx + exp(-1e5*(t - 0.6)**2)", initial=0, n_t=2, t_final=1)
-    assert_allclose(odes.semi_discrete(p)[-1], np.sqrt(np.pi / 1e5), rtol=1e-8)
+    assert_allclose(odes.semi_discrete(p.system)[-1], np.sqrt(np.pi / 1e5), rtol=1e-8)
 
 
 def test_a_small_forced_velocity_keeps_its_digits():
     p = Problem(equation="1 - 1e7*u", initial=0, t_final=1)
-    assert_allclose(odes.semi_discrete(p)[1:], 1e-7, rtol=1e-9)
+    assert_allclose(odes.semi_discrete(p.system)[1:], 1e-7, rtol=1e-9)
 
 
 def test_a_forced_truncation_that_diverges_gets_a_warning():
     settings = {"equation": "nu*u_xx - u*u_x + a*sin(x)", "n_x": 8, "length": "2*pi", "nu": 0.3}
     weak, strong = (Problem(**settings, constants={"a": a}, t_final=3, initial=0) for a in (0.1, 3))
-    assert odes.divergence_warning(weak) is None
-    assert "diverges" in odes.divergence_warning(strong)
+    assert odes.divergence_warning(weak.system) is None
+    assert "diverges" in odes.divergence_warning(strong.system)
 
 
 def test_what_is_out_of_reach_is_refused_with_its_cause():
     large = Problem(equation="nu*u_xx - u*u_x + sin(x)", n_x=256, alpha=3, nu=0.01)
     with pytest.raises(Unresolved, match="2,862,209 distinct unknowns"):  # 259 choose 3
-        odes.truncated(large, 3)
-    assert odes.divergence_warning(large) is None
+        odes.truncated(large.system, 3)
+    assert odes.divergence_warning(large.system) is None
     with pytest.raises(Unresolved, match="not a finite number at t = 0"):
-        odes.semi_discrete(Problem(equation="u_xx + 1/t"))
+        odes.semi_discrete(Problem(equation="u_xx + 1/t").system)
     with pytest.raises(Unresolved, match="blows up"):
-        odes.semi_discrete(Problem(equation="u**2", initial=2))
+        odes.semi_discrete(Problem(equation="u**2", initial=2).system)

@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 from burgersflow import Problem, diagnose, solve
 from burgersflow.diagnosis.examination import examine
 from burgersflow.diagnosis.indicators import step_through
-from burgersflow.equations.stencils import f1, f2
 
 import reference
 
@@ -45,9 +44,11 @@ def test_the_diagnostics_against_dense_matrices(uneven):
     y = np.linalg.solve(matrix, reference.padded_rhs(p, u0)).reshape(4, -1)
     found = diagnose(p, y[:, :4] * 1.01)
     weights = y**2 / (y**2).sum()
-    slowest = np.linalg.eigvalsh(f1(p).toarray())[-2]
+    slowest = np.linalg.eigvalsh(p.system.ode.matrix(1).toarray())[-2]
     expected = {
-        "liu_ratio": np.linalg.norm(u0) * np.linalg.norm(f2(p).toarray(), 2) / -slowest,
+        "liu_ratio": np.linalg.norm(u0)
+        * np.linalg.norm(p.system.ode.matrix(2).toarray(), 2)
+        / -slowest,
         "cell_reynolds": abs(u0).max() * 0.9 / 0.7,
         "condition_number": np.linalg.cond(matrix),
         "velocity_probability": weights[:, :4].sum(),
@@ -103,7 +104,7 @@ def test_an_extreme_problem_is_diagnosed_in_part(settings, missing, cause):
 def test_stepping_holds_one_time_level_and_no_padding():
     p = Problem(n_x=16, n_t=256, alpha=4, **FLOW)
     tracemalloc.start()
-    velocity = step_through(p).velocity
+    velocity = step_through(p.system).velocity
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * 2**p.num_qubits / 20

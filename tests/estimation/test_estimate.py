@@ -14,7 +14,7 @@ from burgersflow import Problem, estimate, read_out, reference_solution
 from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.cli.commands import app
 from burgersflow.estimation import discretisation, price, survey
-from burgersflow.model.conditioning import least_singular_value
+from burgersflow.model.conditioning import sigma_min
 from burgersflow.resources.lowering import lower_netlist
 
 pytestmark = pytest.mark.filterwarnings("ignore:the last level's energy")
@@ -124,7 +124,7 @@ def test_an_extrapolation_is_marked_and_close(resolved, monkeypatch):
 def test_the_extrapolated_singular_value(size):
     keys = dict(zip(("n_x", "n_t", "alpha", "nu"), size, strict=True))
     p = Problem(**RESOLVED | keys, scale="auto", scheme="crank-nicolson")
-    assert survey.extrapolated_singular_value(p) == pytest.approx(least_singular_value(p), rel=0.1)
+    assert survey.extrapolated_singular_value(p) == pytest.approx(sigma_min(p.system), rel=0.1)
 
 
 @pytest.mark.parametrize("probability", [0.9, 0.3, 0.1, 1e-2, 1e-5])

@@ -15,7 +15,7 @@ from burgersflow.estimation.discretisation import Discretisation
 from burgersflow.estimation.limits import OutOfReach
 from burgersflow.estimation.resolution import Resolution
 from burgersflow.estimation.survey import survey
-from burgersflow.model.conditioning import least_singular_value
+from burgersflow.model.conditioning import sigma_min
 
 pytestmark = pytest.mark.filterwarnings("ignore:the last level's energy")
 
@@ -87,7 +87,7 @@ def test_an_extrapolated_singular_value_follows_the_forcing():
     problem = Problem(**SINE | keys | {"t_final": 1}, n_x=8, n_t=128, alpha=2, scale="auto")
     found = survey(problem, Discretisation(problem, 0.01))
     assert "kappa" in found.extrapolated
-    assert found.least == pytest.approx(least_singular_value(problem), rel=0.1)
+    assert found.least == pytest.approx(sigma_min(problem), rel=0.1)
 
 
 def test_the_last_energy_has_its_own_error_and_a_warning():

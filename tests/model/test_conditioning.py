@@ -13,7 +13,7 @@ import reference
 def test_against_the_singular_values_of_the_padded_matrix(uneven, monkeypatch, size, estimated):
     p = uneven(*size)
     monkeypatch.setattr(conditioning, "MAX_DENSE_ROWS", 0 if estimated else 10**4)
-    found = conditioning.conditioning.__wrapped__(p)
+    found = conditioning.conditioning.__wrapped__(p.system)
     values = np.linalg.svd(reference.padded_matrix(p), compute_uv=False)
     assert found.tolerance == (0.01 if estimated else 0)
     tolerance = max(found.tolerance, 1e-12)
@@ -22,7 +22,9 @@ def test_against_the_singular_values_of_the_padded_matrix(uneven, monkeypatch, s
 
 
 def test_the_papers_case():
-    assert conditioning.conditioning(Problem()).condition_number == pytest.approx(6.6743, abs=1e-4)
+    assert conditioning.conditioning(Problem().system).condition_number == pytest.approx(
+        6.6743, abs=1e-4
+    )
 
 
 def extremes_of_steps(step, n_t):
@@ -48,7 +50,7 @@ def assert_brackets(found, steps, n_t):
 def test_a_large_heat_equation_against_its_fourier_modes(n_x, n_t, nu):
     p = Problem(n_x=n_x, n_t=n_t, alpha=1, nu=nu)
     mean, shortest_wave = np.eye(1), np.eye(1) * (1 + 4 * nu * p.dt / p.dx**2)
-    assert_brackets(conditioning.conditioning(p), [mean, shortest_wave], n_t)
+    assert_brackets(conditioning.conditioning(p.system), [mean, shortest_wave], n_t)
 
 
 @pytest.mark.parametrize(("n_x", "n_t"), [(512, 2), (32, 128)])
@@ -56,7 +58,7 @@ def test_large_advection_against_its_closed_form(n_x, n_t):
     """Without viscosity, every singular value of dt F2 is dt / (sqrt(2) dx)."""
     p = Problem(n_x=n_x, n_t=n_t, nu=0)
     coupled = np.array([[1, p.dt / p.dx / np.sqrt(2)], [0, 1]])
-    assert_brackets(conditioning.conditioning(p), [coupled, np.eye(1)], n_t)
+    assert_brackets(conditioning.conditioning(p.system), [coupled, np.eye(1)], n_t)
 
 
 @pytest.mark.parametrize("nu", [1.0, 0.03, 0.001])
@@ -70,12 +72,12 @@ def test_burgers_against_its_blocks_of_equal_wavenumber(nu):
         step = np.diag([1 + decay[k], *(1 + decay + np.roll(decay, k))])
         step[0, 1:] = p.dt / p.dx * np.sin(angles) / np.sqrt(p.n_x)
         steps.append(step)
-    assert_brackets(conditioning.conditioning(p), [*steps, np.eye(1)], p.n_t)
+    assert_brackets(conditioning.conditioning(p.system), [*steps, np.eye(1)], p.n_t)
 
 
 def test_a_matrix_too_stiff_for_a_dense_svd():
     p = Problem(alpha=1, nu=1e18)
-    found = conditioning.conditioning(p)
+    found = conditioning.conditioning(p.system)
     assert found.smallest == pytest.approx(2 * np.sin(np.pi / 18), rel=0.004)
     assert found.largest == pytest.approx(4e18 * p.dt / p.dx**2, rel=0.006)
 

@@ -7,7 +7,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from burgersflow import Problem, build_system
-from burgersflow.model.system import velocity_of
 
 import reference
 
@@ -40,7 +39,7 @@ def test_the_scale_leaves_the_velocity_alone(seed):
     def velocity(scale):
         p = Problem(**reference.random_settings(seed, 4, 4, 3) | {"scale": scale})
         system = build_system(p)
-        return velocity_of(p, np.linalg.solve(system.matrix.toarray(), system.rhs))
+        return p.system.decode(np.linalg.solve(system.matrix.toarray(), system.rhs))
 
     assert_allclose(velocity(3), velocity(1), atol=1e-13)
     assert_allclose(velocity("auto"), velocity(1), atol=1e-13)
@@ -51,5 +50,5 @@ def test_walls_keep_their_values_and_a_forcing_moves_the_rest():
         equation="2*t", boundary="dirichlet", initial="x", length=3, scheme="crank-nicolson"
     )
     system = build_system(p)
-    u = velocity_of(p, np.linalg.solve(system.matrix.toarray(), system.rhs))
+    u = p.system.decode(np.linalg.solve(system.matrix.toarray(), system.rhs))
     assert_allclose(u, np.arange(4) + np.outer(p.t**2, [0, 1, 1, 0]), atol=1e-15)

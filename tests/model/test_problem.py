@@ -86,8 +86,7 @@ def test_a_config_gives_each_caution_once_and_its_jobs_give_none(tmp_path):
     assert shown.output.count("Warning: the Gaussian's peak at mu = 3.14159 lies outside") == 1
 
 
-@pytest.mark.parametrize("function", [Problem, Problem.__init__])
-def test_help_shows_every_keyword_with_a_plain_type(function):
+def test_help_shows_every_keyword_with_a_plain_type():
     keywords = (
         "*, n_x: int = 4, n_t: int = 4, alpha: int = 2, dt: float = 0.25, nu: float = 1.0, "
         "dx: float | None = None, x_min: float = 0.0, "
@@ -97,8 +96,8 @@ def test_help_shows_every_keyword_with_a_plain_type(function):
         "initial: str | dict = 'gaussian', scale: float = 1.0, length: float | None = None, "
         "t_final: float | None = None)"
     )
-    assert str(inspect.signature(function)).endswith(keywords)
-    assert keywords in pydoc.render_doc(function, renderer=pydoc.plaintext)
+    assert str(inspect.signature(Problem)).endswith(keywords)
+    assert keywords in pydoc.render_doc(Problem, renderer=pydoc.plaintext)
 
 
 def test_each_keyword_is_documented_and_takes_the_default_that_is_shown():

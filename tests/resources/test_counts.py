@@ -88,8 +88,8 @@ def test_pairing_toffolis_never_changes_a_random_circuit():
 @pytest.mark.parametrize(("n_x", "alpha"), [(2, 1), (16, 2), (8, 3), (4, 4), (2, 5), (4, 8)])
 def test_the_count_of_u_b_is_that_of_its_circuit(uneven, n_x, alpha, work):
     problem = uneven(n_x, 2, alpha)
-    real = count(generic(prepare_rhs(problem)), work)
-    assert replace(count_preparation(problem, work), depth=real.depth) == real
+    real = count(generic(prepare_rhs(problem.system)), work)
+    assert replace(count_preparation(problem.system, work), depth=real.depth) == real
 
 
 @pytest.mark.parametrize("precision", [1e-4, 1e-10])

@@ -45,7 +45,7 @@ def test_spelling_studies_and_code(tmp_path):
     assert ("2 of 4 VQLS runs to compute" in log, done) == (True, [])
     assert run(grown, "--", "vqls")[1] == ["vqls"] * 2
 
-    edit("model/problem.py", '# A comment.\n"""A docstring."""\n')
+    edit("equations/problem.py", '# A comment.\n"""A docstring."""\n')
     assert run(FIRST, "--", "vqls", "figures")[1] == []
     edit("figures/solution.py")
     assert run(FIRST, "--", "figures")[1] == ["drawn"] * 4

@@ -30,7 +30,7 @@ from burgersflow.circuits.gates.ry_tree import append_tree
 from burgersflow.decomposition.conditions import Condition, Pattern, bit_pattern
 from burgersflow.decomposition.methods import DEFAULT_METHOD, decompose
 from burgersflow.decomposition.terms import PermutationTerm, Term
-from burgersflow.model.problem import Problem
+from burgersflow.model.linear import AbstractProblem
 from burgersflow.values.showing import short_repr
 
 _PHASE_GATES: dict[complex, list[str]] = {1: [], 1j: ["s"], -1: ["z"], -1j: ["sdg"]}
@@ -278,7 +278,7 @@ def encode_terms(
 
 
 def block_encode_matrix(
-    problem: Problem,
+    problem: AbstractProblem,
     decomposition: str = DEFAULT_METHOD,
     *,
     clean: bool = False,

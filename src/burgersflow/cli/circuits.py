@@ -12,7 +12,7 @@ from burgersflow.cli.errors import refuse
 
 if TYPE_CHECKING:
     from burgersflow.config.study import Case
-    from burgersflow.model.problem import Problem
+    from burgersflow.equations.problem import Problem
 
 _CONFIG_HELP = "A YAML file, or the name of a shipped study. Flags replace its keys."
 Config = Annotated[str | None, typer.Option(help=_CONFIG_HELP)]
@@ -93,7 +93,7 @@ def _counts(cases: list["Case"]) -> dict[str, Any]:
     for case in cases:
         method = case.decomposition
         try:
-            counted = assess(case.problem, decompose(case.problem, method), case.resources)
+            counted = assess(case.problem.system, decompose(case.problem, method), case.resources)
         except ValueError as error:
             refuse(error)
         if warning := precision_warning(counted.summary):

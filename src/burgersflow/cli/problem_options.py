@@ -39,7 +39,7 @@ def _option_type(annotation: Any) -> type | None:
 
 def flag_fields() -> dict[str, "FieldInfo"]:
     """Return the keys of a problem that a flag can give, each with its pydantic field."""
-    from burgersflow.model.problem import Extents, Problem
+    from burgersflow.equations.problem import Extents, Problem
 
     fields = Problem.model_fields | {key: Extents.model_fields[key] for key in Problem.other_keys}
     return {

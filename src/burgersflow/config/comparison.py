@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from burgersflow.equations.domain import cells
-from burgersflow.model.problem import GridSize, Problem
+from burgersflow.equations.problem import GridSize, Problem
 from burgersflow.values.validation import Count, Positive, Value
 
 

@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 from burgersflow.decomposition.factors import forcing_factors
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.resources.assumptions import require_countable
 from burgersflow.solvers.interface import Solver
 
 
-def obstacles(problem: Problem, decomposition: str, *, as_matrix: bool) -> Iterator[str]:
+def feasibility_errors(problem: Problem, decomposition: str, *, as_matrix: bool) -> Iterator[str]:
     """Why a problem cannot be counted or, with `as_matrix`, built in full: a key and a cause."""
     key = "problem" if decomposition == "compact" else "decomposition"
     try:
-        require_countable(problem, decomposition)
+        require_countable(problem.system, decomposition)
         key = "problem.equation"
-        forcing_factors(problem)
+        forcing_factors(problem.system)
         if as_matrix or decomposition == "pauli":
             key = "problem"
             problem.require_matrix_size()
@@ -24,6 +24,9 @@ def obstacles(problem: Problem, decomposition: str, *, as_matrix: bool) -> Itera
         yield f"{key}: {error}"
 
 
-def solver_obstacles(problem: Problem, decomposition: str, solver: Solver) -> Iterator[str]:
+def solver_errors(problem: Problem, decomposition: str, solver: Solver) -> Iterator[str]:
     """Why a run cannot be made on a problem that can be built: the section's key and a cause."""
-    return (f"{solver.name}: {cause}" for cause in solver.obstacles(problem, decomposition))
+    return (
+        f"{solver.name}: {cause}"
+        for cause in solver.feasibility_errors(problem.system, decomposition)
+    )

@@ -5,7 +5,7 @@ from typing import Any
 
 from burgersflow.config.grid import LIST_VALUED, RANGES
 from burgersflow.config.study import Case, Header
-from burgersflow.model.problem import Extents, Problem
+from burgersflow.equations.problem import Extents, Problem
 
 _ANNOTATIONS = ("title", "description", "default")
 _TEXT = {"type": "string"}

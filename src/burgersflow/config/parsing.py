@@ -8,14 +8,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from burgersflow.config.feasibility import obstacles
+from burgersflow.config.feasibility import feasibility_errors
 from burgersflow.config.grid import GridError, case_grids, expand
 from burgersflow.config.idle_keys import idle_key_cautions
 from burgersflow.config.plugin_path import search_in
 from burgersflow.config.study import Case, Header, Study
 from burgersflow.config.yaml_file import read_config
+from burgersflow.equations.problem import EXTENT_OF, Problem
 from burgersflow.estimation.settings import EstimateSettings
-from burgersflow.model.problem import EXTENT_OF, Problem
 from burgersflow.readout.settings import ReadoutSettings
 from burgersflow.resources.assumptions import ResourceSettings
 from burgersflow.solvers.registry import SOLVERS
@@ -151,7 +151,7 @@ def _baselines(cases: list[Case], methods: Iterable[str]) -> Iterator[Case]:
     """Yield each case with each baseline decomposition that fits it, to be counted only."""
     for method in methods:
         for case in cases:
-            if not any(obstacles(case.problem, method, as_matrix=False)):
+            if not any(feasibility_errors(case.problem, method, as_matrix=False)):
                 counted = {"decomposition": method} | dict.fromkeys(OPTIONAL_SECTIONS)
                 yield case.model_copy(update=counted)
 
@@ -170,7 +170,7 @@ def parse_study(config: Any, source: Path) -> Study:
     header, cases = validator.header(config), list(validator.cases(config))
     cases += list(_baselines(cases, header["baseline"]))
     study = Study.model_construct(**header, cases=tuple(dict.fromkeys(cases)))
-    validator.faults += study.obstacles()
+    validator.faults += study.feasibility_errors()
     if validator.whole_grid:
         validator.faults += study.unfit_figures()
     if validator.faults:

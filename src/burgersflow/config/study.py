@@ -8,12 +8,12 @@ from typing import Annotated, Any
 from pydantic import Field, SecretStr, ValidationError, field_validator
 
 from burgersflow.config.comparison import Comparison, resized
-from burgersflow.config.feasibility import obstacles, solver_obstacles
+from burgersflow.config.feasibility import feasibility_errors, solver_errors
 from burgersflow.decomposition.methods import DEFAULT_METHOD, Method
 from burgersflow.diagnosis.refinement import series
+from burgersflow.equations.problem import Problem
 from burgersflow.estimation.settings import EstimateSettings
-from burgersflow.model.cautions import scale_cautions
-from burgersflow.model.problem import MAX_MATRIX_QUBITS, Problem
+from burgersflow.model.linear import MAX_MATRIX_QUBITS
 from burgersflow.readout.settings import ReadoutSettings
 from burgersflow.resources.assumptions import ResourceSettings
 from burgersflow.resources.physical import require_qdk
@@ -124,7 +124,7 @@ class Study(Header):
     def cautions(self) -> list[str]:
         """A sentence on each setting that is valid, but probably not what was meant."""
         solved = dict.fromkeys(case.problem for case in self.cases if case.solvers)
-        of_scales = (text for problem in solved for text in scale_cautions(problem))
+        of_scales = (text for problem in solved for text in problem.system.scaling_cautions())
         of_problems = (text for problem in self.problems for text in problem.cautions)
         texts = [*self.idle_keys, *islice(of_scales, _MOST_SCALE_CAUTIONS), *of_problems]
         return list(dict.fromkeys(texts))
@@ -140,14 +140,16 @@ class Study(Header):
 
     def is_built(self, case: Case) -> bool:
         """Whether a full run makes the case's matrix and circuit files, or only counts it."""
-        return bool(case.solvers or self.paper_figures or case.resources.uses_matrix(case.problem))
+        return bool(
+            case.solvers or self.paper_figures or case.resources.uses_matrix(case.problem.system)
+        )
 
     def _case_obstacles(self) -> Iterator[str]:
         too_large = set()
         for problem, method, built in dict.fromkeys(
             (case.problem, case.decomposition, self.is_built(case)) for case in self.cases
         ):
-            for cause in obstacles(problem, method, as_matrix=built):
+            for cause in feasibility_errors(problem, method, as_matrix=built):
                 too_large.add((problem, method))
                 yield cause
         for problem, method, run in dict.fromkeys(
@@ -156,7 +158,7 @@ class Study(Header):
             if (case.problem, case.decomposition) not in too_large
             for solver in case.solvers
         ):
-            yield from solver_obstacles(problem, method, run)
+            yield from solver_errors(problem, method, run)
 
     def _section_obstacles(self) -> Iterator[str]:
         for problem, readout, solved in dict.fromkeys(
@@ -165,7 +167,9 @@ class Study(Header):
             if readout and not solved:
                 yield "readout: this measures the state of a run, so add a solver's section"
             elif readout and problem.num_qubits <= MAX_MATRIX_QUBITS:
-                yield from (f"readout.{cause}" for cause in readout.feasibility_errors(problem))
+                yield from (
+                    f"readout.{cause}" for cause in readout.feasibility_errors(problem.system)
+                )
         if any(case.estimate and case.estimate.physical for case in self.cases):
             try:
                 require_qdk()
@@ -181,7 +185,7 @@ class Study(Header):
             causes = describe(error) if isinstance(error, ValidationError) else [str(error)]
             yield from (f"comparison.gradient_sizes: {cause}" for cause in causes)
 
-    def obstacles(self) -> Iterator[str]:
+    def feasibility_errors(self) -> Iterator[str]:
         """Why some of the cases cannot be run or drawn, though each is valid."""
         yield from self._case_obstacles()
         yield from self._section_obstacles()

@@ -1,6 +1,6 @@
-"""The padded matrix in a few terms for each slot, whatever n_x and n_t.
+"""The padded matrix in a few terms for each slot, whatever the grid and the number of time levels.
 
-There is one for each weight of the stencils and for each product of the forcing, at each end of a
+There is one for each stencil term of the ODE and for each product of the forcing, at each end of a
 step that the scheme uses. docs/compact.md derives them.
 """
 
@@ -8,19 +8,21 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from burgersflow.decomposition.conditions import Condition, Equals, Inside, Live, NonZero
+from burgersflow.decomposition.conditions import Condition, Equals, Live, NonZero, within
 from burgersflow.decomposition.factors import forcing_factors
 from burgersflow.decomposition.moves import Commute, Move, Shift, Xor, shifts
 from burgersflow.decomposition.terms import ForcingTerm, PermutationTerm
-from burgersflow.equations.polynomial import nearest_first
-from burgersflow.model.problem import Problem
-from burgersflow.model.scheme import End, ends_of_a_step
+from burgersflow.model.carleman import CarlemanSystem, as_carleman
+from burgersflow.model.layout import Layout
+from burgersflow.model.linear import LinearSystem
+from burgersflow.model.ode import StencilTerm
+from burgersflow.model.scheme import StepEnd, ends_of_a_step
 
-_PAPER_NAMES = {(0, 1): "F+", (0, -1): "F-"}
+_PAPER_NAMES: dict[tuple[int, ...], str] = {(0, 1): "F+", (0, -1): "F-"}
 
 
 def _term(
-    problem: Problem,
+    layout: Layout,
     coefficient: float,
     family: str,
     label: str,
@@ -29,84 +31,89 @@ def _term(
     lag: int,
 ) -> PermutationTerm:
     """A term in the rows of the steps, whose columns are `lag` time levels earlier."""
-    time = problem.layout.time
     if lag:
-        label, moves = f"{label} time+1".strip(), [*moves, Shift(time, 1)]
-    later = NonZero(time)  # the rows of time 0 only state the initial condition
+        label, moves = f"{label} time+1".strip(), [*moves, Shift(layout.time, 1)]
+    later = NonZero(layout.time)  # the rows of time 0 only state the initial condition
     return PermutationTerm(
-        coefficient, family, label, problem.num_qubits, (later, *projector), (*moves,), "compact"
+        coefficient, family, label, layout.num_qubits, (later, *projector), (*moves,), "compact"
     )
 
 
-def _live(problem: Problem, lowest: int, highest: int) -> Live:
-    layout = problem.layout
-    return Live(layout.order, tuple(map(layout.slot, range(problem.alpha))), lowest, highest)
+def _live(layout: Layout, lowest: int, highest: int) -> Live:
+    return Live(layout.order, tuple(map(layout.slot, range(layout.alpha))), lowest, highest)
 
 
-def _off_the_walls(problem: Problem, k: int) -> list[Condition]:
-    return [] if problem.domain.periodic else [Inside(problem.layout.slot(k))]
+def _rows(system: CarlemanSystem, stencil: StencilTerm, k: int) -> list[Condition]:
+    """The rows in which a stencil term acts on slot k. The truncation spares the highest orders."""
+    registers = system.ode.space.axis_registers(system.layout.slot(k))
+    region = [within(*pair) for pair in zip(registers, stencil.region, strict=True)]
+    return [_live(system.layout, k, system.alpha - stencil.degree), *filter(None, region)]
 
 
-def _family(problem: Problem, burgers: tuple[int, ...], name: str, otherwise: str) -> str:
-    """`name`, if the equation has no term of that degree but the one that Burgers' has."""
-    alike = {term for term in problem.parsed_equation.terms if len(term) == len(burgers)}
-    return name if alike == {burgers} else otherwise
+def _moves(system: CarlemanSystem, stencil: StencilTerm, k: int) -> list[Move]:
+    """The moves that merge a stencil term's factors, in the slots from k up, into its row's slot.
+
+    The points (j + p, j + q) of two factors become (j, j), and then (0, j). The emptied slot then
+    goes to the top, and the order falls by one. More factors go the same way.
+    """
+    layout, emptied = system.layout, stencil.degree - 1
+    slots = [layout.slot(k + place) for place in reversed(range(stencil.degree))]
+    moves: list[Move] = []
+    for slot, factor in zip(slots, stencil.factors, strict=True):
+        for register, p in zip(system.ode.space.axis_registers(slot), factor.offset, strict=True):
+            moves += shifts(register, -p)
+    moves += [Xor(slots[-1], slot) for slot in slots[:-1]]
+    if emptied and k + stencil.degree < system.alpha:
+        moves.append(Commute(layout.slots(k + 1, system.alpha), emptied * layout.slot_bits))
+    return moves + shifts(layout.order, -emptied)
 
 
-def _linear_terms(problem: Problem, end: End) -> Iterator[PermutationTerm]:
-    """F1 acts on slot k in every order that has this slot."""
-    stencil = problem.stencils(problem.dt).linear
-    family = _family(problem, (2,), "diffusion", "linear")
-    for k in range(problem.alpha):
-        rows = [_live(problem, k, problem.alpha - 1), *_off_the_walls(problem, k)]
-        # The column of the grid point j + p moves by -p, to the row of j.
-        for shift in sorted((-offset for offset in stencil), key=nearest_first):
-            label = f"slot{k}{shift:+}" if shift else f"slot{k}"
-            moves = shifts(problem.layout.slot(k), shift)
-            yield _term(problem, -end.weight * stencil[-shift], family, label, rows, moves, end.lag)
+def _label(stencil: StencilTerm, k: int) -> str:
+    """The slot, and the shift of a linear term or the offsets of any other's factors."""
+    offsets = tuple(factor.offset[0] for factor in stencil.factors)
+    if stencil.degree == 1:
+        return f"slot{k}{-offsets[0]:+}" if offsets[0] else f"slot{k}"
+    name = _PAPER_NAMES.get(offsets, f"F({','.join(map(str, offsets))})")
+    return f"slot{k} {name}"
 
 
-def _quadratic_terms(problem: Problem, end: End) -> Iterator[PermutationTerm]:
-    """F2 merges slots k and k + 1 of the next order, which the highest order does not have."""
-    layout, alpha = problem.layout, problem.alpha
-    family = _family(problem, (0, 1), "advection", "quadratic")
-    for k in range(alpha - 1):
-        rows = [_live(problem, k, alpha - 2), *_off_the_walls(problem, k)]
-        low, high = layout.slot(k), layout.slot(k + 1)
-        for (p, q), weight in problem.stencils(problem.dt).quadratic.items():
-            # The pair (j + p, j + q) becomes (j, j), and then (0, j).
-            moves: list[Move] = [*shifts(high, -p), *shifts(low, -q), Xor(low, high)]
-            if k + 2 < alpha:  # send the zero to the top
-                moves.append(Commute(layout.slots(k + 1, alpha), layout.slot_bits))
-            moves.append(Shift(layout.order, -1))
-            label = f"slot{k} {_PAPER_NAMES.get((p, q), f'F({p},{q})')}"
-            yield _term(problem, -end.weight * weight, family, label, rows, moves, end.lag)
+def _terms_of(system: CarlemanSystem, degree: int, end: StepEnd) -> Iterator[PermutationTerm]:
+    """F_degree acts on slot k, in every order that has this slot and is not truncated."""
+    stencils = system.ode.terms_of(degree)
+    if degree == 1:  # in the order of their shifts: 0, +1, -1, +2, ...
+        stencils.sort(key=lambda stencil: [(abs(p), p) for p in stencil.factors[0].offset])
+    for k in range(system.alpha - degree + 1):
+        for stencil in stencils:
+            coefficient = -end.weight * (system.dt * stencil.weight)
+            parts = _label(stencil, k), _rows(system, stencil, k), _moves(system, stencil, k)
+            yield _term(system.layout, coefficient, stencil.family, *parts, end.lag)
 
 
-def _forcing_terms(problem: Problem) -> Iterator[ForcingTerm]:
+def _forcing_terms(system: CarlemanSystem) -> Iterator[ForcingTerm]:
     """F0 opens slot k in the order below. At order 1 it is in the right-hand side instead."""
-    layout, alpha = problem.layout, problem.alpha
-    for number, product, end, size, factor in forcing_factors(problem) if alpha > 1 else ():
-        length = float(np.linalg.norm(product.profile))
-        coefficient = -end.weight * problem.dt * size * length
-        profile = tuple((product.profile / length).tolist())
+    layout, alpha = system.layout, system.alpha
+    for number, forcing, end, size, factor in forcing_factors(system) if alpha > 1 else ():
+        length = float(np.linalg.norm(forcing.profile))
+        coefficient = -end.weight * system.dt * size * length
+        profile = tuple((forcing.profile / length).tolist())
         for k in range(alpha):
-            rows = _live(problem, max(k, 1), alpha - 1), Equals(layout.slot(k), 0)
+            rows = _live(layout, max(k, 1), alpha - 1), Equals(layout.slot(k), 0)
             moves: list[Move] = [Shift(layout.order, 1)]
             if k + 1 < alpha:  # the top slot is zero: bring it down to slot k
                 moves.append(Commute(layout.slots(k, alpha), (alpha - 1 - k) * layout.slot_bits))
-            placed = _term(problem, 1.0, "forcing", f"slot{k} f{number}", rows, moves, end.lag)
+            placed = _term(layout, 1.0, "forcing", f"slot{k} f{number}", rows, moves, end.lag)
             yield ForcingTerm(coefficient, placed.label, placed, layout.slot(k), profile, factor)
 
 
-def compact_terms(problem: Problem) -> tuple[PermutationTerm | ForcingTerm, ...]:
+def compact_terms(system: LinearSystem) -> tuple[PermutationTerm | ForcingTerm, ...]:
     """The identity, the time step, and the terms of F1, F2 and F0. None has the coefficient 0."""
+    system = as_carleman(system, "the decomposition compact")
     terms: list[PermutationTerm | ForcingTerm] = [
-        PermutationTerm(1.0, "identity", "I", problem.num_qubits, style="compact"),
-        _term(problem, -1.0, "time", "", [], [], lag=1),
+        PermutationTerm(1.0, "identity", "I", system.num_qubits, style="compact"),
+        _term(system.layout, -1.0, "time", "", [], [], lag=1),
     ]
-    for part in (_linear_terms, _quadratic_terms):
-        for end in ends_of_a_step(problem.scheme):
-            terms += part(problem, end)
-    terms += _forcing_terms(problem)
+    for degree in system.ode.degrees:
+        for end in ends_of_a_step(system.scheme):
+            terms += _terms_of(system, degree, end)
+    terms += _forcing_terms(system)
     return tuple(term for term in terms if term.coefficient)

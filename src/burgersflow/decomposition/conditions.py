@@ -100,3 +100,8 @@ class Live:
 
 
 Condition = Equals | NonZero | Inside | Live
+
+
+def within(register: Register, points: range) -> Condition | None:
+    """The condition that a register holds one of some grid points; None if they are all."""
+    return None if points == range(register.size) else Inside(register)

@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from burgersflow.equations.stencils import GridForcing, f0
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.model.layout import Register
-from burgersflow.model.problem import Problem
-from burgersflow.model.scheme import End, ends_of_a_step
+from burgersflow.model.ode import Forcing
+from burgersflow.model.scheme import StepEnd, ends_of_a_step
 from burgersflow.values.arrays import Integers, Reals
 
 MAX_TABULATED_LEVELS = 2**16
@@ -50,37 +50,37 @@ class TimedForcing(NamedTuple):
     """One product of the forcing at one end of the steps: g is `size` times `factor`."""
 
     number: int
-    product: GridForcing
-    end: End
+    forcing: Forcing
+    end: StepEnd
     size: float
     factor: Factor
 
 
-def _factor(problem: Problem, product: GridForcing, lag: int) -> tuple[float, Factor]:
+def _factor(system: CarlemanSystem, forcing: Forcing, lag: int) -> tuple[float, Factor]:
     """g(t_(m - lag)) for the rows of each level m, as its size and a factor."""
-    time = problem.layout.time
-    if sinusoid := product.forcing.sinusoid:
-        step = sinusoid.frequency * problem.dt
+    time = system.layout.time
+    if sinusoid := forcing.sinusoid:
+        step = sinusoid.frequency * system.dt
         return 1.0, Wave(time, step, sinusoid.phase - lag * step)
-    if problem.n_t > MAX_TABULATED_LEVELS:
-        raise product.forcing.g.fault(
-            "is no sine or cosine of a*t + b, so its circuits take a rotation for each time "
-            f"level, and n_t may be at most {MAX_TABULATED_LEVELS:,}"
+    if system.n_t > MAX_TABULATED_LEVELS:
+        raise ValueError(
+            f"{forcing.place} is no sine or cosine of a*t + b, so its circuits take a rotation for "
+            f"each time level, and n_t may be at most {MAX_TABULATED_LEVELS:,}"
         )
-    values = np.zeros(problem.n_t)  # level 0 takes no step
-    values[1:] = product.g(problem.t[1 - lag : problem.n_t - lag])
+    values = np.zeros(system.n_t)  # level 0 takes no step
+    values[1:] = forcing.g(system.times_at(lag))
     size = float(np.abs(values).max())
     return size, Tabulated(time, tuple((values / (size or 1)).tolist()))
 
 
-def forcing_factors(problem: Problem) -> list[TimedForcing]:
+def forcing_factors(system: CarlemanSystem) -> list[TimedForcing]:
     """Each product of the forcing, at each end of a step that the scheme uses.
 
     Raises:
         ValueError: If the forcing is not finite on the grid, or the grid is too fine for it.
     """
     return [
-        TimedForcing(number, product, end, *_factor(problem, product, end.lag))
-        for number, product in enumerate(f0(problem))
-        for end in ends_of_a_step(problem.scheme)
+        TimedForcing(number, forcing, end, *_factor(system, forcing, end.lag))
+        for number, forcing in enumerate(system.ode.forcings)
+        for end in ends_of_a_step(system.scheme)
     ]

@@ -9,10 +9,10 @@ from burgersflow.decomposition.compact import compact_terms
 from burgersflow.decomposition.paper import paper_terms
 from burgersflow.decomposition.pauli import pauli_terms
 from burgersflow.decomposition.terms import Term
-from burgersflow.model.problem import Problem, require_problem
+from burgersflow.model.linear import AbstractProblem, LinearSystem, system_of
 from burgersflow.values.validation import choose, one_of
 
-METHODS: dict[str, Callable[[Problem], Sequence[Term]]] = {
+METHODS: dict[str, Callable[[LinearSystem], Sequence[Term]]] = {
     "compact": compact_terms,
     "paper": paper_terms,
     "pauli": pauli_terms,
@@ -23,7 +23,9 @@ Method = Annotated[
 ]
 
 
-def decompose(problem: Problem, method: str = DEFAULT_METHOD) -> Sequence[Term]:
+def decompose(
+    problem: AbstractProblem | LinearSystem, method: str = DEFAULT_METHOD
+) -> Sequence[Term]:
     """Write the padded matrix as L = Σ c_l A_l, a sum of terms that are easy to block-encode.
 
     Args:
@@ -47,5 +49,5 @@ def decompose(problem: Problem, method: str = DEFAULT_METHOD) -> Sequence[Term]:
         >>> bool(abs(total - build_system(Problem()).matrix).max() < 1e-12)
         True
     """
-    require_problem(problem)
-    return METHODS[choose("decomposition", method, METHODS)](problem)
+    system = system_of(problem)
+    return METHODS[choose("decomposition", method, METHODS)](system)

@@ -26,8 +26,9 @@ from typing import Literal
 from burgersflow.decomposition.conditions import Equals
 from burgersflow.decomposition.moves import SIDES, Commute, Flip, Move, Shift, Xor
 from burgersflow.decomposition.terms import PermutationTerm
+from burgersflow.model.carleman import CarlemanSystem, as_carleman
 from burgersflow.model.layout import Layout, Register
-from burgersflow.model.problem import Problem
+from burgersflow.model.linear import LinearSystem
 
 
 @dataclass(frozen=True)
@@ -91,23 +92,37 @@ def _later_times(layout: Layout) -> list[tuple[float, _Element]]:
     return [(1.0, _identity(layout.time)), (-1.0, _Element(layout.time))]
 
 
-def _l1(problem: Problem) -> Iterator[PermutationTerm]:
+def _diffusion_weight(system: CarlemanSystem) -> float:
+    """nu / dx^2, the weight of a neighbour in F1."""
+    return system.ode.weights_by_offsets().get((1,), 0.0)
+
+
+def _is_burgers(system: CarlemanSystem) -> bool:
+    """Whether the stencils are those of nu u_xx - u u_x, for some nu."""
+    diffusion = _diffusion_weight(system)
+    advection = 0.5 / system.ode.space.axes[0].step * system.ode.scale
+    expected: dict[tuple[int, ...], float] = {(0, 1): -advection, (0, -1): advection}
+    expected |= {(0,): -2 * diffusion, (1,): diffusion, (-1,): diffusion}
+    return system.ode.weights_by_offsets() == {key: w for key, w in expected.items() if w}
+
+
+def _l1(system: CarlemanSystem) -> Iterator[PermutationTerm]:
     """The terms of L1: the identity, less the step from each time to the next."""
-    layout = problem.layout
+    layout = system.layout
     yield _term(layout, 1.0, "L1", "time=I", [])
     for element in _carries(layout.time):
         yield _term(layout, -1.0, "L1", f"time={element}", [element])
 
 
-def _l2a(problem: Problem) -> Iterator[PermutationTerm]:
+def _l2a(system: CarlemanSystem) -> Iterator[PermutationTerm]:
     """The terms of -dt L2a: F1 on each slot of each order j, at every time but the first."""
-    layout = problem.layout
-    for (sign, time), j in product(_later_times(layout), range(1, problem.alpha + 1)):
+    layout = system.layout
+    for (sign, time), j in product(_later_times(layout), range(1, system.alpha + 1)):
         order = _Element(layout.order, j - 1, j - 1)
-        padding = _Element(layout.slots(j, problem.alpha))  # the unused slots are zero
+        padding = _Element(layout.slots(j, system.alpha))  # the unused slots are zero
         for left in range(j):
             for weight, element in _stencil(layout.slot(j - left - 1)):
-                coefficient = -sign * weight * problem.diffusion_number
+                coefficient = -sign * weight * (system.dt * _diffusion_weight(system))
                 label = f"time={time} j={j} l={left} F1={element}"
                 yield _term(layout, coefficient, "L2a", label, [time, order, padding, element])
 
@@ -134,40 +149,41 @@ def _advection(layout: Layout, j: int, left: int, side: Literal[-1, 1]) -> list[
     ]
 
 
-def _l2b(problem: Problem) -> Iterator[PermutationTerm]:
+def _l2b(system: CarlemanSystem) -> Iterator[PermutationTerm]:
     """The terms of -dt L2b: F2 on each two adjacent slots of order j + 1, into order j."""
-    layout = problem.layout
-    for (sign, time), j in product(_later_times(layout), range(1, problem.alpha)):
+    layout = system.layout
+    for (sign, time), j in product(_later_times(layout), range(1, system.alpha)):
         elements = [
             time,
             _Element(layout.order, j - 1, j),
-            _Element(layout.slots(j, problem.alpha)),  # the padding, and the paper's D on slot j
+            _Element(layout.slots(j, system.alpha)),  # the padding, and the paper's D on slot j
         ]
         for left, side in product(range(j), SIDES):
-            coefficient = sign * side * problem.advection_number
+            coefficient = sign * side * system.dt / (2 * system.ode.space.axes[0].step)
             label = f"time={time} j={j} l={left} F{'+' if side == 1 else '-'}"
             moves = _advection(layout, j, left, side)
             yield _term(layout, coefficient, "L2b", label, elements, moves)
 
 
-def require_the_papers_case(problem: Problem) -> None:
-    """Refuse a problem that the paper's terms do not add up to."""
-    burgers = problem.model_copy(update={"equation": "burgers"})
+def require_the_papers_case(system: LinearSystem) -> CarlemanSystem:
+    """Return a system that the paper's terms add up to, and refuse any other."""
+    system = as_carleman(system, "the decomposition paper")
     departures = {
-        "another equation": problem.stencils() != burgers.stencils(),
-        "a forcing": bool(problem.parsed_equation.forcings),
-        "walls": not problem.domain.periodic,
-        f"the scheme {problem.scheme}": problem.scheme != "backward-euler",
-        "a scale": problem.scale != 1,
+        "another equation": not _is_burgers(system),
+        "a forcing": bool(system.ode.forcings),
+        "walls": not system.ode.space.periodic,
+        f"the scheme {system.scheme}": system.scheme != "backward-euler",
+        "a scale": system.ode.scale != 1,
     }
     if found := [what for what, present in departures.items() if present]:
         raise ValueError(
             "paper is the decomposition of periodic, unforced Burgers with backward Euler and "
             f"scale 1; this problem has {' and '.join(found)}, so use compact"
         )
+    return system
 
 
-def paper_terms(problem: Problem) -> tuple[PermutationTerm, ...]:
+def paper_terms(system: LinearSystem) -> tuple[PermutationTerm, ...]:
     """All L1, L2a and L2b terms. Equal, cancelling and zero terms stay, as in the paper's count."""
-    require_the_papers_case(problem)
-    return (*_l1(problem), *_l2a(problem), *_l2b(problem))
+    system = require_the_papers_case(system)
+    return (*_l1(system), *_l2a(system), *_l2b(system))

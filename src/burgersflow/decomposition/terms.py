@@ -11,7 +11,7 @@ from burgersflow.decomposition.conditions import Condition
 from burgersflow.decomposition.factors import Factor
 from burgersflow.decomposition.moves import Move, read
 from burgersflow.model.layout import Register
-from burgersflow.model.problem import MAX_MATRIX_QUBITS
+from burgersflow.model.linear import MAX_MATRIX_QUBITS
 from burgersflow.values.arrays import Integers, Reals
 
 Style = Literal["paper", "compact"]

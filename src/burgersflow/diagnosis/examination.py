@@ -18,9 +18,9 @@ from burgersflow.diagnosis.shares import (
     largest,
     shares,
 )
-from burgersflow.equations.units import units_of
-from burgersflow.model.conditioning import Conditioning, conditioning
-from burgersflow.model.problem import Problem, require_problem
+from burgersflow.equations.problem import Problem, require_problem
+from burgersflow.model.conditioning import conditioning
+from burgersflow.model.linear import Conditioning
 from burgersflow.values.arrays import Reals
 from burgersflow.values.showing import short_repr
 
@@ -37,9 +37,9 @@ class Diagnosis:
     """A problem's error budget and diagnostics, which `diagnose` returns.
 
     Attributes:
-        velocities: Each solution as u[time level, grid point]: "pde" of the equation itself, "ode"
+        solutions: Each solution as u[time level, grid point]: "pde" of the equation itself, "ode"
             of its central differences, "carleman" of their truncation at alpha, and "classical" of
-            the linear system. A velocity that was given to `diagnose` is under "vqls". One that
+            the linear system. An answer that was given to `diagnose` is under "solver". One that
             cannot be had is left out, and `warnings` says why.
         metrics: The numbers by name. "space_error", "truncation_error", "time_error" and
             "solver_error" are the relative distances from each of those solutions to the next.
@@ -51,17 +51,22 @@ class Diagnosis:
     Example:
         >>> from burgersflow import Problem, diagnose
         >>> diagnosis = diagnose(Problem())
-        >>> list(diagnosis.velocities), diagnosis.velocities["pde"].shape
+        >>> list(diagnosis.solutions), diagnosis.solutions["pde"].shape
         (['pde', 'ode', 'carleman', 'classical'], (4, 4))
         >>> round(diagnosis.metrics["condition_number"], 2)
         6.67
     """
 
-    velocities: dict[str, Reals]
+    solutions: dict[str, Reals]
     metrics: dict[str, float | None]
     largest_error: str | None
     warnings: list[str]
     _problem: Problem | None = None
+
+    @property
+    def velocities(self) -> dict[str, Reals]:
+        """Another name for `solutions`, in which any solver's answer has the key "vqls"."""
+        return {"vqls" if key == SOLVED else key: u for key, u in self.solutions.items()}
 
     def __repr__(self) -> str:
         errors = {key: x for key, x in self.metrics.items() if key.endswith("_error") and x}
@@ -74,9 +79,9 @@ class Diagnosis:
 
         if (problem := self._problem) is None:
             raise ValueError("only a diagnosis that `diagnose` returned can be plotted")
-        worst, references = self.largest_error, dict(self.velocities)
+        worst, references = self.largest_error, dict(self.solutions)
         advice = LINKS[worst].advice if worst else None
-        budget = ErrorBudget(shares(self.velocities), worst, advice, self.metrics, self.warnings)
+        budget = ErrorBudget(shares(self.solutions), worst, advice, self.metrics, self.warnings)
         found = references.pop(SOLVED, None)
         return interactive.error_budget(
             problem.t,
@@ -85,7 +90,7 @@ class Diagnosis:
             found,
             budget=budget,
             scheme=problem.scheme,
-            units=units_of(problem),
+            units=problem.units,
         )
 
 
@@ -111,10 +116,9 @@ def _references(problem: Problem, notes: list[str]) -> tuple[dict[str, Reals], d
         heat = reference.linear_part_on_grid(problem)
         metrics["pde_nonlinear_signal"] = distance(velocities["pde"], heat, velocities["pde"])
     with _if_possible("the ODE's solution", notes):
-        # These are cached, so the caller gets copies.
-        velocities["ode"] = odes.semi_discrete(problem, odes.MOST_WORK).copy()
-        velocities["carleman"] = odes.truncated(problem, problem.alpha, odes.MOST_WORK).copy()
-        if warning := odes.divergence_warning(problem, odes.MOST_WORK):
+        velocities["ode"] = odes.semi_discrete(problem.system, odes.MOST_WORK)
+        velocities["carleman"] = odes.truncated(problem.system, problem.alpha, odes.MOST_WORK)
+        if warning := odes.divergence_warning(problem.system, odes.MOST_WORK):
             notes.append(warning)
     return velocities, metrics
 
@@ -124,10 +128,10 @@ def _linear_system(problem: Problem, notes: list[str]) -> tuple[dict[str, Reals]
     velocities: dict[str, Reals] = {}
     metrics: dict[str, Any] = dict.fromkeys(["nonlinear_signal", *indicators.PROBABILITIES])
     with _if_possible("the linear system's solution", notes):
-        classical, probabilities = indicators.step_through(problem)
+        classical, probabilities = indicators.step_through(problem.system)
         velocities["classical"] = classical
         metrics |= probabilities
-        linear = indicators.linear_velocity(problem)
+        linear = indicators.linear_velocity(problem.system)
         metrics["nonlinear_signal"] = distance(classical, linear, classical)
     return velocities, metrics
 
@@ -153,11 +157,11 @@ def _errors(velocities: dict[str, Reals], found: dict[str, float]) -> dict[str, 
 
 def _conditioning(problem: Problem, notes: list[str]) -> Conditioning | None:
     """The extreme singular values of the matrix, or None and a note if they cannot be had."""
-    if sizes.unpadded_rows(problem) > sizes.MAX_CONDITIONED_ENTRIES:
+    if problem.system.unpadded_size > sizes.MAX_CONDITIONED_ENTRIES:
         notes.append("The problem is too large to estimate its condition number.")
         return None
     with _if_possible("the condition number", notes):
-        return conditioning(problem)
+        return conditioning(problem.system)
     return None
 
 
@@ -165,7 +169,7 @@ def _conditioning(problem: Problem, notes: list[str]) -> Conditioning | None:
 def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
     """Do all that `diagnose` does, except to issue the warnings."""
     require_problem(problem)
-    if cause := sizes.why_undiagnosable(problem):
+    if cause := sizes.why_undiagnosable(problem.system):
         raise ValueError(cause)
     shape = (problem.n_t, problem.n_x)
     if velocity is not None and np.shape(velocity) != shape:
@@ -187,7 +191,7 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
         **_errors(velocities, found),
         "nonlinear_signal": step_metrics.pop("nonlinear_signal"),
         **pde_metrics,
-        "liu_ratio": indicators.liu_ratio(problem),
+        "liu_ratio": indicators.liu_ratio(problem.system),
         "cell_reynolds": reynolds,
         "condition_number": extremes.condition_number if extremes else None,
         "condition_tolerance": extremes.tolerance if extremes else None,
@@ -211,7 +215,7 @@ def diagnose(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
             Without it the error budget ends at the linear system.
 
     Returns:
-        The `Diagnosis`, with its `velocities`, `metrics`, `largest_error` and `warnings`.
+        The `Diagnosis`, with its `solutions`, `metrics`, `largest_error` and `warnings`.
 
     Raises:
         ValueError: If the problem is too large to solve classically, its initial velocity vanishes

@@ -1,13 +1,15 @@
 """Numbers that say how hard a problem is, before and after it is solved."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from burgersflow.diagnosis.spectrum import eigenvalues
-from burgersflow.equations.stencils import f0, f2
-from burgersflow.model.problem import Problem
-from burgersflow.model.stepping import Stepper
+from burgersflow.equations.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
+from burgersflow.model.classical import trajectory
+from burgersflow.model.ode import PolynomialODE
+from burgersflow.model.spectrum import eigenvalues
 from burgersflow.values.arrays import Reals
 
 PROBABILITIES = ("velocity_probability", "last_step_probability", "last_velocity_probability")
@@ -26,34 +28,35 @@ class Stepped(NamedTuple):
     """The chance that a measurement lands in the velocity, the last time level, or both."""
 
 
-def step_through(problem: Problem) -> Stepped:
+def step_through(system: CarlemanSystem) -> Stepped:
     """Solve the linear system by stepping through time, with one level in memory at a time.
 
     Raises:
         ArithmeticError: If a step has no solution, or the velocity overflows.
     """
-    scaled, weights = np.empty((problem.n_t, problem.n_x)), np.empty(problem.n_t)
+    scaled, weights = np.empty((system.n_t, system.slot_size)), np.empty(system.n_t)
     with np.errstate(all="ignore"):
-        for level, vector in enumerate(Stepper(problem).trajectory()):
-            scaled[level], weights[level] = vector[: problem.n_x], np.vdot(vector, vector)
+        for level, vector in enumerate(trajectory(system)):
+            scaled[level], weights[level] = vector[: system.slot_size], np.vdot(vector, vector)
             if not np.isfinite(scaled[level]).all():
                 raise OverflowError(f"it overflows at the time level {level}")
         parts = np.array([np.vdot(scaled, scaled), weights[-1], np.vdot(scaled[-1], scaled[-1])])
         probabilities = dict(zip(PROBABILITIES, (parts / weights.sum()).tolist(), strict=True))
-    return Stepped(problem.scale * scaled, probabilities)
+    return Stepped(system.ode.decode(scaled), probabilities)
 
 
-def linear_velocity(problem: Problem) -> Reals:
+def linear_velocity(system: CarlemanSystem) -> Reals:
     """The velocity of the same scheme without the quadratic terms.
 
     That is the system at alpha = 1, which keeps F1, the forcing and the walls, and drops only F2.
     """
-    return step_through(problem.model_copy(update={"alpha": 1})).velocity
+    return step_through(replace(system, alpha=1)).velocity
 
 
-def _norm_of_f2(problem: Problem) -> float:
+def _norm_of_f2(ode: PolynomialODE) -> float:
     """The largest singular value of F2."""
-    matrix = f2(problem.model_copy(update={"n_x": min(problem.n_x, _POINTS_FOR_THE_NORM)}))
+    axes = (replace(axis, size=min(axis.size, _POINTS_FOR_THE_NORM)) for axis in ode.space.axes)
+    matrix = ode.on_grid(replace(ode.space, axes=tuple(axes))).matrix(2)
     if not matrix.nnz:
         return 0.0
     largest = np.abs(matrix.data).max()
@@ -61,34 +64,34 @@ def _norm_of_f2(problem: Problem) -> float:
     return float(largest * np.sqrt(np.linalg.eigvalsh((matrix @ matrix.T).toarray())[-1]))
 
 
-def forcing_by_level(problem: Problem) -> Reals:
-    """F0[time level, grid point] in the user's units.
+def forcing_by_level(system: CarlemanSystem) -> Reals:
+    """F0[time level, index].
 
-    It is 0 at a level where g has no value, as 1/t at t = 0, which backward Euler never asks for.
+    A g that has no value at a level counts as 0 there, as 1/t at t = 0, which backward Euler never
+    asks for.
     """
-    forcing = np.zeros((problem.n_t, problem.n_x))
-    for product in f0(problem):
-        factors = np.broadcast_to(product.forcing.g.at({"t": problem.t}), problem.n_t)
-        forcing += np.outer(np.where(np.isfinite(factors), factors, 0), product.profile)
-    return problem.scale * forcing
+    by_level = np.zeros((system.n_t, system.slot_size))
+    for forcing in system.ode.forcings:
+        factors = np.broadcast_to(forcing.unchecked_g(system.t), system.n_t)
+        by_level += np.outer(np.where(np.isfinite(factors), factors, 0), forcing.profile)
+    return by_level
 
 
-def liu_ratio(problem: Problem) -> float | None:
+def liu_ratio(system: CarlemanSystem) -> float | None:
     """R = (|u0| |F2| + |F0| / |u0|) / |Re lambda_1| of Liu et al. (arXiv:2011.03185).
 
-    |F0| is the largest over the time levels.
+    |F0| is the largest over the time levels. R does not depend on the scale.
 
     lambda_1 is the eigenvalue of F1 that decays most slowly. The eigenvalue 0 of a wall or of a
     periodic mean would make R infinite, and is dropped; those values stay in |u0|. R is None for a
     start from rest, and if any other mode grows or does not decay.
     """
-    problem = problem.model_copy(update={"scale": 1.0})
-    size, modes = float(np.linalg.norm(problem.initial_velocity())), eigenvalues(problem)
+    size, modes = float(np.linalg.norm(system.ode.initial())), eigenvalues(system.ode)
     decays = -modes[modes != 0].real
     if not (size and len(decays) and decays.min() > 0):
         return None
-    forcing = np.linalg.norm(forcing_by_level(problem), axis=1).max()
-    return float((size * _norm_of_f2(problem) + forcing / size) / decays.min())
+    forcing = np.linalg.norm(forcing_by_level(system), axis=1).max()
+    return float((size * _norm_of_f2(system.ode) + forcing / size) / decays.min())
 
 
 def cell_reynolds(problem: Problem) -> float | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.model.scheme import THETAS
 
 KNOBS = {"space": "n_x", "time": "n_t", "truncation": "alpha"}

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from burgersflow.values.arrays import Reals
 
-SOLVED = "vqls"
-"""The key of a quantum solver's velocity, whichever solver it is. Users' scripts read this name."""
+SOLVED = "solver"
+"""The key of a quantum solver's answer, whichever solver it is."""
 
 
 class Link(NamedTuple):

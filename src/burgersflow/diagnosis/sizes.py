@@ -1,7 +1,6 @@
 """Which problems are small enough to solve classically."""
 
-from burgersflow.model.carleman import carleman_size, step_weights
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import NOTHING_TO_PREPARE, CarlemanSystem
 
 _MOST_QUBITS = 64  # beyond this the sizes are not worth counting
 _MOST_LEVEL_ENTRIES = 2**23  # a few time levels are in memory at once
@@ -15,25 +14,20 @@ class Unresolved(ArithmeticError):
     """A reference solution that cannot be found to the accuracy it needs."""
 
 
-def unpadded_rows(problem: Problem) -> int:
-    """The number of unknowns in the linear system, without its padding."""
-    return problem.n_t * carleman_size(problem)
-
-
-def why_undiagnosable(problem: Problem) -> str | None:
+def why_undiagnosable(system: CarlemanSystem) -> str | None:
     """Why the problem cannot be diagnosed; None if it can."""
-    if problem.num_qubits > _MOST_QUBITS:
-        return f"a problem of {problem.num_qubits} qubits is too large to solve classically"
+    if system.num_qubits > _MOST_QUBITS:
+        return f"a problem of {system.num_qubits} qubits is too large to solve classically"
     for what, size, limit in (
-        ("unknowns in a time step", carleman_size(problem), _MOST_LEVEL_ENTRIES),
-        ("unknowns", unpadded_rows(problem), _MOST_ENTRIES),
-        ("velocities", problem.n_x * problem.n_t, _MOST_VELOCITIES),
+        ("unknowns in a time step", system.carleman_size, _MOST_LEVEL_ENTRIES),
+        ("unknowns", system.unpadded_size, _MOST_ENTRIES),
+        ("velocities", system.slot_size * system.n_t, _MOST_VELOCITIES),
     ):
         if size > limit:
             return f"the problem has {size:,} {what}; a classical solve takes at most {limit:,}"
     try:
-        if not (step_weights(problem).any() | problem.initial_velocity().any()):
-            return "the initial condition and the forcing vanish at every point of the grid"
+        if not (system.step_weights().any() | system.ode.initial().any()):
+            return NOTHING_TO_PREPARE
     except ValueError as error:
         return str(error)
     return None

@@ -1,1 +1,1 @@
-"""The equation on a grid: its stencils and its initial conditions."""
+"""What the user types: the `Problem`, its equation and initial condition, and the ODE they give."""

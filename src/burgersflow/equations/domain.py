@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from burgersflow.model.space import BOUNDARY_CONDITIONS, Axis
+
 Boundary = Literal["periodic", "dirichlet"]
 
 
@@ -12,6 +14,11 @@ class Domain(NamedTuple):
     length: float
     periodic: bool
 
+    @classmethod
+    def of(cls, axis: Axis) -> "Domain":
+        """The interval that an axis of a grid covers."""
+        return cls(axis.start, axis.length, axis.boundary.periodic)
+
     @property
     def x_max(self) -> float:
         return self.x_min + self.length
@@ -19,4 +26,4 @@ class Domain(NamedTuple):
 
 def cells(n_x: int, boundary: str) -> int:
     """The length in steps of dx. A grid includes both walls, but only one end of a period."""
-    return n_x - 1 if boundary == "dirichlet" else n_x
+    return BOUNDARY_CONDITIONS[boundary].cells(n_x)

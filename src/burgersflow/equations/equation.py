@@ -19,12 +19,13 @@ from burgersflow.equations.polynomial import (
     total_of,
 )
 from burgersflow.inputs.formulas import Formula, parse
+from burgersflow.model.ode import Sinusoid
 from burgersflow.values.validation import same_name, unknown
 
 MAX_FORCINGS = 16
 
 
-class Named(NamedTuple):
+class NamedEquation(NamedTuple):
     """A known equation, and the defaults of its constants other than nu."""
 
     text: str
@@ -32,37 +33,21 @@ class Named(NamedTuple):
 
 
 NAMED = {
-    "burgers": Named("nu*u_xx - u*u_x", {}),
-    "heat": Named("nu*u_xx", {}),
-    "fisher-kpp": Named("nu*u_xx + r*u*(1 - u)", {"r": 1.0}),
-    "kdv-burgers": Named("nu*u_xx - u*u_x - delta*u_xxx", {"delta": 1.0}),
-    "kuramoto-sivashinsky": Named("-u*u_x - u_xx - nu*u_xxxx", {}),
+    "burgers": NamedEquation("nu*u_xx - u*u_x", {}),
+    "heat": NamedEquation("nu*u_xx", {}),
+    "fisher-kpp": NamedEquation("nu*u_xx + r*u*(1 - u)", {"r": 1.0}),
+    "kdv-burgers": NamedEquation("nu*u_xx - u*u_x - delta*u_xxx", {"delta": 1.0}),
+    "kuramoto-sivashinsky": NamedEquation("-u*u_x - u_xx - nu*u_xxxx", {}),
 }
 
 
-class Sinusoid(NamedTuple):
-    """cos(frequency t + phase). With both 0 it is the constant 1."""
-
-    frequency: float
-    phase: float
-
-
-class Forcing(NamedTuple):
+class ForcingFormula(NamedTuple):
     """One product f(x) g(t) of the forcing."""
 
     f: Formula
     g: Formula
     sinusoid: Sinusoid | None
     """g(t), if it is one."""
-
-
-class Stencils(NamedTuple):
-    """The change of u_j that u makes: the sums of w u_(j+p), and of w u_(j+p) u_(j+q)."""
-
-    linear: dict[int, float]
-    """The weight w of each offset p, in the order 0, 1, -1, 2, -2, ..."""
-    quadratic: dict[tuple[int, int], float]
-    """The weight of each pair (p, q), in which p does not come after q in that order."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,28 +61,12 @@ class Equation:
     """The PDE: by the orders of one or two derivatives, the coefficient of their product."""
     differences: Mapping[tuple[int, ...], Mapping[int, float]]
     """The grid: by one or two offsets and by a power of 1/dx, the coefficient of their product."""
-    forcings: tuple[Forcing, ...]
+    forcings: tuple[ForcingFormula, ...]
 
     @property
     def reach(self) -> int:
         """How many grid points away the farthest value in a stencil lies."""
         return max((abs(offset) for offsets in self.differences for offset in offsets), default=0)
-
-    def stencils(self, dx: float, dt: float = 1.0, scale: float = 1.0) -> Stencils:
-        """dt F1 and dt F2 on a grid, for the unknown u / scale."""
-        found = Stencils({}, {})
-        for offsets, by_power in self.differences.items():
-            weight = 0.0
-            for power, coefficient in by_power.items():
-                part = coefficient * dt
-                for _ in range(power):  # dx ** power could underflow where the weight does not
-                    part /= dx
-                weight += part
-            if weight and len(offsets) == 1:
-                found.linear[offsets[0]] = weight
-            elif weight:
-                found.quadratic[offsets[0], offsets[1]] = weight * scale
-        return found
 
 
 def _sinusoid(factors: tuple[Formula, ...]) -> Sinusoid | None:
@@ -114,7 +83,7 @@ def _sinusoid(factors: tuple[Formula, ...]) -> Sinusoid | None:
     return Sinusoid(angle.get(slope, 0.0), angle.get(Product(), 0.0) - quarter_turn)
 
 
-def _forcings(products: Sum) -> tuple[Forcing, ...]:
+def _forcings(products: Sum) -> tuple[ForcingFormula, ...]:
     """The products without u, gathered by their function of t."""
     profiles: dict[tuple[Formula, ...], list[Formula]] = defaultdict(list)
     for product, coefficient in products.items():
@@ -124,7 +93,7 @@ def _forcings(products: Sum) -> tuple[Forcing, ...]:
         count = f"{len(profiles)} different functions of t"
         raise ValueError(f"the forcing has {count}; the limit is {MAX_FORCINGS}")
     return tuple(
-        Forcing(total_of(parts), as_formula(1, of_t), _sinusoid(of_t))
+        ForcingFormula(total_of(parts), as_formula(1, of_t), _sinusoid(of_t))
         for of_t, parts in profiles.items()
     )
 

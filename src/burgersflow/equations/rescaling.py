@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from burgersflow.equations.domain import Domain
-from burgersflow.equations.equation import Forcing
+from burgersflow.equations.equation import ForcingFormula
 from burgersflow.values.arrays import Reals
 
 _MARGIN = math.sqrt(2)
@@ -23,7 +23,7 @@ _DIGITS = 3  # so that the scale does not depend on a processor's rounding
 
 def automatic_scale(
     initial: Callable[[Reals], Reals],
-    forcings: Sequence[Forcing],
+    forcings: Sequence[ForcingFormula],
     domain: Domain,
     n_x: int,
     t_final: float,

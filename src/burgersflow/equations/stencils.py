@@ -1,83 +1,83 @@
-"""F1, F2 and F0 of a problem on its grid, for the unknown u / scale.
+"""The method of lines: an equation on a grid becomes a `PolynomialODE`.
 
-A wall keeps its value, so its rows are zero in all three.
+This is the one place where the right-hand side is written out from the finite differences.
 """
 
-from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from burgersflow.equations.equation import Forcing
+from burgersflow.equations.domain import Domain
+from burgersflow.equations.equation import Equation
 from burgersflow.equations.initial import without_rounding
-from burgersflow.values.arrays import Integers, Reals
+from burgersflow.inputs.formulas import Formula
+from burgersflow.model.ode import MAX_SAMPLED_POINTS, Forcing, Neighbour, PolynomialODE, StencilTerm
+from burgersflow.model.space import Space
+from burgersflow.values.arrays import Reals
 
-if TYPE_CHECKING:
-    from burgersflow.model.problem import Problem
-
-MAX_SAMPLED_POINTS = 2**22
-
-
-def moving_points(problem: "Problem") -> Integers:
-    """The grid points whose value changes: all but the walls."""
-    points = np.arange(problem.n_x)
-    return points if problem.domain.periodic else points[1:-1]
+_FAMILIES = {1: "linear", 2: "quadratic"}
+_BURGERS_FAMILIES = {(2,): "diffusion", (0, 1): "advection"}
+"""The name of all terms of a degree, if the equation has only u_xx, or only u u_x, among them."""
 
 
-def _matrix(
-    problem: "Problem", columns: list[Integers], weights: list[float], width: int
-) -> csr_array:
-    """The matrix whose row for each moving point has each weight in the matching column."""
-    rows = moving_points(problem)
-    places = np.tile(rows, len(weights)), np.array(columns, np.int64).ravel()
-    matrix = csr_array((np.repeat(weights, len(rows)), places), shape=(problem.n_x, width))
-    matrix.eliminate_zeros()  # on a short grid, two offsets may meet and cancel
-    return matrix
+def _family(equation: Equation, degree: int) -> str:
+    alike = [orders for orders in equation.terms if len(orders) == degree]
+    if len(alike) == 1 and alike[0] in _BURGERS_FAMILIES:
+        return _BURGERS_FAMILIES[alike[0]]
+    return _FAMILIES[degree]
 
 
-def f1(problem: "Problem") -> csr_array:
-    """The linear part: (F1 u)_j is the sum of w u_(j+p) over its stencil."""
-    n, j, stencil = problem.n_x, moving_points(problem), problem.stencils().linear
-    return _matrix(problem, [(j + p) % n for p in stencil], list(stencil.values()), n)
+def _stencil_terms(equation: Equation, space: Space, scale: float) -> Iterator[StencilTerm]:
+    """The terms of F1 and F2 for u / scale. A wall keeps its value, so none acts in its row."""
+    for offsets, by_power in equation.differences.items():
+        weight = 0.0
+        for power, part in by_power.items():
+            for _ in range(power):  # dx ** power could underflow where the weight does not
+                part /= space.axes[0].step
+            weight += part
+        if weight:
+            factors, degree = tuple(Neighbour(0, (p,)) for p in offsets), len(offsets)
+            weight *= scale ** (degree - 1)
+            yield StencilTerm(weight, 0, factors, space.evolving, _family(equation, degree))
 
 
-def f2(problem: "Problem") -> csr_array:
-    """The quadratic part: (F2 (u ⊗ u))_j is the sum of w u_(j+p) u_(j+q) over its stencil."""
-    n, j, stencil = problem.n_x, moving_points(problem), problem.stencils().quadratic
-    columns = [(j + p) % n * n + (j + q) % n for p, q in stencil]
-    return _matrix(problem, columns, list(stencil.values()), n * n)
+def _at_times(g: Formula, t: Reals) -> Reals:
+    values: Reals = g.at({"t": t})
+    return values
 
 
-class GridForcing(NamedTuple):
-    """One product of F0(t), which is the sum of `profile` times g(t)."""
-
-    profile: Reals
-    """f at each grid point, over the problem's scale; 0 at a wall. It must not be changed."""
-    forcing: Forcing
-
-    def g(self, t: Reals) -> Reals:
-        """g at these times."""
-        values: Reals = self.forcing.g.sample("t", t)
-        return values
-
-
-@lru_cache(maxsize=8)
-def f0(problem: "Problem") -> tuple[GridForcing, ...]:
-    """The products of the forcing that do not vanish on the grid.
-
-    Raises:
-        ValueError: If a profile is not finite, or the grid is too fine to sample it.
-    """
-    forcings = problem.parsed_equation.forcings
-    if forcings and problem.n_x > MAX_SAMPLED_POINTS:
+def _sample_forcings(equation: Equation, space: Space, scale: float) -> tuple[Forcing, ...]:
+    """The products of the forcing that do not vanish on the grid, over the scale."""
+    if equation.forcings and space.size > MAX_SAMPLED_POINTS:
         raise ValueError(
             f"a forcing is sampled at every point, so n_x may be at most {MAX_SAMPLED_POINTS:,}"
         )
-    found = []
-    for forcing in forcings:
-        moving, profile = moving_points(problem), np.zeros(problem.n_x)
-        profile[moving] = without_rounding(forcing.f, problem.x[moving], problem.domain)
+    (axis,), found = space.axes, []
+    inside = slice(axis.evolving.start, axis.evolving.stop)
+    for f, g, sinusoid in equation.forcings:
+        profile = np.zeros(axis.size)
+        profile[inside] = without_rounding(f, axis.points[inside], Domain.of(axis))
         if profile.any():
-            found.append(GridForcing(profile / problem.scale, forcing))
+            found.append(Forcing(profile / scale, partial(_at_times, g), sinusoid, g.place))
     return tuple(found)
+
+
+def semi_discretise(
+    equation: Equation,
+    scale: float,
+    initial: Callable[[], Reals],
+    suitable_scale: Callable[[], float],
+    space: Space,
+) -> PolynomialODE:
+    """The ODE for u / scale on a grid. `initial` samples that unknown at t = 0."""
+    return PolynomialODE(
+        space=space,
+        terms=tuple(_stencil_terms(equation, space, scale)),
+        scale=scale,
+        growth_rate=equation.terms.get((0,), 0.0),
+        initial=initial,
+        sample_forcings=partial(_sample_forcings, equation, space, scale),
+        suitable_scale=suitable_scale,
+        on_grid=partial(semi_discretise, equation, scale, initial, suitable_scale),
+    )

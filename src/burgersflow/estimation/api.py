@@ -15,17 +15,17 @@ from burgersflow.circuits.verification.probes import probe_states
 from burgersflow.circuits.verification.sampling import check_sampled
 from burgersflow.decomposition.compact import compact_terms
 from burgersflow.decomposition.methods import DEFAULT_METHOD
+from burgersflow.equations.problem import Problem, require_problem
 from burgersflow.estimation.direct import classical_operations
 from burgersflow.estimation.price import Price
 from burgersflow.estimation.search import Search
 from burgersflow.estimation.settings import EstimateSettings
-from burgersflow.model.problem import Problem, require_problem
 from burgersflow.readout.observables import ReferenceOverlap
 from burgersflow.readout.statistics import Measurement, preparations
 from burgersflow.resources.physical import require_qdk, smallest_machine
 from burgersflow.solvers.cautions import warn_of
-from burgersflow.solvers.loading import load_system
-from burgersflow.solvers.qsvt.api import QsvtResult, scored
+from burgersflow.solvers.encoding import encode_system
+from burgersflow.solvers.qsvt.api import QsvtResult
 from burgersflow.solvers.qsvt.phases import phases_of
 from burgersflow.solvers.qsvt.solver import run_design
 from burgersflow.values.faults import validated
@@ -65,10 +65,8 @@ class Quote:
     def solve(self) -> QsvtResult:
         """Simulate this very solve on the engine "exact", if it has at most 22 system qubits."""
         self.problem.require_matrix_size()
-        system = load_system(self.problem, DEFAULT_METHOD)
-        return scored(
-            run_design(self._price.attempt.design, DEFAULT_METHOD, system, "exact"), system
-        )
+        encoded = encode_system(self.problem.system, DEFAULT_METHOD)
+        return QsvtResult.of(run_design(self._price.attempt.design, encoded, "exact"), encoded)
 
     def __repr__(self) -> str:
         keys = ("t_count", "logical_qubits", "n_x", "n_t", "alpha", "scheme", "scale")
@@ -105,7 +103,7 @@ def _gates(price: Price) -> dict[str, Any]:
         "waves": design.loader.n_modes or 0,
         "guessed_from": design.guess.source,
         "success_probability": design.success_probability(sizes),
-        "velocity_probability": sizes.velocity_probability,
+        "velocity_probability": sizes.solution_probability,
         "amplification_rounds": price.rounds,
         "expected_attempts": price.attempts_per_run / price.run_probability,
         "attempt_t": attempt.cost.t,
@@ -120,7 +118,9 @@ def _readout(price: Price, tolerance: float) -> dict[str, int | None]:
     """The price of the energy at the last level, to a relative error of the tolerance."""
     problem, found = price.problem, price.survey
     success = price.attempt.design.success_probability(found.sizes)
-    known = ReferenceOverlap.of(problem).amplitude / (found.sizes.norm * rhs_norm(problem))
+    known = ReferenceOverlap.of(problem.system).amplitude / (
+        found.sizes.norm * rhs_norm(problem.system)
+    )
     outcome = np.array([[success * found.last_velocity_probability]])
     needed = preparations(Measurement(success * known**2, outcome, np.ones((1, 1))), tolerance)
     each = price.cost_model.t_count(price.attempt.cost)
@@ -135,7 +135,7 @@ def _energy_solver_error(price: Price, errors: dict[str, float]) -> float | None
 
     The solver's error is bounded over the whole history, and all of it may lie in the last level.
     """
-    last_share = price.survey.last_velocity_probability / price.survey.sizes.velocity_probability
+    last_share = price.survey.last_velocity_probability / price.survey.sizes.solution_probability
     if not last_share:
         return None
     of_history = math.fsum(errors[f"{part}_error"] for part in _SOLVER_PARTS)
@@ -170,9 +170,10 @@ def _physical(price: Price) -> dict[str, float | None]:
 
 def _verify(price: Price) -> None:
     """Raise a VerificationError unless the circuits that were counted load the matrix."""
-    terms = compact_terms(price.problem)
+    system = price.problem.system
+    terms = compact_terms(system)
     nets = [term_netlist(term, clean=True) for term in terms]
-    check_sampled(price.problem, terms, nets, probe_states(price.problem, 0))
+    check_sampled(system, terms, nets, probe_states(system, 0))
     price.attempt.verify()
 
 

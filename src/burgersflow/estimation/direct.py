@@ -14,9 +14,8 @@ from scipy.sparse.linalg import splu
 
 from burgersflow.diagnosis.shares import distance
 from burgersflow.equations.initial import Values
-from burgersflow.equations.stencils import f0, f1, moving_points
+from burgersflow.equations.problem import Problem
 from burgersflow.estimation.discretisation import Discretisation
-from burgersflow.model.problem import Problem
 from burgersflow.values.arrays import Reals
 
 _MOST_STEPS = 2**13
@@ -29,7 +28,9 @@ class _Heun:
 
     def __init__(self, problem: Problem, substeps: int, *, implicit: bool) -> None:
         self._problem, self._substeps, self._step = problem, substeps, problem.dt / substeps
-        self._linear, self._factors = f1(problem), None
+        self._ode = ode = problem.system.ode
+        self._linear, self._factors = ode.matrix(1), None
+        self._nonlinear = [ode.tensor(degree) for degree in ode.nonlinear_degrees]
         if implicit:
             self._factors = splu((eye_array(problem.n_x) - self._step / 2 * self._linear).tocsc())
 
@@ -37,7 +38,8 @@ class _Heun:
     def operations(self) -> int:
         """The additions and multiplications of all the steps."""
         problem, factors = self._problem, self._factors
-        per_point = 3 * len(problem.stencils().quadratic) + 2 * len(f0(problem))
+        per_point = 2 * len(self._ode.forcings)
+        per_point += sum(term.degree + 1 for term in self._ode.terms if term.degree > 1)
         each = problem.n_x * (2 * per_point + _OPERATIONS_TO_COMBINE)
         # F1 is applied twice; or once, beside two substitutions.
         each += 2 * self._linear.nnz + (4 * factors.nnz if factors else 2 * self._linear.nnz)
@@ -45,13 +47,7 @@ class _Heun:
 
     def _rest(self, u: Reals, t: float) -> Reals:
         """du/dt without its linear terms."""
-        problem, change = self._problem, np.zeros(len(u))
-        j = moving_points(problem)
-        for (p, q), weight in problem.stencils().quadratic.items():
-            change[j] += weight * u[(j + p) % len(u)] * u[(j + q) % len(u)]
-        for product in f0(problem):
-            change += product.g(np.array(t)) * product.profile
-        return change
+        return sum((tensor.apply(u) for tensor in self._nonlinear), start=self._ode.forcing_at(t))
 
     def _advance(self, u: Reals, t: float) -> Reals:
         half, linear, rest = self._step / 2, self._linear @ u, self._rest(u, t)

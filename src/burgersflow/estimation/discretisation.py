@@ -16,12 +16,12 @@ from burgersflow.diagnosis import odes, reference
 from burgersflow.diagnosis.indicators import step_through
 from burgersflow.diagnosis.refinement import expected_order
 from burgersflow.diagnosis.shares import distance
-from burgersflow.diagnosis.sizes import Unresolved, unpadded_rows
+from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.equations.initial import Values
+from burgersflow.equations.problem import Problem
+from burgersflow.equations.regridding import regridded
 from burgersflow.estimation.limits import LEVEL_COUNTS, MAX_ALPHA
 from burgersflow.estimation.resolution import Resolution
-from burgersflow.model.problem import Problem
-from burgersflow.model.regridding import regridded
 from burgersflow.values.arrays import Reals
 
 _FEWEST_LEVELS, _MOST_VELOCITIES = 32, 2**20
@@ -40,7 +40,7 @@ def can_step(problem: Problem, passes: int = 1) -> bool:
     """Whether that many passes through the time levels take about a second."""
     iterates = problem.is_forced and problem.alpha > 1 and problem.scheme != "forward-euler"
     passes *= _FORCED_SLOWDOWN if iterates else 1
-    fits = passes * unpadded_rows(problem) <= _STEPPED_ENTRIES
+    fits = passes * problem.system.unpadded_size <= _STEPPED_ENTRIES
     return fits and passes * problem.n_t <= 16 * _STEPPED_LEVELS
 
 
@@ -117,12 +117,12 @@ class Discretisation:
         return self.on_grid(n_x, self._levels(n_x), alpha)
 
     def _solve_nonlinear(self, n_x: int) -> Reals:
-        return odes.semi_discrete(self._for_the_odes(n_x), odes.MOST_WORK)
+        return odes.semi_discrete(self._for_the_odes(n_x).system, odes.MOST_WORK)
 
     def _solve_truncated(self, n_x: int, alpha: int) -> Reals | Unresolved:
         """The Carleman ODE's velocity, or else the reason why it cannot be had."""
         try:
-            return odes.truncated(self._for_the_odes(n_x), alpha, _ODE_WORK)
+            return odes.truncated(self._for_the_odes(n_x).system, alpha, _ODE_WORK)
         except Unresolved as cause:
             return cause
 
@@ -172,8 +172,8 @@ class Discretisation:
     def _measure_step_errors(self, n_x: int, n_t: int, alpha: int, scheme: str) -> _StepErrors:
         problem = self.on_grid(n_x, n_t, alpha, scheme)
         try:
-            exact = odes.truncated(problem, alpha, odes.MOST_WORK)
-            stepped = step_through(problem).velocity
+            exact = odes.truncated(problem.system, alpha, odes.MOST_WORK)
+            stepped = step_through(problem.system).velocity
         except (ArithmeticError, ValueError):
             return _StepErrors(np.inf, np.inf)
         return _StepErrors(distance(stepped, exact, exact), self._energy_ratio(stepped, exact) - 1)
@@ -200,7 +200,7 @@ class Discretisation:
         n_x, n_t, alpha = problem.n_x, problem.n_t, problem.alpha
         if measured := can_step(problem):
             exact, own_error = self.pde(n_x, n_t)
-            total = distance(step_through(problem).velocity, exact, exact) + own_error
+            total = distance(step_through(problem.system).velocity, exact, exact) + own_error
             time = self._step_errors(n_x, n_t, alpha, problem.scheme).history
         else:
             time, own_error = self.time(problem, roughly=False), self.pde(n_x, self._levels(n_x))[1]
@@ -224,7 +224,7 @@ class Discretisation:
         It is None if the PDE's energy is too small to be known.
         """
         if can_step(problem):
-            energy = self._last_energy(step_through(problem).velocity)
+            energy = self._last_energy(step_through(problem.system).velocity)
         else:
             energy = self._last_energy(self._nonlinear(problem.n_x))
             energy *= self._energy_ratio(*self._truncated_and_nonlinear(problem.n_x, problem.alpha))

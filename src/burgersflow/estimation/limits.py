@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 
 GRID_SIZES = [2**bits for bits in range(2, 12)]
 LEVEL_COUNTS = [2**bits for bits in range(1, 13)]

@@ -4,15 +4,16 @@ import math
 from dataclasses import dataclass
 
 from burgersflow.decomposition.methods import DEFAULT_METHOD
+from burgersflow.equations.problem import Problem
 from burgersflow.estimation.discretisation import Shares
 from burgersflow.estimation.settings import EstimateSettings
 from burgersflow.estimation.survey import Survey
-from burgersflow.model.problem import Problem
 from burgersflow.resources.cost_model import CostModel
 from burgersflow.resources.gate_counts import GateCounts
-from burgersflow.solvers.qsvt.attempt import Attempt
+from burgersflow.solvers.interface import NormGuess
+from burgersflow.solvers.priors import guess_norm
+from burgersflow.solvers.qsvt.circuit import QsvtCircuit
 from burgersflow.solvers.qsvt.design import Design, Goal, design_for
-from burgersflow.solvers.qsvt.sizes import Sizes, guess_sizes
 
 _SOLVER_SHARE = 0.85
 """Of the error that the grid leaves, the part for the polynomial and the loaders. The price is
@@ -20,9 +21,9 @@ within a few per cent of its least for any share from 0.7 to 0.95."""
 _ALL_BUT_ROUNDING = 0.999
 
 
-def _copy_probability(design: Design, sizes: Sizes) -> float:
+def _copy_probability(design: Design, sizes: NormGuess) -> float:
     """The chance that an attempt succeeds, and that its state is then found in the velocity."""
-    return min(design.success_probability(sizes) * sizes.velocity_probability, 1)
+    return min(design.success_probability(sizes) * sizes.solution_probability, 1)
 
 
 def _amplified(probability: float, rounds: int) -> float:
@@ -46,7 +47,7 @@ class Price:
 
     shares: Shares
     survey: Survey
-    attempt: Attempt
+    attempt: QsvtCircuit
     rounds: int
     run_probability: float
     rotation_error: float
@@ -54,7 +55,8 @@ class Price:
 
     @property
     def problem(self) -> Problem:
-        return self.attempt.design.problem
+        problem: Problem = self.attempt.design.system.problem
+        return problem
 
     @property
     def attempts_per_run(self) -> int:
@@ -87,11 +89,13 @@ def price_of(problem: Problem, shares: Shares, found: Survey, settings: Estimate
     # The solver's error is relative to the linear system's velocity, which may be the longer one.
     left = (settings.tolerance - shares.total) / (1 + shares.total)
     goal = Goal(settings.method, _SOLVER_SHARE * left, in_units=False, clean=True)
-    design = design_for(problem, DEFAULT_METHOD, goal, found.least, guess_sizes(problem))
+    design = design_for(
+        problem.system, DEFAULT_METHOD, goal, found.sigma_min, guess_norm(problem.system)
+    )
     if sum(design.errors(found.sizes)) > goal.tolerance:  # as the solver would find out
         learnt = found.sizes._replace(source="an earlier attempt")
-        design = design_for(problem, DEFAULT_METHOD, goal, found.least, learnt)
+        design = design_for(problem.system, DEFAULT_METHOD, goal, found.sigma_min, learnt)
     rounds = best_rounds(_copy_probability(design, design.guess))
     probability = _amplified(_copy_probability(design, found.sizes), rounds)
     rotation_error = _ALL_BUT_ROUNDING * (left - sum(design.errors(found.sizes)))
-    return Price(shares, found, Attempt(design), rounds, probability, rotation_error)
+    return Price(shares, found, QsvtCircuit(design), rounds, probability, rotation_error)

@@ -17,7 +17,7 @@ from burgersflow.diagnosis import reference
 from burgersflow.diagnosis.reference.pde import Pde
 from burgersflow.diagnosis.shares import distance
 from burgersflow.diagnosis.sizes import Unresolved
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.values.arrays import Reals
 
 _COUNTS = [2**bits for bits in range(1, 13)]

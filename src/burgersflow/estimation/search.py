@@ -13,7 +13,10 @@ from typing import Any
 from burgersflow.decomposition.compact import compact_terms
 from burgersflow.decomposition.factors import forcing_factors
 from burgersflow.diagnosis.sizes import Unresolved
+from burgersflow.equations import cautions
 from burgersflow.equations.initial import Values
+from burgersflow.equations.problem import Problem
+from burgersflow.equations.regridding import regridded
 from burgersflow.estimation.discretisation import ROUGHLY, Discretisation, Shares
 from burgersflow.estimation.limits import (
     GRID_SIZES,
@@ -25,9 +28,6 @@ from burgersflow.estimation.limits import (
 from burgersflow.estimation.price import Price, price_of
 from burgersflow.estimation.settings import EstimateSettings
 from burgersflow.estimation.survey import survey
-from burgersflow.model.cautions import is_unstable
-from burgersflow.model.problem import Problem
-from burgersflow.model.regridding import regridded
 from burgersflow.model.scheme import THETAS
 
 _MAY_CANCEL = 1.5
@@ -47,7 +47,7 @@ _EASIER_FLOW = "Raise nu, or lower the amplitude or the final time"
 
 def _rough_cost(problem: Problem) -> float:
     """The subnormalisation, times n_t for 1 / sigma_min, times a measure of a query's gates."""
-    terms = compact_terms(problem)
+    terms = compact_terms(problem.system)
     weight = math.fsum(abs(term.coefficient) for term in terms)
     return weight * (problem.n_t - 1 / 2) * math.sqrt(len(terms)) * problem.num_qubits
 
@@ -205,12 +205,12 @@ class Search:
             changes = {"alpha": alpha, "scheme": scheme, "scale": scale}
             candidate = regridded(self._problem, n_x, n_t, changes)
             candidate.initial_velocity()
-            forcing_factors(candidate)
+            forcing_factors(candidate.system)
         except ValueError as error:
             fixed = " and ".join(key for key in ("n_t", "scale") if key in self._fixed)
             remedy = f"Take {fixed} out of `fixed`" if fixed else "Rescale the units"
             raise OutOfReach(f"{error}. {remedy}") from None
-        if is_unstable(candidate):
+        if cautions.of_the_time_step(candidate.system):
             raise OutOfReach(
                 f"forward Euler is unstable at n_x = {n_x}, alpha = {alpha} and n_t = {n_t}. "
                 "Take scheme out of `fixed`"

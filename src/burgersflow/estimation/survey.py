@@ -8,11 +8,12 @@ import numpy as np
 
 from burgersflow.circuits.rhs.smooth import rhs_norm
 from burgersflow.diagnosis.indicators import step_through
+from burgersflow.equations.problem import Problem
+from burgersflow.equations.regridding import regridded
 from burgersflow.estimation.discretisation import ROUGHLY, Discretisation, can_step
-from burgersflow.model.conditioning import least_singular_value
-from burgersflow.model.problem import Problem
-from burgersflow.model.regridding import regridded
-from burgersflow.solvers.qsvt.sizes import Sizes, sizes_of_powers
+from burgersflow.model.conditioning import sigma_min
+from burgersflow.solvers.interface import NormGuess
+from burgersflow.solvers.priors import norms_of_powers
 
 _LANCZOS_PASSES = 8
 """It takes about 25, which is some seconds."""
@@ -22,9 +23,9 @@ _FEWEST_LEVELS, _FEWEST_POINTS = 8, 8
 class Survey(NamedTuple):
     """What the price of a candidate rests on."""
 
-    least: float
+    sigma_min: float
     """A lower bound on the singular values of L."""
-    sizes: Sizes
+    sizes: NormGuess
     last_velocity_probability: float
     extrapolated: tuple[str, ...]
 
@@ -44,16 +45,16 @@ def _finest(problem: Problem, alpha: int) -> int:
 
 
 @lru_cache(maxsize=8)
-def _log_least(problem: Problem, n_x: int, alpha: int) -> float:
-    return math.log(least_singular_value(_with_sizes(problem, n_x, alpha)))
+def _log_sigma_min(problem: Problem, n_x: int, alpha: int) -> float:
+    return math.log(sigma_min(_with_sizes(problem, n_x, alpha).system))
 
 
 def _at_the_second_order(problem: Problem) -> float:
-    """`_log_least` at alpha = 2 on the problem's own grid, if need be as a geometric series."""
+    """`_log_sigma_min` at alpha = 2 on the problem's own grid, if need be as a geometric series."""
     n_x = _finest(problem, 2)
-    value = _log_least(problem, n_x, 2)
+    value = _log_sigma_min(problem, n_x, 2)
     if n_x < problem.n_x:
-        half, quarter = (_log_least(problem, max(n_x // k, 4), 2) for k in (2, 4))
+        half, quarter = (_log_sigma_min(problem, max(n_x // k, 4), 2) for k in (2, 4))
         step, before = min(value - half, 0), half - quarter
         shrinking = min(step / before, 1) if before < 0 else 1
         doublings = (problem.n_x // n_x).bit_length() - 1
@@ -77,11 +78,13 @@ def extrapolated_singular_value(problem: Problem, levels: int = _FEWEST_LEVELS) 
     while alpha > 2 and not can_step(_with_sizes(problem, _FEWEST_POINTS, alpha), _LANCZOS_PASSES):
         alpha -= 1
     n_x = _finest(problem, alpha)
-    value = _log_least(problem, n_x, alpha)
+    value = _log_sigma_min(problem, n_x, alpha)
     if missing := problem.alpha - alpha:
-        value += missing * min(value - _log_least(problem, n_x, alpha - 1), 0)
+        value += missing * min(value - _log_sigma_min(problem, n_x, alpha - 1), 0)
     if problem.alpha > 1 and n_x < problem.n_x:
-        value += (problem.alpha - 1) * (_at_the_second_order(problem) - _log_least(problem, n_x, 2))
+        value += (problem.alpha - 1) * (
+            _at_the_second_order(problem) - _log_sigma_min(problem, n_x, 2)
+        )
     return math.exp(value)
 
 
@@ -96,18 +99,18 @@ def survey(problem: Problem, errors: Discretisation) -> Survey:
     """Measure what can be measured in some seconds, and extrapolate the rest."""
     extrapolated = []
     if can_step(problem, _LANCZOS_PASSES):
-        least = least_singular_value(problem)
+        smallest = sigma_min(problem.system)
     else:
-        least = extrapolated_singular_value(problem, _levels_of_a_stand_in(problem, errors))
+        smallest = extrapolated_singular_value(problem, _levels_of_a_stand_in(problem, errors))
         extrapolated.append("kappa")
     if can_step(problem):
-        velocity, probabilities = step_through(problem)
+        velocity, probabilities = step_through(problem.system)
         lengths, share = np.linalg.norm(velocity, axis=1), probabilities["velocity_probability"]
         norm = float(np.linalg.norm(lengths)) / problem.scale / math.sqrt(share)
-        sizes = Sizes(norm / rhs_norm(problem), share, "the planned solution")
+        sizes = NormGuess(norm / rhs_norm(problem.system), share, "the planned solution")
     else:
         lengths = errors.lengths(problem.n_x, problem.n_t)
-        sizes = sizes_of_powers(problem, lengths, "the planned solution")
+        sizes = norms_of_powers(problem.system, lengths / problem.scale, "the planned solution")
         extrapolated.append("success_probability")
-    last = sizes.velocity_probability * float(lengths[-1] ** 2 / (lengths @ lengths))
-    return Survey(least, sizes, last, tuple(extrapolated))
+    last = sizes.solution_probability * float(lengths[-1] ** 2 / (lengths @ lengths))
+    return Survey(smallest, sizes, last, tuple(extrapolated))

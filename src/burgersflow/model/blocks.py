@@ -3,7 +3,6 @@
 The eigenvectors of F1 diagonalise every such block, and the eigenvalues along the axes add.
 """
 
-import math
 from collections.abc import Callable
 from functools import reduce
 from typing import Any
@@ -14,21 +13,21 @@ from scipy.fft import irfftn, rfftn
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import splu
 
-from burgersflow.equations.stencils import f1
 from burgersflow.model.carleman import lift
-from burgersflow.model.problem import Problem
+from burgersflow.model.ode import PolynomialODE
+from burgersflow.model.spectrum import fourier_symbol
 from burgersflow.values.arrays import Reals
 
 BlockSolver = Callable[[Reals, bool], Reals]
-"""Takes an array with an axis for each factor of u, and whether to use the block's transpose."""
+"""Takes an array with an axis for each factor of v, and whether to use the block's transpose."""
 _MOST_ERROR_GROWTH = 1e7
 """If the eigenvectors magnify rounding by no more than this, one refinement repairs it."""
 _SINGULAR = "an implicit step is singular, as a mode grows at just the wrong rate; change dt"
 
 
-def along(matrix: Any, block: NDArray[Any], axis: int, n_x: int) -> NDArray[Any]:
-    """I ⊗ matrix ⊗ I times a flat block, where the first identity spans `axis` factors of u."""
-    before, (rows, width) = n_x**axis, matrix.shape
+def along(matrix: Any, block: NDArray[Any], axis: int, size: int) -> NDArray[Any]:
+    """I ⊗ matrix ⊗ I times a flat block, where the first identity spans `axis` factors of v."""
+    before, (rows, width) = size**axis, matrix.shape
     parts = block.reshape(before, width, -1)
     image: NDArray[Any]
     if parts.shape[2] == 1:
@@ -49,22 +48,16 @@ def _spectrum(eigenvalues: NDArray[Any], order: int) -> NDArray[Any]:
     return spectrum
 
 
-def _by_fft(problem: Problem, step: float, order: int) -> BlockSolver:
-    """On a period F1 is circulant, so its eigenvectors are the Fourier modes."""
-    stencil, angles = problem.stencils(step).linear, np.pi * np.arange(problem.n_x) / problem.n_x
-    # Written with sin^2 in place of cos - 1, which keeps the digits of the slowest modes.
-    eigenvalues = np.full(problem.n_x, complex(math.fsum(stencil.values())))
-    for offset, weight in stencil.items():
-        eigenvalues += weight * (
-            1j * np.sin(2 * offset * angles) - 2 * np.sin(offset * angles) ** 2
-        )
-    # A real FFT keeps only half of the last axis.
-    spectrum = _spectrum(eigenvalues, order)[..., : problem.n_x // 2 + 1]
+def _by_fft(ode: PolynomialODE, step: float, order: int) -> BlockSolver:
+    """On a periodic grid F1 is circulant, so its eigenvectors are the Fourier modes."""
+    spectrum = _spectrum(step * fourier_symbol(ode), order)
+    shape = spectrum.shape
+    spectrum = spectrum[..., : shape[-1] // 2 + 1]  # a real FFT keeps half of the last axis
 
     def solve(block: Reals, transposed: bool) -> Reals:
         divisors = spectrum.conj() if transposed else spectrum
-        solution: Reals = irfftn(rfftn(block) / divisors, block.shape)
-        return solution
+        solution: Reals = irfftn(rfftn(block.reshape(shape)) / divisors, shape)
+        return solution.reshape(block.shape)
 
     return solve
 
@@ -89,34 +82,34 @@ def _by_eigenvectors(linear: csr_array, order: int) -> BlockSolver | None:
     eigenvalues, vectors = np.linalg.eig(linear.toarray())
     if not np.linalg.cond(vectors) < _MOST_ERROR_GROWTH ** (1 / order):
         return None
-    inverse, n_x = np.linalg.inv(vectors), len(vectors)
+    inverse, size = np.linalg.inv(vectors), len(vectors)
     spectrum = _spectrum(eigenvalues, order).ravel()
 
     def roughly(flat: Reals, transposed: bool) -> Reals:
         there, back = (vectors.T, inverse.T) if transposed else (inverse, vectors)
         for axis in range(order):
-            flat = along(there, flat, axis, n_x)
+            flat = along(there, flat, axis, size)
         flat = flat / spectrum
         for axis in range(order):
-            flat = along(back, flat, axis, n_x)
+            flat = along(back, flat, axis, size)
         return flat.real
 
     def solve(block: Reals, transposed: bool) -> Reals:
         matrix, first = linear.T if transposed else linear, roughly(block.ravel(), transposed)
-        change = sum(along(matrix, first, axis, n_x) for axis in range(order))
+        change = sum(along(matrix, first, axis, size) for axis in range(order))
         residual = block.ravel() - first + change
         return (first + roughly(residual, transposed)).reshape(block.shape)
 
     return solve
 
 
-def block_solver(problem: Problem, step: float, order: int) -> BlockSolver:
+def block_solver(ode: PolynomialODE, step: float, order: int) -> BlockSolver:
     """The inverse of I - `step` F1 on one Carleman order.
 
     Raises:
         ArithmeticError: If there is none.
     """
-    if problem.domain.periodic:
-        return _by_fft(problem, step, order)
-    linear = csr_array(step * f1(problem))
+    if ode.space.periodic:
+        return _by_fft(ode, step, order)
+    linear = csr_array(step * ode.matrix(1))
     return (order > 1 and _by_eigenvectors(linear, order)) or _by_factoring(linear, order)

@@ -6,15 +6,13 @@ padding. The singular values of those are known.
 
 import math
 from functools import lru_cache, partial
-from typing import NamedTuple
 
 from scipy.linalg import svdvals
 
-from burgersflow.model.carleman import carleman_size
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.model.lanczos import largest_eigenvalue
-from burgersflow.model.problem import Problem
+from burgersflow.model.linear import Conditioning
 from burgersflow.model.stepping import Stepper
-from burgersflow.model.system import unpadded_matrix
 from burgersflow.values.arrays import Reals
 
 MAX_DENSE_ROWS = 1200
@@ -29,22 +27,6 @@ _TOLERANCE = 0.01
 """The relative error allowed in an estimated condition number."""
 _MARGIN = 0.008
 """Of each squared singular value. The two roots and the 0.13 % add up to less than `_TOLERANCE`."""
-
-
-class Conditioning(NamedTuple):
-    """The largest and the smallest singular value.
-
-    The true condition number is at least `condition_number`, and at most 1 + `tolerance` times it.
-    """
-
-    largest: float
-    smallest: float
-    tolerance: float
-
-    @property
-    def condition_number(self) -> float:
-        """The largest singular value over the smallest."""
-        return self.largest / self.smallest
 
 
 def _normal(stepper: Stepper, rows: Reals) -> None:
@@ -68,11 +50,11 @@ def _inverse_normal(stepper: Stepper, rows: Reals) -> None:
         rows[m - 1] += stepper.explicit(rows[m], m - 1, transposed=True)
 
 
-def _by_svd(problem: Problem) -> Conditioning | None:
+def _by_svd(system: CarlemanSystem) -> Conditioning | None:
     """The exact values for the unpadded L, or None where a dense SVD cannot give them."""
-    if problem.n_t * carleman_size(problem) > MAX_DENSE_ROWS:
+    if system.unpadded_size > MAX_DENSE_ROWS:
         return None
-    values = svdvals(unpadded_matrix(problem).toarray())
+    values = svdvals(system.unpadded_matrix().toarray())
     largest, smallest = float(values[0]), float(values[-1])
     if largest < _MAX_DENSE_CONDITION * smallest:
         return Conditioning(largest, smallest, tolerance=0.0)
@@ -81,7 +63,7 @@ def _by_svd(problem: Problem) -> Conditioning | None:
 
 def _largest_squared(stepper: Stepper) -> float:
     """An estimate of the squared norm of the unpadded L, from as few time levels as will do."""
-    levels, size = stepper.problem.n_t, carleman_size(stepper.problem)
+    levels, size = stepper.system.n_t, stepper.system.carleman_size
     forcing, margin = stepper.forcing_bound(), _MARGIN
     if levels > _LEVELS_FOR_THE_NORM and forcing <= _SLIGHT_FORCING:
         levels = _LEVELS_FOR_THE_NORM
@@ -90,43 +72,43 @@ def _largest_squared(stepper: Stepper) -> float:
     return largest_eigenvalue(partial(_normal, stepper), (levels, size), margin, ceiling)
 
 
-def _acts_as_a_time_difference(problem: Problem) -> bool:
+def _acts_as_a_time_difference(system: CarlemanSystem) -> bool:
     """Whether L has such a block: on the padding, or on the mean if F1 conserves that."""
-    keeps_the_mean = problem.domain.periodic and (0,) not in problem.parsed_equation.terms
-    return problem.alpha > 1 or keeps_the_mean
+    keeps_the_mean = system.ode.space.periodic and system.ode.growth_rate == 0
+    return system.alpha > 1 or keeps_the_mean
 
 
-def _smallest(problem: Problem, exact: Conditioning | None) -> tuple[float, float]:
+def _smallest(system: CarlemanSystem, exact: Conditioning | None) -> tuple[float, float]:
     """The smallest singular value, and a lower bound on it."""
     if exact:
-        value = least = exact.smallest
+        value = bound = exact.smallest
     else:
-        shape = (problem.n_t, carleman_size(problem))
-        inverse = partial(_inverse_normal, Stepper(problem))
+        shape = (system.n_t, system.carleman_size)
+        inverse = partial(_inverse_normal, Stepper(system))
         value = largest_eigenvalue(inverse, shape, _MARGIN) ** -0.5
-        least = value / math.sqrt(1 + _MARGIN)
-    if _acts_as_a_time_difference(problem):
-        known = 2 * math.sin(math.pi / (4 * problem.n_t + 2))
-        return min(value, known), min(least, known)
-    return value, least
+        bound = value / math.sqrt(1 + _MARGIN)
+    if _acts_as_a_time_difference(system):
+        known = 2 * math.sin(math.pi / (4 * system.n_t + 2))
+        return min(value, known), min(bound, known)
+    return value, bound
 
 
 @lru_cache(maxsize=256)
-def least_singular_value(problem: Problem) -> float:
+def sigma_min(system: CarlemanSystem) -> float:
     """A lower bound on the singular values, within 0.4 % of the smallest."""
-    is_tiny = problem.n_t * carleman_size(problem) <= MAX_DENSE_ROWS // 4
-    return _smallest(problem, _by_svd(problem) if is_tiny else None)[1]
+    is_tiny = system.unpadded_size <= MAX_DENSE_ROWS // 4
+    return _smallest(system, _by_svd(system) if is_tiny else None)[1]
 
 
 @lru_cache(maxsize=64)
-def conditioning(problem: Problem) -> Conditioning:
+def conditioning(system: CarlemanSystem) -> Conditioning:
     """The extreme singular values: exact for a small matrix, and within 1 % for any other."""
-    exact = _by_svd(problem)
+    exact = _by_svd(system)
     try:
-        largest = exact.largest if exact else _largest_squared(Stepper(problem)) ** 0.5
-        smallest, _ = _smallest(problem, exact)
+        largest = exact.largest if exact else _largest_squared(Stepper(system)) ** 0.5
+        smallest, _ = _smallest(system, exact)
     except OverflowError:
         raise OverflowError("the condition number overflows; rescale the units") from None
-    if _acts_as_a_time_difference(problem):
-        largest = max(largest, 2 * math.cos(math.pi / (2 * problem.n_t + 1)))
+    if _acts_as_a_time_difference(system):
+        largest = max(largest, 2 * math.cos(math.pi / (2 * system.n_t + 1)))
     return Conditioning(largest, smallest, 0.0 if exact else _TOLERANCE)

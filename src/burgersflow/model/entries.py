@@ -1,16 +1,18 @@
 """Single rows and columns of the padded matrix at any size, with no matrix.
 
-These come straight from the product rule on a monomial u_a u_b ..., and share nothing with the
-decompositions but the stencils. An entry may be listed in several parts, which add. The forcing is
-listed apart: its columns have n_x entries each, and its values are not exact floats.
+These come straight from the product rule on a monomial v_a v_b ..., and share nothing with the
+decompositions but the ODE's stencil terms. So they are an independent check of the circuits. An
+entry may be listed in several parts, which add. The forcing is listed apart: each of its columns
+has an entry for every grid point, and its values are not exact floats.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
-from burgersflow.equations.stencils import f0
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
+from burgersflow.model.ode import StencilTerm
 from burgersflow.model.scheme import ends_of_a_step
 
 EntryParts = Iterator[tuple[int, float]]
@@ -20,63 +22,80 @@ Links = Iterator[tuple[list[int], float]]
 
 
 class Entries:
-    """The entries of one problem's matrix.
+    """The entries of one Carleman system's matrix.
 
-    A monomial such as u_3 u_0 is the list of its grid points, from slot 0 up: [3, 0]. The matrix
-    has a row and a column for each monomial at each time level, and others that are padding.
+    A monomial such as v_3 v_0 is the list of its indices, from slot 0 up: [3, 0]. The matrix has a
+    row and a column for each monomial at each time level, and others that are padding.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._ends = problem, ends_of_a_step(problem.scheme)
-        self._linear, self._quadratic = problem.stencils(problem.dt)
-        self._walls = () if problem.domain.periodic else (0, problem.n_x - 1)
+    def __init__(self, system: CarlemanSystem) -> None:
+        self._system, self._space, self._size = system, system.ode.space, system.slot_size
+        self._ends = ends_of_a_step(system.scheme)
         # By how much the index grows with one more in a slot, in the order, and in the time.
-        self._slot_strides = [problem.n_x**slot for slot in range(problem.alpha)]
-        self._order_stride: int = 2**problem.layout.order.start
-        self._time_stride: int = 2**problem.layout.time.start
+        self._slot_strides = [self._size**slot for slot in range(system.alpha)]
+        self._order_stride: int = 2**system.layout.order.start
+        self._time_stride: int = 2**system.layout.time.start
+        self._products_in = cache(self._find_products_in)
+        self._products_from = cache(self._find_products_from)
 
     def index(self, time: int, monomial: Sequence[int]) -> int:
-        """Where a monomial sits at a time level. Grid points wrap around."""
-        n_x, strides = self._problem.n_x, self._slot_strides
-        slots: int = sum((point % n_x) * strides[slot] for slot, point in enumerate(monomial))
-        return time * self._time_stride + (len(monomial) - 1) * self._order_stride + slots
+        """Where a monomial sits at a time level."""
+        slots = sum(entry * self._slot_strides[slot] for slot, entry in enumerate(monomial))
+        return int(time * self._time_stride + (len(monomial) - 1) * self._order_stride + slots)
 
     def _split(self, index: int) -> tuple[int, list[int]]:
         """The time level and the monomial of an index. In the padding, the monomial is empty."""
         time, rest = divmod(index, self._time_stride)
         order_register, slots = divmod(rest, self._order_stride)
-        n_x, order = self._problem.n_x, order_register + 1
-        if order > self._problem.alpha or slots >= n_x**order:
+        order = order_register + 1
+        if order > self._system.alpha or slots >= self._size**order:
             return time, []
-        return time, [(slots // stride) % n_x for stride in self._slot_strides[:order]]
+        return time, [(slots // stride) % self._size for stride in self._slot_strides[:order]]
 
-    def _moves(self, point: int) -> bool:
-        return point % self._problem.n_x not in self._walls
+    def product(self, term: StencilTerm, point: Sequence[int]) -> list[int]:
+        """The monomial that a stencil term multiplies in the row of a grid point."""
+        return [
+            self._space.index(field, [j + p for j, p in zip(point, offset, strict=True)])
+            for field, offset in reversed(term.factors)
+        ]
+
+    def _acts_at(self, term: StencilTerm, point: Sequence[int]) -> bool:
+        spans = zip(point, self._space.grid_shape, term.region, strict=True)
+        return all(j % size in span for j, size, span in spans)
+
+    def _find_products_in(self, entry: int) -> list[tuple[list[int], float]]:
+        """The monomials in dt times the time derivative of v[entry], with their weights."""
+        field, point = self._space.split(entry)
+        return [
+            (self.product(term, point), self._system.dt * term.weight)
+            for term in self._system.ode.terms
+            if term.field == field and self._acts_at(term, point)
+        ]
+
+    def _find_products_from(self, entry: int) -> list[tuple[int, list[int], float]]:
+        """The monomials of the ODE that start with v[entry], each with its row and its weight."""
+        (field, point), found = self._space.split(entry), []
+        for term in self._system.ode.terms:
+            if term.factors[-1].field == field:
+                at = [j - p for j, p in zip(point, term.factors[-1].offset, strict=True)]
+                if self._acts_at(term, at):
+                    row, weight = self._space.index(term.field, at), self._system.dt * term.weight
+                    found.append((row, self.product(term, at), weight))
+        return found
 
     def _drivers(self, monomial: list[int]) -> Links:
         """The monomials in the time derivative of one, by the product rule."""
-        for slot, point in enumerate(monomial):
-            if not self._moves(point):
-                continue
-            below, above = monomial[:slot], monomial[slot + 1 :]
-            for offset, weight in self._linear.items():
-                yield [*below, point + offset, *above], weight
-            if len(monomial) < self._problem.alpha:  # the truncation drops the highest F2
-                for (high, low), weight in self._quadratic.items():
-                    yield [*below, point + low, point + high, *above], weight
+        for slot, entry in enumerate(monomial):
+            for product, weight in self._products_in(entry):
+                if len(monomial) + len(product) - 1 <= self._system.alpha:  # else it is truncated
+                    yield [*monomial[:slot], *product, *monomial[slot + 1 :]], weight
 
     def _driven(self, monomial: list[int]) -> Links:
         """The monomials whose time derivative holds this one."""
-        for slot, point in enumerate(monomial):
-            below, above = monomial[:slot], monomial[slot + 1 :]
-            for offset, weight in self._linear.items():
-                if self._moves(point - offset):
-                    yield [*below, point - offset, *above], weight
-            # This slot and the next come from one factor, if they are as far apart as in F2.
-            for (high, low), weight in self._quadratic.items():
-                fits = above and above[0] == (point - low + high) % self._problem.n_x
-                if fits and self._moves(point - low):
-                    yield [*below, point - low, *above[1:]], weight
+        for slot, entry in enumerate(monomial):
+            for row, product, weight in self._products_from(entry):
+                if monomial[slot : slot + len(product)] == product:
+                    yield [*monomial[:slot], row, *monomial[slot + len(product) :]], weight
 
     def row(self, index: int) -> EntryParts:
         """The parts of one row without the forcing, each as (column, value)."""
@@ -92,22 +111,22 @@ class Entries:
         """The parts of one column without the forcing, each as (row, value)."""
         time, monomial = self._split(index)
         yield index, 1.0
-        if time + 1 < self._problem.n_t:
+        if time + 1 < self._system.n_t:
             yield index + self._time_stride, -1.0
         for lag, share in self._ends:
-            if 0 < time + lag < self._problem.n_t:
+            if 0 < time + lag < self._system.n_t:
                 for other, weight in self._driven(monomial):
                     yield self.index(time + lag, other), -share * weight
 
     def forcing_row(self, index: int) -> EntryParts:
-        """The forcing's parts of one row: each factor of u in turn gives way to F0."""
+        """The forcing's parts of one row: each factor of v in turn gives way to F0."""
         time, monomial = self._split(index)
         if time == 0 or len(monomial) < 2:  # at order 1 the forcing is in the right-hand side
             return
-        dt = self._problem.dt
+        dt = self._system.dt
         for lag, share in self._ends:
-            for product in f0(self._problem):
-                factor = -share * dt * float(product.g(np.array(dt * (time - lag))))
-                for slot, point in enumerate(monomial):
+            for forcing in self._system.ode.forcings:
+                factor = -share * dt * float(forcing.g(np.array(dt * (time - lag))))
+                for slot, entry in enumerate(monomial):
                     shorter = [*monomial[:slot], *monomial[slot + 1 :]]
-                    yield self.index(time - lag, shorter), factor * float(product.profile[point])
+                    yield self.index(time - lag, shorter), factor * float(forcing.profile[entry])

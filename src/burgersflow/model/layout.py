@@ -27,6 +27,12 @@ class Register:
             return self
         return Register(f"{self.name}[0:{width}]", self.start, width)
 
+    def part(self, name: str, start: int, width: int) -> "Register":
+        """`width` of its qubits from its bit `start` up, under a name of their own."""
+        if width == self.width:
+            return self
+        return Register(f"{self.name}.{name}", self.start + start, width)
+
     def above(self, count: int) -> "Register":
         """All but the `count` least significant qubits."""
         if not count:
@@ -62,7 +68,7 @@ class Layout:
         return self.time.start + self.time_bits
 
     def slot(self, k: int) -> Register:
-        """The register of the grid point of factor k, counted from 0."""
+        """The register that holds the index of factor k of v ⊗ v ⊗ ..., counted from 0."""
         return self.slots(k, k + 1)
 
     def slots(self, first: int, stop: int) -> Register:

@@ -1,4 +1,4 @@
-"""The time scheme, as one number theta.
+"""The time schemes. Each is the theta method, with its own theta:
 
     (I - theta dt A(t_m)) y^m - (I + (1 - theta) dt A(t_(m-1))) y^(m-1)
         = dt (theta b(t_m) + (1 - theta) b(t_(m-1)))
@@ -17,14 +17,14 @@ TITLES = {
 }
 
 
-class End(NamedTuple):
+class StepEnd(NamedTuple):
     """An end of the step to level m, at which dy/dt is taken: the level m - `lag`."""
 
     lag: int
     weight: float
 
 
-def ends_of_a_step(scheme: str) -> list[End]:
+def ends_of_a_step(scheme: str) -> list[StepEnd]:
     """The ends whose weight is not zero: theta at the new level, and 1 - theta at the old one."""
     theta = THETAS[scheme]
-    return [end for end in (End(0, theta), End(1, 1 - theta)) if end.weight]
+    return [end for end in (StepEnd(0, theta), StepEnd(1, 1 - theta)) if end.weight]

@@ -1,4 +1,4 @@
-"""The truncated Carleman system on its unpadded blocks, with no matrix of its size.
+"""Apply and invert the blocks of a Carleman system's matrix, without building that matrix.
 
 Without a forcing, I - θ dt A is block upper triangular, so a step is a back-substitution from the
 highest order down. A forcing also drives each order by the one below. That step is then the
@@ -6,7 +6,6 @@ preconditioner of an iteration.
 """
 
 import math
-from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -14,10 +13,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from burgersflow.equations.stencils import f0, f1, f2
 from burgersflow.model.blocks import along, block_solver
-from burgersflow.model.carleman import initial_powers, step_weights
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.model.scheme import THETAS, ends_of_a_step
 from burgersflow.values.arrays import Reals
 
@@ -27,7 +24,7 @@ _KRYLOV_VECTORS, _MOST_RESTARTS = 30, 50
 _MOST_DENSE_ROWS = 16
 
 
-def _quickest(matrix: csr_array) -> csr_array | Reals:
+def _dense_if_small(matrix: csr_array) -> csr_array | Reals:
     """The matrix, dense if it is so small that a sparse product would be mostly overhead.
 
     One with large weights stays sparse: there equal terms cancel exactly, as they must.
@@ -49,30 +46,34 @@ class Stepper:
     methods call these two blocks `implicit` and `explicit`.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self._theta = problem, THETAS[problem.scheme]
-        self._orders = range(1, problem.alpha + 1)
-        ends = accumulate((problem.n_x**order for order in self._orders), initial=0)
+    def __init__(self, system: CarlemanSystem) -> None:
+        self.system, self._theta, ode = system, THETAS[system.scheme], system.ode
+        self._orders, self._size = range(1, system.alpha + 1), system.slot_size
+        ends = accumulate((self._size**order for order in self._orders), initial=0)
         self._blocks = {order: slice(*span) for order, span in enumerate(pairwise(ends), 1)}
-        self._linear = _quickest(problem.dt * f1(problem))
-        self._quadratic = _quickest(problem.dt * f2(problem)) if problem.alpha > 1 else None
-        self._forcings = f0(problem) if problem.alpha > 1 else ()  # at order 1 they are not in A
+        self._linear = _dense_if_small(system.dt * ode.matrix(1))
+        self._nonlinear = {
+            degree - 1: _dense_if_small(system.dt * ode.matrix(degree))
+            for degree in ode.nonlinear_degrees
+            if degree <= system.alpha
+        }
+        """dt F_k, by the k - 1 orders that it reaches up."""
+        self._forcings = ode.forcings if system.alpha > 1 else ()  # at order 1 they are not in A
         if self._theta:
-            step = self._theta * problem.dt
-            self._solvers = {order: block_solver(problem, step, order) for order in self._orders}
+            step = self._theta * system.dt
+            self._solvers = {order: block_solver(ode, step, order) for order in self._orders}
 
     def _forcing(self, level: int) -> Reals:
         """dt F0 at a time level, as a matrix of one column."""
-        t = np.array([level * self.problem.dt])
-        total = sum(product.g(t) * product.profile for product in self._forcings)
-        return np.asarray(self.problem.dt * total).reshape(-1, 1)
+        dt = self.system.dt
+        return dt * self.system.ode.forcing_at(level * dt)[:, np.newaxis]
 
     def _lifted(self, matrix: Any, block: Reals, order: int, transposed: bool) -> Reals:
         """The product rule for the rows of `order`: the sum of `matrix` on each of their axes."""
         matrix = matrix.T if transposed else matrix
-        total: Reals = along(matrix, block, 0, self.problem.n_x)
+        total: Reals = along(matrix, block, 0, self._size)
         for axis in range(1, order):
-            total += along(matrix, block, axis, self.problem.n_x)
+            total += along(matrix, block, axis, self._size)
         return total
 
     def _coupling(self, matrix: Any, reach: int, vector: Reals, transposed: bool) -> Reals:
@@ -87,7 +88,8 @@ class Stepper:
     def _change(self, vector: Reals, level: int, transposed: bool) -> Reals:
         """dt A(t_level) times a vector."""
         result = self._coupling(self._linear, 0, vector, transposed)
-        result += self._coupling(self._quadratic, 1, vector, transposed)
+        for reach, matrix in self._nonlinear.items():
+            result += self._coupling(matrix, reach, vector, transposed)
         if self._forcings:
             result += self._coupling(self._forcing(level), -1, vector, transposed)
         return result
@@ -108,15 +110,15 @@ class Stepper:
         """The inverse of `implicit` without the forcing, times a vector."""
         result = vector.copy()
         blocks = {order: result[span] for order, span in self._blocks.items()}
-        # Each order is driven by the one above it; in the transpose, by the one below.
+        # Each order is driven by those above it; in the transpose, by those below.
         for order in self._orders if transposed else reversed(self._orders):
-            block, driver = blocks[order], order - 1 if transposed else order + 1
-            if driver in blocks:
-                drive = self._lifted(
-                    self._quadratic, blocks[driver], min(order, driver), transposed
-                )
-                block += self._theta * drive
-            tensor = block.reshape((self.problem.n_x,) * order)
+            block = blocks[order]
+            for reach, matrix in self._nonlinear.items():
+                driver = order - reach if transposed else order + reach
+                if driver in blocks:
+                    drive = self._lifted(matrix, blocks[driver], min(order, driver), transposed)
+                    block += self._theta * drive
+            tensor = block.reshape((self._size,) * order)
             tensor[...] = self._solvers[order](tensor, transposed)
         return result
 
@@ -153,27 +155,14 @@ class Stepper:
 
     def norm_bound(self) -> float:
         """An upper bound on the norm of L without a forcing. It is close where F1 dominates."""
-        alpha = self.problem.alpha
-        quadratic = (alpha - 1) * _norm_bound(self._quadratic) if alpha > 1 else 0.0
-        return 2 + alpha * _norm_bound(self._linear) + quadratic
+        alpha, parts = self.system.alpha, {0: self._linear, **self._nonlinear}
+        return 2 + sum((alpha - reach) * _norm_bound(matrix) for reach, matrix in parts.items())
 
     def forcing_bound(self) -> float:
         """An upper bound on the norm of what the forcing adds to L."""
-        problem, total = self.problem, 0.0
-        for product in self._forcings:
-            for lag, weight in ends_of_a_step(problem.scheme):
-                largest = np.abs(product.g(problem.t[1 - lag : problem.n_t - lag])).max()
-                total += weight * float(largest * np.linalg.norm(product.profile))
-        return problem.alpha * problem.dt * total
-
-    def trajectory(self) -> Iterator[Reals]:
-        """The Carleman vector at each time level. Only one level is held at a time."""
-        problem, weights = self.problem, step_weights(self.problem)
-        vector = np.concatenate(initial_powers(problem))
-        yield vector
-        for level in range(1, problem.n_t):
-            known = self.explicit(vector, level - 1).copy()
-            for weight, product in zip(weights[:, level], f0(problem), strict=True):
-                known[: problem.n_x] += weight * product.profile
-            vector = self.solve(known, level)
-            yield vector
+        system, total = self.system, 0.0
+        for forcing in self._forcings:
+            for lag, weight in ends_of_a_step(system.scheme):
+                largest = np.abs(forcing.g(system.times_at(lag))).max()
+                total += weight * float(largest * np.linalg.norm(forcing.profile))
+        return system.alpha * system.dt * total

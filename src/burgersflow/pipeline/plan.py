@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import unquote
 
-from burgersflow.config.feasibility import obstacles
+from burgersflow.config.feasibility import feasibility_errors
 from burgersflow.config.parsing import ConfigError, load_study
 from burgersflow.config.shipped import find_config
 from burgersflow.config.study import Study
@@ -128,7 +128,7 @@ class Plan:
         causes = [
             cause
             for job in self.jobs(CircuitsJob).values()
-            for cause in obstacles(job.problem, job.decomposition, as_matrix=True)
+            for cause in feasibility_errors(job.problem, job.decomposition, as_matrix=True)
         ]
         if causes:
             raise ConfigError(f"study {self.study.name}", causes)

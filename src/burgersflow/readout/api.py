@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem, as_carleman
+from burgersflow.model.linear import AbstractProblem
 from burgersflow.readout.observables import measurement_of
 from burgersflow.readout.settings import ReadoutSettings
 from burgersflow.readout.statistics import amplitude_estimation_confidence, preparations, sample
@@ -17,7 +18,7 @@ class SolverResult(Protocol):
     """The result of any solver. One whose attempts can fail also has a `success_probability`."""
 
     @property
-    def problem(self) -> Problem: ...
+    def problem(self) -> AbstractProblem: ...
 
     @property
     def state(self) -> Amplitudes: ...
@@ -58,12 +59,12 @@ class Reading:
 
 
 def reading_of(
-    problem: Problem, state: Amplitudes, success_probability: float, settings: ReadoutSettings
+    system: CarlemanSystem, state: Amplitudes, success_probability: float, settings: ReadoutSettings
 ) -> Reading:
     """Read an observable from a normalised state that an attempt prepares with some probability."""
-    if causes := list(settings.feasibility_errors(problem)):
+    if causes := list(settings.feasibility_errors(system)):
         raise ValueError("\n".join(causes))
-    measurement = measurement_of(problem, math.sqrt(success_probability) * state, settings)
+    measurement = measurement_of(system, math.sqrt(success_probability) * state, settings)
     numbers: list[Any] = [*sample(measurement, settings.shots, settings.seed), measurement.values]
     if settings.observable in ("energy", "mean"):
         numbers = [float(array[0]) for array in numbers]
@@ -117,7 +118,9 @@ def read_out(
         (0.051, True)
     """
     arguments = locals()
-    if not (isinstance(getattr(result, "problem", None), Problem) and hasattr(result, "state")):
+    if not (
+        isinstance(getattr(result, "problem", None), AbstractProblem) and hasattr(result, "state")
+    ):
         raise ValueError(f"expected the result of solve or solve_qsvt, got {result!r:.80}")
     keys = {key: arguments[key] for key in ReadoutSettings.model_fields}
     settings = validated(ReadoutSettings, keys)
@@ -126,4 +129,6 @@ def read_out(
     if wavenumber != 1 and settings.observable != "mode":
         raise ValueError("wavenumber: only the observable 'mode' takes one")
     success = getattr(result, "success_probability", 1.0)
-    return reading_of(result.problem, result.state, success, settings)
+    return reading_of(
+        as_carleman(result.problem.system, "a read-out"), result.state, success, settings
+    )

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, StrictInt, model_validator
 
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.values.arrays import Integers
 from burgersflow.values.validation import Count, Natural, Real, Value, named
 
@@ -39,18 +39,20 @@ class ReadoutSettings(Value):
             raise ValueError(f"window: its ends {self.window} are in the wrong order")
         return self
 
-    def points_in_window(self, problem: Problem) -> Integers:
+    def points_in_window(self, system: CarlemanSystem) -> Integers:
         """The grid points that `mean` is taken over."""
         low, high = self.window or (-np.inf, np.inf)
-        margin = _ON_THE_EDGE * problem.dx
-        return np.flatnonzero((low - margin <= problem.x) & (problem.x <= high + margin))
+        (axis,) = system.ode.space.axes
+        margin = _ON_THE_EDGE * axis.step
+        return np.flatnonzero((low - margin <= axis.points) & (axis.points <= high + margin))
 
-    def feasibility_errors(self, problem: Problem) -> Iterator[str]:
+    def feasibility_errors(self, system: CarlemanSystem) -> Iterator[str]:
         """Yield each reason why this observable cannot be read from the problem's solution."""
-        if not -problem.n_t <= self.level < problem.n_t:
-            yield f"level: {self.level} is not among the levels 0 to {problem.n_t - 1}"
-        if self.observable == "mode" and 2 * self.wavenumber >= problem.n_x:
-            yield f"wavenumber: {problem.n_x} points resolve only those below {problem.n_x // 2}"
-        if self.observable == "mean" and not len(self.points_in_window(problem)):
-            grid = f"{problem.x_min:g} to {problem.x[-1]:g} in steps of {problem.dx:g}"
+        if not -system.n_t <= self.level < system.n_t:
+            yield f"level: {self.level} is not among the levels 0 to {system.n_t - 1}"
+        (axis,) = system.ode.space.axes
+        if self.observable == "mode" and 2 * self.wavenumber >= axis.size:
+            yield f"wavenumber: {axis.size} points resolve only those below {axis.size // 2}"
+        if self.observable == "mean" and not len(self.points_in_window(system)):
+            grid = f"{axis.start:g} to {axis.points[-1]:g} in steps of {axis.step:g}"
             yield f"window: it holds none of the grid points, which run from {grid}"

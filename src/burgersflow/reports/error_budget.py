@@ -8,7 +8,7 @@ import pandas as pd
 
 from burgersflow.diagnosis.refinement import KNOBS, expected_order, series
 from burgersflow.diagnosis.shares import SOLVED, distance, largest, shares
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.reports.results import StudyResults
 from burgersflow.storage.axes import labels_of
 from burgersflow.storage.stored import StoredJob

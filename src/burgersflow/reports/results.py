@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from burgersflow.config.study import Study
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.storage.axes import labels
 from burgersflow.storage.folders import RESULTS
 from burgersflow.storage.stored import StoredJob

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from burgersflow.equations.units import units_of
 from burgersflow.figures.convergence import restarts_on_a_frame
 from burgersflow.figures.layers import Layers
 from burgersflow.figures.solution import accuracy_note, draw_solution, solution_on_a_frame
@@ -19,7 +18,7 @@ def _solution_arguments(run: StoredJob) -> tuple[pd.DataFrame, str, str, Units]:
     size = f"{metrics['parameters']} parameters, " if "parameters" in metrics else ""
     accuracy = accuracy_note(metrics["fidelity"], metrics["velocity_error"])
     note = f"{size}dimension {metrics['dimension']}; {accuracy}"
-    return run.table("velocity.csv"), note, run.solver.name.upper(), units_of(run.problem)
+    return run.table("velocity.csv"), note, run.solver.name.upper(), run.problem.units
 
 
 def solution_figure(run: StoredJob) -> Drawing:

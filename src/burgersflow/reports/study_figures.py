@@ -8,7 +8,7 @@ import pandas as pd
 from burgersflow.diagnosis.indicators import forcing_by_level
 from burgersflow.diagnosis.shares import LINKS, distance, distances_by_level, largest
 from burgersflow.equations.equation import text_of
-from burgersflow.equations.units import units_of
+from burgersflow.equations.problem import Problem
 from burgersflow.figures.convergence import MOST_LABELS, draw_runs
 from burgersflow.figures.error_budget import ErrorBudget, draw_error_budget, draw_refinement
 from burgersflow.figures.resources import draw_scaling
@@ -17,7 +17,6 @@ from burgersflow.figures.space_time import MOST_ROWS, SpaceTimeField, draw_overv
 from burgersflow.figures.style import Drawing, escape_mathtext
 from burgersflow.figures.titles import equation_title
 from burgersflow.figures.truncation import TruncationSeries, draw_truncation
-from burgersflow.model.problem import Problem
 from burgersflow.model.scheme import TITLES
 from burgersflow.reports.collected import resources_table, runs_table
 from burgersflow.reports.comparison.figures import comparison_figures, variance_figure
@@ -31,6 +30,7 @@ from burgersflow.storage.axes import labels
 from burgersflow.storage.files import thinned
 from burgersflow.storage.stored import StoredJob
 from burgersflow.values.arrays import Reals
+from burgersflow.values.units import shared_units
 
 _CROWDED_POINTS = 50
 
@@ -58,13 +58,13 @@ def _space_time_fields(
             truth = shown.get("u_pde")
             error = None if truth is None else distance(truth, shown["u"], truth)
             title = _space_time_title(results, problem)
-            found[problem] = SpaceTimeField(title, source, shown, error, units_of(problem))
+            found[problem] = SpaceTimeField(title, source, shown, error, problem.units)
     return found
 
 
 def _strongest_source(problem: Problem) -> Reals | None:
     """Return the forcing at the time level where it is largest, or None if there is none."""
-    forcing = forcing_by_level(problem)
+    forcing = problem.scale * forcing_by_level(problem.system)
     strongest: Reals = forcing[np.linalg.norm(forcing, axis=1).argmax()]
     return strongest if strongest.any() else None
 
@@ -95,7 +95,14 @@ def _truncation_series(
     title, source = _truncation_title(results, first, name), _strongest_source(first)
     distances = {alpha: distances_by_level(ode, u) for alpha, u in by_alpha.items()}
     return TruncationSeries(
-        title, first.x, first.t, ode, by_alpha, distances, source, units_of(*problems)
+        title,
+        first.x,
+        first.t,
+        ode,
+        by_alpha,
+        distances,
+        source,
+        shared_units(each.units for each in problems),
     )
 
 
@@ -132,7 +139,7 @@ def _problem_figures(
             advice = LINKS[worst].advice if worst else None
             warnings = diagnosis.summary["warnings"]
             budget = ErrorBudget(shares, worst, advice, diagnosis.summary["metrics"], warnings)
-            drawing = draw_error_budget(budget, table, solver, problem.scheme, units_of(problem))
+            drawing = draw_error_budget(budget, table, solver, problem.scheme, problem.units)
             yield "error_budget", drawing
     if results.study.paper_figures:
         from burgersflow.reports.paper.figures import paper_figures  # loads Qiskit
@@ -162,7 +169,12 @@ def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
     if study.scaling_figures:
         yield from draw_scaling(resources_table(results))
     if study.convergence_figures:
-        yield "refinement", draw_refinement(refinement_table(results), units_of(*results.diagnoses))
+        yield (
+            "refinement",
+            draw_refinement(
+                refinement_table(results), shared_units(each.units for each in results.diagnoses)
+            ),
+        )
     if study.truncation_figures:
         yield from _truncation_figures(results)
     yield from price_figures(results)

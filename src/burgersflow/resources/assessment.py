@@ -16,9 +16,9 @@ from burgersflow.circuits.verification.recovery import check_matrix, recover_mat
 from burgersflow.circuits.verification.sampling import check_sampled
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS, decompose
 from burgersflow.decomposition.terms import PauliTerm, Term
-from burgersflow.equations.stencils import MAX_SAMPLED_POINTS
-from burgersflow.model.problem import Problem, require_problem
-from burgersflow.model.system import build_system
+from burgersflow.model.carleman import CarlemanSystem, as_carleman
+from burgersflow.model.linear import AbstractProblem, system_of
+from burgersflow.model.ode import MAX_SAMPLED_POINTS
 from burgersflow.resources.assumptions import (
     CheckKind,
     ResourceSettings,
@@ -88,20 +88,20 @@ class VerifiedCircuits:
 
 
 def verified_circuits(
-    problem: Problem, terms: Sequence[Term], settings: ResourceSettings
+    system: CarlemanSystem, terms: Sequence[Term], settings: ResourceSettings
 ) -> VerifiedCircuits:
     """Build each term's circuit and both LCU encodings; raise unless all are right."""
     clean = settings.work == "clean"
     nets = [term_netlist(term, clean=clean) for term in terms]
-    states = probe_states(problem, settings.seed)
+    states = probe_states(system, settings.seed)
     evidence: dict[str, float] = {"verified_states": len(states)}
     if symbolic := [term for term in terms if not isinstance(term, PauliTerm)]:
-        check_sampled(problem, symbolic, nets, states)
-    if settings.uses_matrix(problem) or not symbolic:
+        check_sampled(system, symbolic, nets, states)
+    if settings.uses_matrix(system) or not symbolic:
         encoded = zip((term.coefficient for term in terms), nets, strict=True)
-        recovered = recover_matrix(encoded, problem.num_qubits)
-        error = check_matrix(recovered, build_system(problem).matrix)
-        evidence = {"verified_states": 1 << problem.num_qubits, "matrix_error": error}
+        recovered = recover_matrix(encoded, system.num_qubits)
+        error = check_matrix(recovered, system.matrix())
+        evidence = {"verified_states": 1 << system.num_qubits, "matrix_error": error}
     whole = encode_terms(terms, clean=clean)
     paired = encode_terms(terms, clean=clean, paired=True)
     check_encodings([whole, paired], states, settings.seed)
@@ -173,25 +173,27 @@ def _routed_encoding(net: Netlist, qubits: int, settings: ResourceSettings) -> d
     return {"encoding_routed_cx": routed.cx, "encoding_routed_depth": routed.depth}
 
 
-def _cheap_preparation(problem: Problem, work: WorkKind, cost_model: CostModel) -> dict[str, Any]:
+def _cheap_preparation(
+    system: CarlemanSystem, work: WorkKind, cost_model: CostModel
+) -> dict[str, Any]:
     """The columns of the cheaper U_b; none, if the initial condition cannot be sampled."""
-    if problem.n_x > MAX_SAMPLED_POINTS:
+    if system.slot_size > MAX_SAMPLED_POINTS:
         return {}
     try:
-        loader = cheapest_rhs(problem, AUTO_ERROR, cost_model, work)
+        loader = cheapest_rhs(system, AUTO_ERROR, cost_model, work)
     except ValueError:
         return {}
     found = {"cheap_ub_waves": loader.n_modes or 0, "cheap_ub_error": loader.error}
     return _columns("cheap_ub", loader.counts, _UB_COUNTS, cost_model) | found
 
 
-def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) -> Resources:
+def assess(system: CarlemanSystem, terms: Sequence[Term], settings: ResourceSettings) -> Resources:
     """Verify the circuits of a problem's terms, and return their costs.
 
     The terms, the plain encoding and the plain U_b are counted with generic angles, so their counts
     hold for any data. The circuits that QSVT runs are counted with the angles that they have.
     """
-    circuits, work = verified_circuits(problem, terms, settings), settings.work
+    circuits, work = verified_circuits(system, terms, settings), settings.work
     nets = [with_generic_angles(net) for net in circuits.terms]
     term_counts = [count_gates(net, work) for net in nets]
     table = _term_table(terms, nets, term_counts, settings)
@@ -200,15 +202,15 @@ def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) 
 
     plain_net = with_generic_angles(circuits.whole.netlist())
     plain, paired = count_gates(plain_net, work), count_gates(circuits.paired.netlist(), work)
-    preparation = count_preparation(problem, work)
+    preparation = count_preparation(system, work)
     precision = rotation_precision(
         settings.precision,
         subnormalisation=circuits.whole.subnormalisation,
         encoding_rotations=plain.rotations,
         ub_rotations=preparation.rotations,
-        n_t=problem.n_t,
+        n_t=system.n_t,
     )
-    n, cost_model = problem.num_qubits, precision.cost_model
+    n, cost_model = system.num_qubits, precision.cost_model
     summary = {
         **_summarise(table),
         "t_estimate": sum(map(cost_model.t_count, term_counts)),
@@ -219,7 +221,7 @@ def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) 
         **_routed_encoding(plain_net, plain.qubits, settings),
         **_columns("qsvt_encoding", paired, _COUNTS, cost_model),
         **_columns("ub", preparation, _UB_COUNTS, cost_model),
-        **_cheap_preparation(problem, work, cost_model),
+        **_cheap_preparation(system, work, cost_model),
         "t_per_rotation": cost_model.t_per_rotation,
         "rotation_precision": precision.precision,
         "encoding_error_bound": precision.encoding_error_bound,
@@ -231,7 +233,7 @@ def assess(problem: Problem, terms: Sequence[Term], settings: ResourceSettings) 
 
 @refuses_unknown_keywords
 def count_resources(
-    problem: Problem,
+    problem: AbstractProblem,
     decomposition: str = DEFAULT_METHOD,
     *,
     work: WorkKind = "clean",
@@ -272,12 +274,12 @@ def count_resources(
         >>> count_resources(Problem(), "compact", work="clean").summary["t_total"]
         207
     """
-    require_problem(problem)
+    system = as_carleman(system_of(problem), "a count")
     method = choose("decomposition", decomposition, METHODS)
     keys = {"work": work, "precision": precision, "device": device, "verify": verify, "seed": seed}
     settings = validated(ResourceSettings, keys)
-    require_countable(problem, method)
-    resources = assess(problem, decompose(problem, method), settings)
+    require_countable(system, method)
+    resources = assess(system, decompose(system, method), settings)
     if warning := precision_warning(resources.summary):
         warnings.warn(warning, RuntimeWarning, stacklevel=3)  # past the decorator
     return resources

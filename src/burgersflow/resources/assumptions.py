@@ -6,7 +6,8 @@ from pydantic import BeforeValidator, Field, TypeAdapter, WrapValidator
 
 from burgersflow.decomposition.paper import require_the_papers_case
 from burgersflow.decomposition.pauli import require_pauli_size
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
+from burgersflow.model.linear import LinearSystem
 from burgersflow.values.validation import Natural, Positive, Value, one_of
 
 WorkKind = Literal["clean", "dirty"]
@@ -56,19 +57,20 @@ class ResourceSettings(Value):
     seed: Natural = 0
     """Fixes the sampled states and the routing."""
 
-    def uses_matrix(self, problem: Problem) -> bool:
+    def uses_matrix(self, system: LinearSystem) -> bool:
         """Whether this problem's circuits are also checked against its whole matrix."""
-        return self.verify == "auto" and problem.num_qubits <= MAX_EXHAUSTIVE_QUBITS
+        return self.verify == "auto" and system.num_qubits <= MAX_EXHAUSTIVE_QUBITS
 
 
-def require_countable(problem: Problem, decomposition: str) -> None:
+def require_countable(system: LinearSystem, decomposition: str) -> None:
     """Refuse a problem that a decomposition cannot take, or whose circuits would take hours."""
     if decomposition == "pauli":
-        require_pauli_size(problem, MAX_COUNTED_PAULI_QUBITS)
+        require_pauli_size(system, MAX_COUNTED_PAULI_QUBITS)
     elif decomposition == "paper":
-        require_the_papers_case(problem)
-    if problem.num_qubits > MAX_COUNTED_QUBITS or problem.alpha > MAX_COUNTED_ALPHA:
+        require_the_papers_case(system)
+    alpha = system.alpha if isinstance(system, CarlemanSystem) else 1
+    if system.num_qubits > MAX_COUNTED_QUBITS or alpha > MAX_COUNTED_ALPHA:
         raise ValueError(
-            f"{problem.num_qubits} qubits at alpha = {problem.alpha} is past the limit for "
+            f"{system.num_qubits} qubits at alpha = {alpha} is past the limit for "
             f"circuits ({MAX_COUNTED_QUBITS} qubits, alpha = {MAX_COUNTED_ALPHA})"
         )

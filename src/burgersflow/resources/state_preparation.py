@@ -16,8 +16,8 @@ from burgersflow.circuits.rhs.mps_preparation import append_reflection_about_zer
 from burgersflow.circuits.rhs.preparation import at_time_zero, live_patterns, rhs_netlist
 from burgersflow.circuits.rhs.smooth import rhs_norm, smooth_rhs_netlist, smoothing_error
 from burgersflow.decomposition.terms import ForcingTerm
-from burgersflow.equations.stencils import f0
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import NOTHING_TO_PREPARE, CarlemanSystem, as_carleman
+from burgersflow.model.linear import LinearSystem
 from burgersflow.resources.assumptions import WorkKind
 from burgersflow.resources.cost_model import CostModel
 from burgersflow.resources.gate_counts import GENERIC_ANGLE, GateCounts, count_gates
@@ -33,17 +33,17 @@ def _tree_counts(size: int) -> GateCounts:
     return GateCounts(rotations=rotations, clifford=cx, cx=cx, depth=rotations + cx)
 
 
-def count_preparation(problem: Problem, work: WorkKind) -> GateCounts:
-    """The counts of `prepare_rhs(problem)` with generic angles; its depth is only bounded.
+def count_preparation(system: CarlemanSystem, work: WorkKind) -> GateCounts:
+    """The counts of `prepare_rhs(system)` with generic angles; its depth is only bounded.
 
     Its O(alpha n_x) gates are not listed, so this works at any size.
     """
-    layout = problem.layout
+    layout = system.layout
     # U_b is RY trees, and `between` has the gates between them. A controlled tree is two trees.
-    between, tree_sizes = Netlist(layout.num_qubits), [layout.order.size, problem.n_x]
-    controlled = [(layout.slot(k), live_patterns(layout, k)) for k in range(1, problem.alpha)]
-    if profiles := [product.profile for product in f0(problem)]:
-        mps = mps_preparation(problem, profiles[0], profiles, layout.slot(0).qubits)
+    between, tree_sizes = Netlist(layout.num_qubits), [layout.order.size, system.slot_size]
+    controlled = [(layout.slot(k), live_patterns(layout, k)) for k in range(1, system.alpha)]
+    if profiles := [product.profile for product in system.ode.forcings]:
+        mps = mps_preparation(system, profiles[0], profiles, layout.slot(0).qubits)
         tree_sizes = [len(mps.amplitudes)]
         for qubits, normal in mps.reflections:
             tree_sizes += 2 * [len(normal)]
@@ -67,11 +67,11 @@ class RhsLoader(NamedTuple):
     """The part of the right-hand side that it leaves out, relative to the norm."""
     counts: GateCounts
 
-    def netlist(self, problem: Problem, *, clean: bool) -> Netlist:
+    def netlist(self, system: LinearSystem, *, clean: bool) -> Netlist:
         """Its gates."""
         if self.n_modes is None:
-            return rhs_netlist(problem)
-        return smooth_rhs_netlist(problem, self.n_modes, clean=clean)
+            return rhs_netlist(system)
+        return smooth_rhs_netlist(as_carleman(system, "a smooth U_b"), self.n_modes, clean=clean)
 
 
 def _fewest_modes(n_x: int, error: float, error_of: Callable[[int], float]) -> int | None:
@@ -81,22 +81,23 @@ def _fewest_modes(n_x: int, error: float, error_of: Callable[[int], float]) -> i
 
 
 def cheapest_rhs(
-    problem: Problem, error: float, cost_model: CostModel, work: WorkKind = "clean"
+    system: LinearSystem, error: float, cost_model: CostModel, work: WorkKind = "clean"
 ) -> RhsLoader:
     """The U_b with the fewest T gates, of those within `error`.
 
     Raises:
         ValueError: If the right-hand side vanishes, or cannot be sampled.
     """
-    if not rhs_norm(problem):
-        raise ValueError("the initial condition and the forcing vanish at every point of the grid")
-    if max(problem.n_x, problem.n_t) <= _MAX_LISTED_POINTS:
-        loaders = [RhsLoader(None, 0.0, count_gates(rhs_netlist(problem), work))]
+    system = as_carleman(system, "the structured U_b")
+    if not rhs_norm(system):
+        raise ValueError(NOTHING_TO_PREPARE)
+    if max(system.slot_size, system.n_t) <= _MAX_LISTED_POINTS:
+        loaders = [RhsLoader(None, 0.0, count_gates(rhs_netlist(system), work))]
     else:
-        loaders = [RhsLoader(None, 0.0, count_preparation(problem, work))]
-    if n_modes := _fewest_modes(problem.n_x, error, lambda k: smoothing_error(problem, k)):
-        counts = count_gates(smooth_rhs_netlist(problem, n_modes, clean=work == "clean"), work)
-        loaders.append(RhsLoader(n_modes, smoothing_error(problem, n_modes), counts))
+        loaders = [RhsLoader(None, 0.0, count_preparation(system, work))]
+    if n_modes := _fewest_modes(system.slot_size, error, lambda k: smoothing_error(system, k)):
+        counts = count_gates(smooth_rhs_netlist(system, n_modes, clean=work == "clean"), work)
+        loaders.append(RhsLoader(n_modes, smoothing_error(system, n_modes), counts))
     return min(loaders, key=lambda loader: cost_model.t_count(loader.counts))
 
 

@@ -4,18 +4,22 @@ import warnings
 from collections.abc import Iterable
 
 from burgersflow.diagnosis.odes import divergence_warning
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
+from burgersflow.model.linear import LinearSystem
 
 _MOST_POINTS_TO_CHECK = 1 << 14
-"""Up to this n_x * n_t, the check for a diverging truncation is quick enough for every call."""
+"""Up to so many values in the answer, the check for a diverging truncation is quick."""
 
 
-def truncation_cautions(problem: Problem) -> list[str]:
-    """A sentence, if the Carleman truncation is seen to diverge."""
-    if problem.n_x * problem.n_t > _MOST_POINTS_TO_CHECK:
-        return []
-    warning = divergence_warning(problem)
-    return [warning] if warning else []
+def system_cautions(system: LinearSystem) -> list[str]:
+    """A sentence each, if the scale harms a solver or the truncation is seen to diverge."""
+    cautions = system.scaling_cautions()
+    if (
+        isinstance(system, CarlemanSystem)
+        and system.slot_size * system.n_t <= _MOST_POINTS_TO_CHECK
+    ):
+        cautions += filter(None, [divergence_warning(system)])
+    return cautions
 
 
 def warn_of(cautions: Iterable[str]) -> None:

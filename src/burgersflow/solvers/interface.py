@@ -1,23 +1,45 @@
 """What the workflow asks of a solver.
 
-A solver is a folder under `solvers/`. Its `plug.py` defines a subclass of `Solver`, and names it
+A solver is a folder under `solvers/`. Its `adapter.py` defines a subclass of `Solver`, and names it
 `SOLVER`. The class's fields are the keys of the solver's section in a config. That file is imported
 whenever a config is read, so it imports slow libraries only inside its methods.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from burgersflow.model.problem import Problem
+from burgersflow.model.linear import Conditioning, LinearSystem
 from burgersflow.values.arrays import Amplitudes
 from burgersflow.values.validation import Value
 
 if TYPE_CHECKING:
     from burgersflow.circuits.gates.netlist import Netlist
-    from burgersflow.solvers.loading import LoadedSystem
+    from burgersflow.solvers.encoding import EncodedSystem
 
 LONG_RUN_SECONDS = 3600
+SCORES = ("fidelity", "solution_error", "velocity_error")
+"""The columns that scoring adds. The last is another name for the one before it."""
+
+
+class NormGuess(NamedTuple):
+    """Two numbers about the solution Y of L Y = B, and where they came from."""
+
+    norm: float
+    """|Y| / |B|."""
+    solution_probability: float
+    """The share of |Y|^2 that lies in the entries which hold the user's answer."""
+    source: str
+
+
+class Priors(NamedTuple):
+    """What a solver may be told about a system in advance. Each is computed when it is called."""
+
+    sigma_min: Callable[[], float]
+    """A lower bound on the singular values of L."""
+    conditioning: Callable[[], Conditioning]
+    norm_guess: Callable[[], NormGuess]
+    """A guess that rests on no solution of the system."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +56,8 @@ class Solution:
     """By file name, any other content."""
     notes: Mapping[str, Any] = field(default_factory=dict)
     """Further keys of summary.json. A `stop_reason` also goes into runs.csv."""
+    row_states: Mapping[str, Iterable[Amplitudes]] = field(default_factory=dict)
+    """By a table's name, a state for each of its rows. The workflow adds each state's scores."""
 
 
 class Needs(NamedTuple):
@@ -63,21 +87,19 @@ class Solver(Value):
     circuit_keys: ClassVar[tuple[str, ...]] = ()
     """The keys that choose the circuit. A figure against noise has a panel for each circuit."""
 
-    def solve(
-        self, problem: Problem, decomposition: str, system: "LoadedSystem", trace: list[float]
-    ) -> Solution:
+    def solve(self, encoded: "EncodedSystem", priors: Priors, trace: list[float]) -> Solution:
         """Solve the system. Costs that are appended to `trace` are saved even if this raises."""
         raise NotImplementedError
 
-    def obstacles(self, problem: Problem, decomposition: str) -> Iterator[str]:
-        """Why this run cannot be made on a problem whose matrix can be built."""
+    def feasibility_errors(self, system: LinearSystem, decomposition: str) -> Iterator[str]:
+        """Why this run cannot be made on a system whose matrix can be built."""
         return iter(())
 
     def idle_keys(self) -> dict[str, str]:
         """The keys that differ from their defaults and cannot act on this run, each with why."""
         return {}
 
-    def needs(self, problem: Problem, decomposition: str) -> Needs:
+    def needs(self, system: LinearSystem, decomposition: str) -> Needs:
         """The time and memory to plan for."""
         return Needs()
 
@@ -89,11 +111,13 @@ class Solver(Value):
         """A few words for the name of the run's folder."""
         return []
 
-    def plugin_modules(self) -> list[str]:
-        """The user's own modules that the run calls."""
+    def extra_modules(self) -> list[str]:
+        """The user's own modules and the optional libraries that the run calls."""
         return []
 
-    def circuits(self, problem: Problem, decomposition: str) -> Mapping[str, "Netlist"]:
+    def circuits(
+        self, system: LinearSystem, decomposition: str, priors: Priors
+    ) -> Mapping[str, "Netlist"]:
         """By name, the circuits that are known before a run, for `export`."""
         return {}
 

@@ -13,7 +13,7 @@ from burgersflow.values.validation import Value
 V = TypeVar("V", bound=Value)
 
 SOLVERS: dict[str, type[Solver]] = {
-    folder.name: import_module(f"{solvers.__name__}.{folder.name}.plug").SOLVER
+    folder.name: import_module(f"{solvers.__name__}.{folder.name}.adapter").SOLVER
     for folder in pkgutil.iter_modules(solvers.__path__)
     if folder.ispkg
 }

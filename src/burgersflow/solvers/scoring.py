@@ -1,29 +1,100 @@
-"""Turn a state into a velocity in physical units, and say how far off it is."""
+"""Score a solver's state against the classical solution. No solver imports this."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from burgersflow.model.problem import Problem
-from burgersflow.model.system import right_hand_side, velocity_of
+from burgersflow.model.carleman import as_carleman
+from burgersflow.model.classical import classical_solution
+from burgersflow.solvers.encoding import EncodedSystem
+from burgersflow.solvers.interface import SCORES
 from burgersflow.values.arrays import Amplitudes, Reals
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-def recover_velocity(problem: Problem, operator: csr_array, state: Amplitudes) -> Reals:
-    """u[time step, grid point], the real part of the first-order block of Y.
 
-    Y = x <Lx|B> / <Lx|Lx> is the multiple of the state x with the least residual. This fixes norm,
-    sign and phase without a classical solve.
+@dataclass(frozen=True, eq=False, repr=False)
+class ScoredSolution:
+    """A solver's answer beside the classical one. The result of every solver starts with this.
+
+    Attributes:
+        problem: The problem that was solved.
+        state: The normalised state that the solver prepared.
+        solution: The answer that it holds, in the user's units: u[time level, grid point].
+        classical_solution: The same from the classical solution of the linear system.
+        fidelity: The squared overlap of `state` with that solution, over the whole padded vector.
+        solution_error: The relative 2-norm error of `solution` against `classical_solution`.
     """
-    image = operator @ state.real + 1j * (operator @ state.imag)
-    scale = np.vdot(image, right_hand_side(problem)) / np.vdot(image, image)
-    return velocity_of(problem, (scale * state).real)
+
+    solver_name: ClassVar[str] = "solver"
+    problem: Any
+    state: Amplitudes
+    solution: Reals
+    classical_solution: Reals
+    fidelity: float
+    solution_error: float
+
+    @property
+    def velocity(self) -> Reals:
+        """Another name for `solution`."""
+        return self.solution
+
+    @property
+    def classical_velocity(self) -> Reals:
+        """Another name for `classical_solution`."""
+        return self.classical_solution
+
+    @property
+    def velocity_error(self) -> float:
+        """Another name for `solution_error`."""
+        return self.solution_error
+
+    def plot(self) -> "Figure":
+        """Draw the solution beside the classical one, as a Matplotlib figure."""
+        from burgersflow.figures import interactive  # loads Matplotlib
+
+        return interactive.solution(
+            self.problem.t,
+            self.problem.x,
+            self.classical_solution,
+            self.solution,
+            fidelity=self.fidelity,
+            error=self.solution_error,
+            solver=self.solver_name,
+            units=self.problem.units,
+        )
 
 
-def fidelity(state: Amplitudes, classical: Reals) -> float:
-    """|<x|Y>|^2 / <Y|Y>, over the whole padded vector."""
-    return float(abs(np.vdot(state, classical)) ** 2 / np.vdot(classical, classical))
+class Scorer:
+    """Scores any number of states on one system, which it solves classically once."""
+
+    def __init__(self, encoded: EncodedSystem) -> None:
+        self._encoded = encoded
+        self._vector = classical_solution(as_carleman(encoded.system, "a score"))
+        self._answer = encoded.system.decode(self._vector)
+
+    def __call__(self, state: Amplitudes) -> ScoredSolution:
+        """A normalised state with its answer and its scores."""
+        answer, vector = self._encoded.answer_in(state), self._vector
+        fidelity = abs(np.vdot(state, vector)) ** 2 / np.vdot(vector, vector).real
+        error = np.linalg.norm(answer - self._answer) / np.linalg.norm(self._answer)
+        problem = self._encoded.system.problem
+        return ScoredSolution(problem, state, answer, self._answer, float(fidelity), float(error))
+
+    def columns(self, state: Amplitudes) -> dict[str, float]:
+        """The scores of a state, under their names in the tables."""
+        return score_columns(self(state))
+
+    def rows(
+        self, rows: Iterable[Mapping[str, Any]], states: Iterable[Amplitudes]
+    ) -> list[dict[str, Any]]:
+        """The rows of a table, each with the scores of its state."""
+        return [{**row, **self.columns(state)} for row, state in zip(rows, states, strict=True)]
 
 
-def velocity_error(velocity: Reals, classical_velocity: Reals) -> float:
-    """The relative 2-norm error over all time steps."""
-    return float(np.linalg.norm(velocity - classical_velocity) / np.linalg.norm(classical_velocity))
+def score_columns(scored: ScoredSolution) -> dict[str, float]:
+    """A solution's scores, under their names in the tables."""
+    return {name: getattr(scored, name) for name in SCORES}

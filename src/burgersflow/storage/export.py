@@ -6,11 +6,12 @@ from typing import Literal
 
 from burgersflow.circuits.rhs.preparation import rhs_netlist
 from burgersflow.decomposition.methods import Method, decompose
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.resources.assessment import verified_circuits
 from burgersflow.resources.assumptions import ResourceSettings
 from burgersflow.resources.qelib1 import in_qelib1
 from burgersflow.solvers.interface import Solver
+from burgersflow.solvers.priors import priors_of
 from burgersflow.storage.circuit_files import write_qasm, write_qpy, write_term_qasm
 from burgersflow.storage.files import write_csv, write_json
 from burgersflow.storage.job_files import coefficient_table
@@ -45,16 +46,16 @@ def export(
     """
     if folder.exists() and any(folder.iterdir()):
         raise FileExistsError(f"{folder}: is not empty; give a new folder")
-    terms = decompose(problem, decomposition)
-    circuits = verified_circuits(problem, terms, settings)
+    system, terms = problem.system, decompose(problem, decomposition)
+    circuits = verified_circuits(system, terms, settings)
     others = {"encoding": circuits.whole.netlist()}
     notes = [f"Wrote {len(terms)} terms and the whole-matrix encoding to {folder}"]
     if problem.n_x <= MAX_EXPORTED_GRID:
-        others["ub"] = rhs_netlist(problem)
+        others["ub"] = rhs_netlist(system)
     else:
         notes.append(f"U_b is left out: it is written up to n_x = {MAX_EXPORTED_GRID}")
     for solver in solvers:
-        if not (own := solver.circuits(problem, decomposition)):
+        if not (own := solver.circuits(system, decomposition, priors_of(system))):
             raise ValueError(f"{solver.name} has no circuit before it is run; see its run's folder")
         others |= own
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from burgersflow.decomposition.terms import Term
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.storage.files import read_json
 from burgersflow.values.arrays import Reals
 

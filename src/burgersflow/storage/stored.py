@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.solvers.interface import Solver
 from burgersflow.solvers.registry import SOLVERS
 from burgersflow.storage.axes import flat
@@ -47,7 +47,11 @@ class StoredJob:
 
     @property
     def metrics(self) -> dict[str, Any]:
-        return dict(self.summary["metrics"])
+        """The job's metrics. A kept run may know its `solution_error` only by the other name."""
+        metrics = dict(self.summary["metrics"])
+        if "velocity_error" in metrics:
+            metrics.setdefault("solution_error", metrics["velocity_error"])
+        return metrics
 
     @property
     def finished(self) -> bool:

@@ -5,6 +5,7 @@ find the faults behind those, the faulty keys are taken out and the rest is vali
 """
 
 import re
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -139,3 +140,17 @@ def validated(model: type[V], given: Mapping[str, Any]) -> V:
     if faults:
         raise ValueError("\n".join(faults))
     return value
+
+
+class Explaining(type(Value)):  # type: ignore[misc]
+    """A metaclass for a value that users make in Python, by calling its class.
+
+    That call raises a ValueError with a line for each fault, and gives each of the value's
+    `cautions` as a RuntimeWarning. Validating a config calls no class, and so does neither.
+    """
+
+    def __call__(cls, /, **settings: Any) -> Any:
+        value: Any = validated(cls, settings)
+        for caution in value.cautions:
+            warnings.warn(caution, RuntimeWarning, stacklevel=2)
+        return value

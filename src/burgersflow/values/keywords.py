@@ -60,9 +60,6 @@ def _keyword(name: str, field: FieldInfo) -> Parameter:
 
 
 def show_keywords(model: Any, fields: Mapping[str, FieldInfo]) -> None:
-    """Make `help` and `inspect` list these fields as the keywords of a class and its `__init__`."""
+    """Make `help` and `inspect` list these fields as the keywords of a class."""
     keywords = [_keyword(name, field) for name, field in fields.items()]
     model.__signature__ = Signature(keywords)
-    model.__init__.__signature__ = Signature(
-        [Parameter("self", Parameter.POSITIONAL_ONLY), *keywords]
-    )

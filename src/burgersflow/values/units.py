@@ -1,5 +1,6 @@
 """The physical units of x, t and u, and the axis labels that name them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -33,3 +34,9 @@ PAPERS_UNITS = Units("m", "s", "m/s")
 def with_unit(quantity: str, unit: str) -> str:
     """Return the label of an axis."""
     return f"{quantity} ({unit})" if unit else quantity
+
+
+def shared_units(every: Iterable[Units]) -> Units:
+    """Return the units that several problems have in common: none, unless all have the same."""
+    distinct = set(every)
+    return distinct.pop() if len(distinct) == 1 else Units()

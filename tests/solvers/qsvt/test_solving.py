@@ -13,9 +13,10 @@ from burgersflow import Problem, build_system, solve_qsvt
 from burgersflow.circuits.verification.verdict import VerificationError
 from burgersflow.model import classical
 from burgersflow.resources.lowering import lower_netlist
-from burgersflow.solvers.loading import load_system
+from burgersflow.solvers import priors
+from burgersflow.solvers.encoding import encode_system
 from burgersflow.solvers.qsvt import phases, solver
-from burgersflow.solvers.qsvt.attempt import Attempt
+from burgersflow.solvers.qsvt.circuit import QsvtCircuit
 from burgersflow.solvers.qsvt.polynomials import Polynomial
 from burgersflow.solvers.qsvt.settings import QsvtSettings
 
@@ -126,7 +127,9 @@ def test_the_circuit_is_one_attempt_and_its_counts_are_those_of_its_gates(method
 @pytest.mark.parametrize("method", METHODS)
 def test_the_success_probability_follows_from_the_norm(method):
     p = Problem()
-    outcome = solver.run_qsvt(p, "compact", QsvtSettings(method=method), load_system(p, "compact"))
+    outcome = solver.run_qsvt(
+        encode_system(p.system, "compact"), priors.priors_of(p.system), QsvtSettings(method=method)
+    )
     norm = np.linalg.norm(dense_solution(p)[0]) / np.linalg.norm(build_system(p).rhs)
     assert outcome.sizes.norm == pytest.approx(norm, rel=1e-3)
     predicted = outcome.attempt.design.success_probability(outcome.sizes._replace(norm=norm))
@@ -134,25 +137,26 @@ def test_the_success_probability_follows_from_the_norm(method):
 
 
 def test_the_solver_never_steps_through_its_own_problem(monkeypatch):
-    stepped, trajectory = [], classical.Stepper.trajectory
-    monkeypatch.setattr(
-        classical.Stepper,
-        "trajectory",
-        lambda self: stepped.append(self.problem) or trajectory(self),
-    )
-    p = Problem(n_x=8)
-    solver.run_qsvt(p, "compact", QsvtSettings(), load_system(p, "compact"))
-    assert [(each.n_x, each.alpha) for each in stepped] == [(4, 1)]
+    stepped = []
+
+    def recorded(system):
+        stepped.append(system)
+        return classical.trajectory(system)
+
+    monkeypatch.setattr(priors, "trajectory", recorded)
+    system = Problem(n_x=8).system
+    solver.run_qsvt(encode_system(system, "compact"), priors.priors_of(system), QsvtSettings())
+    assert [(each.slot_size, each.alpha) for each in stepped] == [(4, 1)]
 
 
 def test_a_wrong_u_b_is_caught(monkeypatch):
-    build = Attempt.__init__
+    build = QsvtCircuit.__init__
 
     def spoilt(self, design):
         build(self, design)
         self.loading.gates.pop(0)
 
-    monkeypatch.setattr(Attempt, "__init__", spoilt)
+    monkeypatch.setattr(QsvtCircuit, "__init__", spoilt)
     with pytest.raises(VerificationError, match="U_b misses"):
         solve_qsvt(Problem())
 

@@ -32,7 +32,7 @@ COUNTS = {
 @pytest.mark.parametrize("number", range(1, 20))
 def test_the_counts_of_sim_et_al(number):
     (expected,) = (counts for numbers, counts in COUNTS.items() if number in numbers)
-    ansatz = build_ansatz(f"sim{number}", Problem(n_x=2, n_t=2), L)
+    ansatz = build_ansatz(f"sim{number}", Problem(n_x=2, n_t=2).system, L)
     assert (ansatz.circuit.num_parameters, ansatz.two_qubit_gates) == expected
 
 

@@ -19,7 +19,7 @@ WEAK = {"n_x": 4, "n_t": 4, "length": 6, "t_final": 0.5, "initial": "sin(x)/3 + 
 def test_every_engine_finds_the_cost_of_the_dense_formula(engine, seed):
     p = Problem(**reference.random_settings(seed, 4, 2, 2))
     objective = Objective(p, layers=1, engine=engine)
-    theta, u_b = reference.angles(objective.num_parameters), Operator(prepare_rhs(p)).data
+    theta, u_b = reference.angles(objective.num_parameters), Operator(prepare_rhs(p.system)).data
     expected = reference.local_cost(build_system(p).matrix.toarray(), u_b, objective.state(theta))
     assert objective.value(theta) == pytest.approx(expected, abs=1e-10)
 

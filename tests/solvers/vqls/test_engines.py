@@ -52,7 +52,7 @@ def test_each_hadamard_test_gives_its_beta_and_its_deltas(uneven, backend):
     objective = Objective(p, layers=1, engine="hadamard", backend=backend)
     theta = angles(objective.num_parameters)
     state = Statevector(objective.ansatz.assign_parameters(theta)).data
-    undo = Operator(prepare_rhs(p)).data.conj().T
+    undo = Operator(prepare_rhs(p.system)).data.conj().T
     images = [undo @ (term.matrix() @ state) for term in decompose(p)]
     mean_z = 1 - 2 * np.bitwise_count(np.arange(64)) / 6
     points = objective.forms.elementary.angles(theta)[np.newaxis]

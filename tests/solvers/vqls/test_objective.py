@@ -9,7 +9,7 @@ from scipy.sparse import eye_array
 from burgersflow import Objective, Problem
 from burgersflow.circuits.rhs.preparation import prepare_rhs
 from burgersflow.simulator import products, program, schedule
-from burgersflow.solvers.loading import LoadedSystem
+from burgersflow.solvers.encoding import EncodedSystem
 from burgersflow.solvers.vqls.variance import gradient_variance
 
 import reference
@@ -26,7 +26,7 @@ def test_cost_matches_qiskit_and_gradient_matches_finite_differences(uneven, siz
     theta = angles(objective.num_parameters)
     state = Statevector(objective.ansatz.assign_parameters(theta)).data
     expected = reference.local_cost(
-        reference.padded_matrix(p), Operator(prepare_rhs(p)).data, state
+        reference.padded_matrix(p), Operator(prepare_rhs(p.system)).data, state
     )
 
     cost, gradient = objective.value_and_gradient(theta)
@@ -91,7 +91,9 @@ def test_gradient_variance_of_a_known_landscape():
     circuit = QuantumCircuit(4)
     for qubit, angle in enumerate(ParameterVector("a", 4)):
         circuit.ry(angle, qubit)
-    system = LoadedSystem(eye_array(16, format="csr"), QuantumCircuit(4))
+    system = EncodedSystem(
+        Problem(n_x=2, n_t=2).system, "compact", eye_array(16, format="csr"), QuantumCircuit(4)
+    )
     objective = Objective(Problem(n_x=2, n_t=2), circuit, system=system)
     variance, error = gradient_variance(objective, 2000)
     assert abs(variance - 1 / 8 / 4**2) < 3 * error < 0.05 * variance

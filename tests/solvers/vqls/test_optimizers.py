@@ -10,7 +10,7 @@ from scipy.sparse import eye_array
 
 from burgersflow import Objective, Problem, solve
 from burgersflow.circuits.rhs.preparation import prepare_rhs
-from burgersflow.solvers.loading import LoadedSystem
+from burgersflow.solvers.encoding import EncodedSystem
 from burgersflow.solvers.vqls.engines.exact import ExactEngine
 from burgersflow.solvers.vqls.optimizers.descent import descend
 from burgersflow.solvers.vqls.optimizers.options import OPTIMIZERS, Nft, Spsa
@@ -44,7 +44,9 @@ def test_one_start_one_budget_one_counter(monkeypatch, name):
 
 def test_nft_is_exact_where_the_cost_is_a_sine():
     """That takes a unitary matrix. Otherwise the cost is a ratio, and NFT misses its minimum."""
-    system = LoadedSystem(eye_array(4, format="csr"), prepare_rhs(SMALL))
+    system = EncodedSystem(
+        SMALL.system, "compact", eye_array(4, format="csr"), prepare_rhs(SMALL.system)
+    )
     objective = Objective(SMALL, "sim1", 1, system=system)
     assert descend(objective, Nft(maxiter=40), angles(4), seed=0, allowance=None)[0].cost < 1e-12
 

@@ -7,8 +7,8 @@ from qiskit.quantum_info import Statevector
 from scipy.sparse.linalg import spsolve
 
 from burgersflow import Problem, build_system, solve
-from burgersflow.solvers.scoring import recover_velocity
-from burgersflow.solvers.vqls import solver
+from burgersflow.solvers import scoring
+from burgersflow.solvers.encoding import encode_system
 
 import reference
 
@@ -25,7 +25,7 @@ def test_norm_sign_and_phase_are_recovered(uneven):
     p = uneven()
     exact = dense_solution(p)
     state = np.exp(2.1j) * exact / np.linalg.norm(exact)
-    velocity = recover_velocity(p, build_system(p).matrix, state)
+    velocity = encode_system(p.system, "compact").answer_in(state)
     assert_allclose(velocity, exact.reshape(2, -1)[:, :4], atol=1e-14)
 
 
@@ -60,7 +60,7 @@ def test_seeds_fix_the_starts():
 
 def test_a_wrong_classical_solution_changes_only_the_scores(monkeypatch):
     honest = solve(Problem(), restarts=4, **SHORT)
-    monkeypatch.setattr(solver, "classical_solution", lambda problem: np.arange(128.0))
+    monkeypatch.setattr(scoring, "classical_solution", lambda problem: np.arange(128.0))
     misled = solve(Problem(), restarts=4, **SHORT)
     assert_array_equal(misled.trace, honest.trace)
     assert_array_equal(misled.velocity, honest.velocity)
@@ -100,7 +100,7 @@ def test_warm_starts_share_the_budget_and_see_no_solution(monkeypatch, warm_star
     honest = solve(Problem(), warm_start=warm_start, **settings)
     assert honest.evaluations == 1 + sum(r.evaluations for r in honest.restarts) <= 61
     assert honest.trace[0] != solve(Problem(), **settings).trace[0]
-    monkeypatch.setattr(solver, "classical_solution", lambda problem: np.arange(128.0))
+    monkeypatch.setattr(scoring, "classical_solution", lambda problem: np.arange(128.0))
     assert_array_equal(solve(Problem(), warm_start=warm_start, **settings).trace, honest.trace)
 
 

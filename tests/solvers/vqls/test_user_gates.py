@@ -159,7 +159,7 @@ def free_around(gate):
 
 
 def cost_of(state):
-    preparation = Operator(prepare_rhs(PROBLEM)).data
+    preparation = Operator(prepare_rhs(PROBLEM.system)).data
     return reference.local_cost(reference.padded_matrix(PROBLEM), preparation, state)
 
 

@@ -8,12 +8,11 @@ from qiskit.circuit import Parameter, ParameterVector
 from qiskit.quantum_info import Statevector
 
 from burgersflow import Problem, solve
-from burgersflow.config.feasibility import solver_obstacles
-from burgersflow.model.regridding import coarser
+from burgersflow.config.feasibility import solver_errors
+from burgersflow.solvers.vqls.adapter import Vqls
 from burgersflow.solvers.vqls.ansatz.build import build_ansatz
 from burgersflow.solvers.vqls.ansatz.growth import by_role, carry, layer_placements
 from burgersflow.solvers.vqls.ansatz.names import ANSATZE, WITHOUT_IDLE_LAYER
-from burgersflow.solvers.vqls.plug import Vqls
 
 import reference
 
@@ -54,7 +53,7 @@ def restless(num_qubits, layers):
 
 
 def assert_states_are_kept(name, problem, layers):
-    ansatze = [build_ansatz(name, problem, count) for count in range(1, layers + 1)]
+    ansatze = [build_ansatz(name, problem.system, count) for count in range(1, layers + 1)]
     for old, new, placement in zip(
         ansatze, ansatze[1:], layer_placements(ansatze, name), strict=False
     ):
@@ -82,7 +81,7 @@ def test_carleman_keeps_the_state_as_its_rank_and_its_time_modes_grow(uneven, si
 
 @pytest.mark.parametrize("name", ["ry_cry", "sim18", "carleman"])
 def test_an_idle_layer_goes_last(name):
-    old, new = (build_ansatz(name, Problem(), layers) for layers in (2, 3))
+    old, new = (build_ansatz(name, Problem().system, layers) for layers in (2, 3))
     (placement,) = layer_placements([old, new], name)
     assert placement == by_role(old, new)
     names = [
@@ -104,19 +103,20 @@ def test_a_run_goes_on_from_the_cost_that_it_reached(ansatz):
 def test_an_ansatz_without_an_idle_layer_is_refused(name):
     cause = "would lose its progress"
     with pytest.raises(ValueError, match=cause):
-        layer_placements([build_ansatz(name, SMALL, layers) for layers in (1, 2)], name)
+        layer_placements([build_ansatz(name, SMALL.system, layers) for layers in (1, 2)], name)
     settings = {"ansatz": name, "warm_start": "layers"}
     with pytest.raises(ValueError, match=cause):
         solve(SMALL, layers=2, **settings)
-    (obstacle,) = solver_obstacles(SMALL, "compact", Vqls(layers=2, **settings))
+    (obstacle,) = solver_errors(SMALL, "compact", Vqls(layers=2, **settings))
     assert cause in obstacle
-    assert not list(solver_obstacles(SMALL, "compact", Vqls(layers=1, **settings)))
+    assert not list(solver_errors(SMALL, "compact", Vqls(layers=1, **settings)))
 
 
 def test_a_coarser_problem_differs_only_in_its_grid(uneven):
     fine = uneven(8, 4, 3)
-    coarse = coarser(fine, fine.n_t // 2)
-    assert (coarse.n_x, coarse.n_t) == (4, 2)
-    assert (coarse.length, coarse.t_final) == pytest.approx((fine.length, fine.t_final))
-    grid = {"n_x", "n_t", "dx", "dt", "initial"}
-    assert coarse.model_dump(exclude=grid) == fine.model_dump(exclude=grid)
+    coarse = fine.system.coarsened(fine.n_t // 2)
+    keys = {"n_x": 4, "n_t": 2, "alpha": 3, "nu": fine.nu, "initial": "1"}
+    expected = Problem(**keys, length=fine.length, t_final=fine.t_final)
+    assert abs(coarse.matrix() - expected.system.matrix()).max() < 1e-14
+    pairs = fine.initial_velocity().reshape(-1, 2)
+    assert 2 * coarse.ode.initial() ** 2 == pytest.approx((pairs**2).sum(axis=1))

@@ -21,9 +21,7 @@ from scipy.linalg import block_diag, qr
 
 from burgersflow.circuits.gates.netlist import Netlist, undo
 from burgersflow.circuits.gates.ry_tree import append_tree
-from burgersflow.equations.stencils import f0
-from burgersflow.model.carleman import step_weights
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.model.scheme import ends_of_a_step
 from burgersflow.values.arrays import Reals
 
@@ -58,12 +56,12 @@ def _rotation_matrix(angle: float) -> Reals:
     return np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]])
 
 
-def _mps_tensors(problem: Problem, initial: Reals, profiles: Sequence[Reals]) -> list[Reals]:
+def _mps_tensors(system: CarlemanSystem, initial: Reals, profiles: Sequence[Reals]) -> list[Reals]:
     """The MPS's tensors, each indexed by [left bond, value of some qubits, right bond]."""
-    sinusoids = [product.forcing.sinusoid for product in f0(problem)]
+    sinusoids = [product.sinusoid for product in system.ode.forcings]
     head = _bits(1 + 2 * len(sinusoids)) + _BITS_BEYOND_THE_BOND
-    if None in sinusoids or problem.layout.time_bits <= head:
-        in_time = np.column_stack([np.eye(problem.n_t, 1), *step_weights(problem)])
+    if None in sinusoids or system.layout.time_bits <= head:
+        in_time = np.column_stack([np.eye(system.n_t, 1), *system.step_weights()])
         return [in_time[np.newaxis], np.array([initial, *profiles])[..., np.newaxis]]
 
     # The bond holds whether all bits so far are 0, and the real and imaginary part of each weight.
@@ -71,15 +69,15 @@ def _mps_tensors(problem: Problem, initial: Reals, profiles: Sequence[Reals]) ->
     in_time_parts: list[Reals] = [np.eye(1 << head, 1)]
     in_space = [initial.copy()]
     for (frequency, phase), profile in zip(filter(None, sinusoids), profiles, strict=True):
-        steps.append(frequency * problem.dt)
+        steps.append(frequency * system.dt)
         weights = np.zeros(len(levels), complex)
-        for lag, share in ends_of_a_step(problem.scheme):
-            weights += share * problem.dt * np.exp(1j * (steps[-1] * (levels - lag) + phase))
+        for lag, share in ends_of_a_step(system.scheme):
+            weights += share * system.dt * np.exp(1j * (steps[-1] * (levels - lag) + phase))
         in_time_parts += [weights.real, weights.imag]
         in_space += [profile, 0 * profile]
         in_space[0] -= weights[0].real * profile  # level 0 has no forcing
     tensors = [np.column_stack(in_time_parts)[np.newaxis]]
-    for bit in range(head, problem.layout.time_bits):
+    for bit in range(head, system.layout.time_bits):
         if_set = block_diag(0, *(_rotation_matrix(math.ldexp(step, bit)) for step in steps))
         tensors.append(np.stack([np.eye(len(if_set)), if_set], axis=1))
     return [*tensors, np.array(in_space)[..., np.newaxis]]
@@ -101,11 +99,11 @@ def _as_matrix(tensor: Reals) -> Reals:
 
 
 def mps_preparation(
-    problem: Problem, initial: Reals, profiles: Sequence[Reals], slot: Sequence[int]
+    system: CarlemanSystem, initial: Reals, profiles: Sequence[Reals], slot: Sequence[int]
 ) -> MpsPreparation:
     """The circuit for `initial` at time 0, and each product's profile at the later times."""
-    qubits = [*problem.layout.time.qubits, *slot]
-    first, *others = _mps_tensors(problem, initial, profiles)
+    qubits = [*system.layout.time.qubits, *slot]
+    first, *others = _mps_tensors(system, initial, profiles)
     reflections: list[HouseholderReflection] = []
     start, carried = len(qubits), np.ones((1, 1))
     # From the last tensor back, each is made an isometry. What remains joins the one before it.

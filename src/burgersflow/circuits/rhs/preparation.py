@@ -11,9 +11,9 @@ from burgersflow.circuits.rhs.mps_preparation import append_mps, mps_preparation
 from burgersflow.circuits.verification.simulation import final_state
 from burgersflow.circuits.verification.verdict import TOLERANCE, VerificationError
 from burgersflow.decomposition.conditions import Pattern, bit_pattern
-from burgersflow.equations.stencils import f0
+from burgersflow.model.carleman import NOTHING_TO_PREPARE, CarlemanSystem, as_carleman
 from burgersflow.model.layout import Layout
-from burgersflow.model.problem import MAX_MATRIX_QUBITS, Problem
+from burgersflow.model.linear import MAX_MATRIX_QUBITS, LinearSystem
 from burgersflow.values.arrays import Reals
 
 
@@ -44,42 +44,47 @@ def order_weights(layout: Layout, initial: Reals) -> Reals:
 
 
 def append_first_slot(
-    net: Netlist, problem: Problem, initial: Reals, profiles: Sequence[Reals], slot: Sequence[int]
+    net: Netlist,
+    system: CarlemanSystem,
+    initial: Reals,
+    profiles: Sequence[Reals],
+    slot: Sequence[int],
 ) -> None:
     """Prepare the time, the order and slot 0, from u0 / scale and the forcing's profiles."""
-    layout = problem.layout
+    layout = system.layout
     weights = order_weights(layout, initial)
     if not profiles:
         append_tree(net, weights, layout.order.qubits)
         append_tree(net, initial, slot)
         return
-    mps = mps_preparation(problem, np.linalg.norm(weights) * initial, profiles, slot)
+    mps = mps_preparation(system, np.linalg.norm(weights) * initial, profiles, slot)
     if not mps.amplitudes.any():
-        raise ValueError("the initial condition and the forcing vanish at every point of the grid")
+        raise ValueError(NOTHING_TO_PREPARE)
     append_mps(net, mps)
     append_tree(net, weights, layout.order.qubits, at_time_zero(layout))
 
 
-def rhs_netlist(problem: Problem) -> Netlist:
-    """The gates of `prepare_rhs(problem)`, as a netlist."""
-    if problem.alpha * problem.n_x > 1 << MAX_MATRIX_QUBITS:
-        raise ValueError(f"U_b would take more than {problem.alpha * problem.n_x:,} rotations")
-    layout, initial = problem.layout, problem.initial_velocity() / problem.scale
-    net, profiles = Netlist(layout.num_qubits), [product.profile for product in f0(problem)]
-    append_first_slot(net, problem, initial, profiles, layout.slot(0).qubits)
-    for k in range(1, problem.alpha):
+def rhs_netlist(system: LinearSystem) -> Netlist:
+    """The gates of `prepare_rhs(system)`, as a netlist."""
+    system = as_carleman(system, "the structured U_b")
+    if system.alpha * system.slot_size > 1 << MAX_MATRIX_QUBITS:
+        raise ValueError(f"U_b would take more than {system.alpha * system.slot_size:,} rotations")
+    layout, initial = system.layout, system.ode.initial()
+    net, profiles = Netlist(layout.num_qubits), [product.profile for product in system.ode.forcings]
+    append_first_slot(net, system, initial, profiles, layout.slot(0).qubits)
+    for k in range(1, system.alpha):
         append_tree(net, initial, layout.slot(k).qubits, live_patterns(layout, k))
     return net
 
 
-def prepare_rhs(problem: Problem) -> QuantumCircuit:
+def prepare_rhs(system: LinearSystem) -> QuantumCircuit:
     """Build U_b: an RY tree on the order register, then one that loads u0 on each slot.
 
     Order j has amplitude |u0 / scale|^j. Slot k is loaded where the order register holds k or more,
     and is left alone elsewhere. With a forcing, the time and slot 0 are prepared first, as a matrix
     product state. The local cost depends on all of U_b, not just on its first column.
     """
-    return rhs_netlist(problem).to_qiskit("U_b")
+    return rhs_netlist(system).to_qiskit("U_b")
 
 
 def check_preparation(circuit: QuantumCircuit, rhs: Reals) -> float:

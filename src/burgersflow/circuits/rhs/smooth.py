@@ -18,45 +18,46 @@ from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.gates.ry_tree import append_tree
 from burgersflow.circuits.rhs.mps_preparation import mps_preparation
 from burgersflow.circuits.rhs.preparation import append_first_slot, live_patterns, order_weights
-from burgersflow.equations.stencils import f0
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.values.arrays import Reals
 
 
-def _forced_norm(problem: Problem, profiles: list[Reals]) -> float:
+def _forced_norm(system: CarlemanSystem, profiles: list[Reals]) -> float:
     """The 2-norm of the right-hand side after level 0, if the forcing had these profiles."""
     if not profiles:
         return 0.0
-    mps = mps_preparation(problem, 0 * profiles[0], profiles, problem.layout.slot(0).qubits)
+    mps = mps_preparation(system, 0 * profiles[0], profiles, system.layout.slot(0).qubits)
     return float(np.linalg.norm(mps.amplitudes))
 
 
-def rhs_norm(problem: Problem) -> float:
+def rhs_norm(system: CarlemanSystem) -> float:
     """The 2-norm of the right-hand side, which is not built."""
-    initial = problem.initial_velocity() / problem.scale
-    at_time_zero = np.linalg.norm(initial) * np.linalg.norm(order_weights(problem.layout, initial))
-    return math.hypot(at_time_zero, _forced_norm(problem, [each.profile for each in f0(problem)]))
+    initial = system.ode.initial()
+    at_time_zero = np.linalg.norm(initial) * np.linalg.norm(order_weights(system.layout, initial))
+    return math.hypot(
+        at_time_zero, _forced_norm(system, [each.profile for each in system.ode.forcings])
+    )
 
 
-def smoothing_error(problem: Problem, waves: int) -> float:
+def smoothing_error(system: CarlemanSystem, waves: int) -> float:
     """A bound on the part of the right-hand side that is lost with k >= `waves`, over its norm."""
-    initial = problem.initial_velocity() / problem.scale
+    initial = system.ode.initial()
     # Order j loses at most sqrt(j) times the share that u0 loses.
-    weights = order_weights(problem.layout, initial)
+    weights = order_weights(system.layout, initial)
     factor = np.linalg.norm(weights * np.sqrt(np.arange(1, len(weights) + 1)))
     at_time_zero = factor * np.linalg.norm(initial - low_pass(initial, waves))
-    rests = [each.profile - low_pass(each.profile, waves) for each in f0(problem)]
-    return math.hypot(at_time_zero, _forced_norm(problem, rests)) / rhs_norm(problem)
+    rests = [each.profile - low_pass(each.profile, waves) for each in system.ode.forcings]
+    return math.hypot(at_time_zero, _forced_norm(system, rests)) / rhs_norm(system)
 
 
-def smooth_rhs_netlist(problem: Problem, waves: int, *, clean: bool) -> Netlist:
+def smooth_rhs_netlist(system: CarlemanSystem, waves: int, *, clean: bool) -> Netlist:
     """U_b from the waves with k < `waves`, a power of two that is at most n_x / 2."""
-    layout, net = problem.layout, Netlist(problem.num_qubits, clean=clean)
-    initial = fourier_coefficients(problem.initial_velocity() / problem.scale, waves)
-    profiles = [fourier_coefficients(product.profile, waves) for product in f0(problem)]
-    append_first_slot(net, problem, initial, profiles, coefficient_qubits(layout.slot(0), waves))
+    layout, net = system.layout, Netlist(system.num_qubits, clean=clean)
+    initial = fourier_coefficients(system.ode.initial(), waves)
+    profiles = [fourier_coefficients(product.profile, waves) for product in system.ode.forcings]
+    append_first_slot(net, system, initial, profiles, coefficient_qubits(layout.slot(0), waves))
     append_fourier_series(net, layout.slot(0), waves, idle_is_zero=True)
-    for k in range(1, problem.alpha if initial.any() else 1):
+    for k in range(1, system.alpha if initial.any() else 1):
         slot = layout.slot(k)
         with net.computed(partial(net.mark_any, live_patterns(layout, k))) as live:
             append_tree(net, initial, coefficient_qubits(slot, waves), [{live: 1}])

@@ -18,8 +18,8 @@ from burgersflow.circuits.verification.trees import prepared_state
 from burgersflow.circuits.verification.verdict import TOLERANCE, VerificationError
 from burgersflow.decomposition.factors import Wave
 from burgersflow.decomposition.terms import ForcingTerm
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.model.entries import Entries
-from burgersflow.model.problem import Problem
 
 _ROUNDINGS_OF_AN_ANGLE = 8
 
@@ -77,7 +77,7 @@ def _allowed_error(term: ForcingTerm) -> float:
 
 
 def check_forcing(
-    problem: Problem, encoded: Sequence[tuple[ForcingTerm, Netlist]], states: Sequence[int]
+    system: CarlemanSystem, encoded: Sequence[tuple[ForcingTerm, Netlist]], states: Sequence[int]
 ) -> None:
     """Raise a VerificationError unless the circuits add up to the forcing's part of L.
 
@@ -90,7 +90,7 @@ def check_forcing(
     for circuit in circuits:
         for place, value in circuit.entries(sorted(rows)).items():
             excess[place] += value
-    entries = Entries(problem)
+    entries = Entries(system)
     for row in rows:
         for column, value in entries.forcing_row(row):
             excess[row, column] -= value

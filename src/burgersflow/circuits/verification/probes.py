@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from itertools import cycle, product
 from random import Random
 
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.model.entries import Entries
-from burgersflow.model.problem import Problem
 
 _UNIFORM_STATES = 256
 
@@ -42,21 +42,22 @@ def _monomials(order: int, width: int, gaps: Sequence[int], rng: Random) -> Iter
         rng.shuffle(points)
     yield from map(list, zip(*slots, strict=True))
     for point, gap, parity in product(_edge_values(width, rng), gaps, (0, 1)):
-        yield [point - gap * ((k + parity) % 2) for k in range(order)]
+        yield [(point - gap * ((k + parity) % 2)) % (1 << width) for k in range(order)]
 
 
-def probe_states(problem: Problem, seed: int) -> list[int]:
+def probe_states(system: CarlemanSystem, seed: int) -> list[int]:
     """The indices of the states to check, without repeats. The same seed gives the same list.
 
     Uniformly random ones come first. Then, for each Carleman order, come live states at each edge
     value of the time; each monomial at time 0 and at a later time; and near misses of live states.
     """
-    rng, layout, entries = Random(seed), problem.layout, Entries(problem)
-    gaps = sorted({1, *(abs(p - q) for p, q in problem.stencils().quadratic)})
+    rng, layout, entries = Random(seed), system.layout, Entries(system)
+    pairs = (term.factors for term in system.ode.terms_of(2))
+    gaps = sorted({1, *(abs(p.offset[0] - q.offset[0]) for p, q in pairs)})
     times = _edge_values(layout.time_bits, rng)
     later_times = cycle(time for time in times if time)
     states = [rng.getrandbits(layout.num_qubits) for _ in range(_UNIFORM_STATES)]
-    for order in range(1, problem.alpha + 1):
+    for order in range(1, system.alpha + 1):
         monomials = list(_monomials(order, layout.slot_bits, gaps, rng))
         states += [entries.index(time, rng.choice(monomials)) for time in times]
         for monomial in monomials:

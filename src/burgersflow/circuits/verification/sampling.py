@@ -12,8 +12,8 @@ from burgersflow.circuits.verification.recovery import run_restoring
 from burgersflow.circuits.verification.reversible import BasisStates, set_bits, transpose
 from burgersflow.circuits.verification.verdict import VerificationError
 from burgersflow.decomposition.terms import ForcingTerm, PermutationTerm
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.model.entries import Entries
-from burgersflow.model.problem import Problem
 
 _COMPLETION_STATES = 128
 """How many of the probe states test a whole permutation. These first ones are uniformly random."""
@@ -31,7 +31,9 @@ def _flagged_changes(start: BasisStates, end: BasisStates) -> dict[int, int]:
 
 
 def _check_entries(
-    problem: Problem, encoded: Sequence[tuple[PermutationTerm, Netlist]], states: Sequence[int]
+    system: CarlemanSystem,
+    encoded: Sequence[tuple[PermutationTerm, Netlist]],
+    states: Sequence[int],
 ) -> None:
     """Check the whole column and the whole row of each state, exactly.
 
@@ -39,8 +41,8 @@ def _check_entries(
     the upper right one. The sums are exact, because at large n_x the entries span so many orders
     of magnitude that any tolerance would hide the identity. Every term must act on some state.
     """
-    entries = Entries(problem)
-    start = BasisStates.of(states, problem.num_qubits + 1)  # with the flag at 0
+    entries = Entries(system)
+    start = BasisStates.of(states, system.num_qubits + 1)  # with the flag at 0
     for line, formula in (("column", entries.column), ("row", entries.row)):
         # For each state: the entries of its line, by row XOR column, as lists of numbers to add.
         parts: list[defaultdict[int, list[float]]] = [defaultdict(list) for _ in states]
@@ -82,7 +84,7 @@ def _check_completion(term: PermutationTerm, net: Netlist, states: Sequence[int]
 
 
 def check_sampled(
-    problem: Problem,
+    system: CarlemanSystem,
     terms: Sequence[PermutationTerm | ForcingTerm],
     nets: Sequence[Netlist],
     states: Sequence[int],
@@ -95,7 +97,7 @@ def check_sampled(
     encoded = [(term, net) for term, net in pairs if isinstance(term, PermutationTerm)]
     for term, net in encoded:
         _check_completion(term, net, states[:_COMPLETION_STATES])
-    _check_entries(problem, encoded, states)
-    if problem.parsed_equation.forcings:
+    _check_entries(system, encoded, states)
+    if system.ode.forcings:
         forced = [(term, net) for term, net in pairs if isinstance(term, ForcingTerm)]
-        check_forcing(problem, forced, states)
+        check_forcing(system, forced, states)

@@ -7,9 +7,9 @@ from scipy.integrate import DOP853, Radau
 from scipy.sparse import csc_array
 
 from burgersflow.diagnosis.sizes import Unresolved
-from burgersflow.diagnosis.spectrum import eigenvalues
-from burgersflow.equations.stencils import f0
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
+from burgersflow.model.ode import PolynomialODE
+from burgersflow.model.spectrum import eigenvalues
 from burgersflow.values.arrays import Integers, Reals
 
 MOST_WORK = 3e8
@@ -26,7 +26,7 @@ _FEWEST_STEPS, _MOST_LEVELS_IN_A_STEP = 64, 4
 _MOST_INTERPOLATED = 2**20  # values at a time
 
 
-class Cost(NamedTuple):
+class WorkPerCall(NamedTuple):
     """What an evaluation of the slope costs, with the integrator's own work on it."""
 
     explicit: float
@@ -34,49 +34,52 @@ class Cost(NamedTuple):
     """None if the Jacobian is too dear to factorise."""
 
 
-class Equations(Protocol):
+class InitialValueProblem(Protocol):
     """dy/dt = slope(t, y) from y = start, for unknowns of about the size 1."""
 
     start: Reals
     wanted: Integers
     """The entries of y that are kept at each time level."""
     fastest_rate: float
-    cost: Cost
+    cost: WorkPerCall
 
     def slope(self, t: float, y: Reals) -> Reals: ...
 
     def jacobian(self, t: float, y: Reals) -> csc_array: ...
 
 
-def fastest_rate(problem: Problem) -> float:
-    """The largest |eigenvalue| of F1, plus the damping that F2 adds where u / scale is 1."""
+def fastest_rate(ode: PolynomialODE) -> float:
+    """The largest |eigenvalue| of F1, plus the damping that the other terms add where v is 1."""
     angles = np.linspace(0, np.pi, 9)
     damping = np.zeros(len(angles))
-    for (p, q), weight in problem.stencils().quadratic.items():
-        damping += weight * (np.cos(p * angles) + np.cos(q * angles))
-    return float(np.abs(eigenvalues(problem)).max() + np.abs(damping).max())
+    for term in ode.terms:
+        if term.degree > 1:
+            damping += term.weight * sum(np.cos(sum(f.offset) * angles) for f in term.factors)
+    return float(np.abs(eigenvalues(ode)).max() + np.abs(damping).max())
 
 
-def forcing_factors(problem: Problem, t: float) -> list[float]:
-    """g(t) of each product in `f0`."""
+def forcing_factors(ode: PolynomialODE, t: float) -> list[float]:
+    """g(t) of each product of the forcing."""
     try:
-        return [float(product.g(np.array(t))) for product in f0(problem)]
+        return [float(forcing.g(np.array(t))) for forcing in ode.forcings]
     except ValueError as error:
         raise Unresolved(f"the ODE needs the forcing at all times, but {error}") from None
 
 
-def _longest_step(problem: Problem) -> float:
-    if all(product.forcing.sinusoid for product in f0(problem)):
+def _longest_step(system: CarlemanSystem) -> float:
+    if all(forcing.sinusoid for forcing in system.ode.forcings):
         return np.inf
-    return min(problem.t_final / _FEWEST_STEPS, _MOST_LEVELS_IN_A_STEP * problem.dt)
+    return min(system.t_final / _FEWEST_STEPS, _MOST_LEVELS_IN_A_STEP * system.dt)
 
 
-def _integrator(problem: Problem, equations: Equations, work: float) -> tuple[Any, float]:
+def _integrator(
+    system: CarlemanSystem, equations: InitialValueProblem, work: float
+) -> tuple[Any, float]:
     """SciPy's method that suits the equations, and how many slopes it may evaluate."""
-    stiffness, cost = equations.fastest_rate * problem.t_final, equations.cost
-    arguments = equations.slope, 0.0, equations.start, problem.t[-1]
+    stiffness, cost = equations.fastest_rate * system.t_final, equations.cost
+    arguments = equations.slope, 0.0, equations.start, system.t[-1]
     options: dict[str, Any] = {"rtol": _TOLERANCE, "atol": _TOLERANCE}
-    options["max_step"] = _longest_step(problem)
+    options["max_step"] = _longest_step(system)
     if _STIFF < stiffness <= _TOO_STIFF and cost.implicit:
         return Radau(*arguments, jac=equations.jacobian, **options), work / (cost.implicit + _CALL)
     most_calls = work / (cost.explicit + _CALL)
@@ -85,12 +88,12 @@ def _integrator(problem: Problem, equations: Equations, work: float) -> tuple[An
     return DOP853(*arguments, **options), most_calls
 
 
-def _levels(problem: Problem, equations: Equations, work: float) -> Reals:
-    integrator, most_calls = _integrator(problem, equations, work)
-    times, levels, done = problem.t, np.empty((problem.n_t, len(equations.wanted))), 1
+def _levels(system: CarlemanSystem, equations: InitialValueProblem, work: float) -> Reals:
+    integrator, most_calls = _integrator(system, equations, work)
+    times, levels, done = system.t, np.empty((system.n_t, len(equations.wanted))), 1
     levels[0] = equations.start[equations.wanted]
     batch = max(1, _MOST_INTERPOLATED // len(equations.start))
-    while done < problem.n_t:
+    while done < system.n_t:
         if integrator.nfev > most_calls:
             raise Unresolved("the ODE needs too many steps to solve accurately")
         integrator.step()
@@ -106,14 +109,14 @@ def _levels(problem: Problem, equations: Equations, work: float) -> Reals:
     return levels
 
 
-def integrate(problem: Problem, equations: Equations, work: float) -> Reals:
-    """y[time level, wanted entry] at the problem's time levels.
+def integrate(system: CarlemanSystem, equations: InitialValueProblem, work: float) -> Reals:
+    """y[time level, wanted entry] at the system's time levels.
 
     Raises:
         Unresolved: If that takes more than `work`, or the solution blows up.
     """
     try:
         with np.errstate(all="ignore"):
-            return _levels(problem, equations, work)
+            return _levels(system, equations, work)
     except RuntimeError:  # Radau's matrix is singular to rounding
         raise Unresolved("the ODE is too stiff to solve accurately") from None

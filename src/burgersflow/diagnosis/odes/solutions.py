@@ -1,6 +1,6 @@
-"""The velocities of the nonlinear ODE and of its Carleman truncations, in the user's units.
+"""The solutions of the nonlinear ODE and of its Carleman truncations, in the user's units.
 
-None depends on the problem's scale, so each is integrated for u over its own size.
+None depends on the scale, so each is integrated for v over its own size.
 """
 
 from contextlib import suppress
@@ -13,9 +13,7 @@ from burgersflow.diagnosis.odes.integration import MOST_WORK, integrate
 from burgersflow.diagnosis.odes.monomials import MonomialEquations
 from burgersflow.diagnosis.shares import distance
 from burgersflow.diagnosis.sizes import Unresolved
-from burgersflow.equations.stencils import f0
-from burgersflow.model.carleman import step_weights
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.values.arrays import Reals
 
 LOOK_AHEAD = 2
@@ -27,77 +25,83 @@ _NOISE = 1e-8
 _MOST_OVERESTIMATE = 100  # of the size of u, which loosens the tolerance by as much
 
 
-def _scaled(problem: Problem, size: float) -> Problem:
-    return problem.model_copy(update={"scale": size})
-
-
-def _likely_size(problem: Problem) -> float:
-    """The peak of u0, plus the most that each forcing adds up to if nothing damps it."""
-    size = float(np.abs(problem.initial_velocity()).max())
-    for weights, product in zip(step_weights(problem), f0(problem), strict=True):
-        size += problem.scale * np.abs(product.profile).max() * np.abs(weights.cumsum()).max()
+def _likely_size(system: CarlemanSystem) -> float:
+    """The peak of v(0), plus the most that each forcing adds up to if nothing damps it."""
+    size = float(np.abs(system.ode.initial()).max())
+    for weights, forcing in zip(system.step_weights(), system.ode.forcings, strict=True):
+        size += np.abs(forcing.profile).max() * np.abs(weights.cumsum()).max()
     return float(size) or 1.0
 
 
 @lru_cache(maxsize=2)
-def semi_discrete(problem: Problem, work: float = MOST_WORK) -> Reals:
-    """u[time level, grid point] of du/dt = F1 u + F2 (u ⊗ u) + F0(t). It must not be changed.
+def _nonlinear(system: CarlemanSystem, work: float) -> Reals:
+    """v[time level, index] of the ODE itself."""
+    size = _likely_size(system)
+    levels = size * integrate(system, whole_equation(system.ode.rescaled(size)), work)
+    peak = float(np.abs(levels).max())
+    if 0 < peak < size / _MOST_OVERESTIMATE:
+        levels = peak * integrate(system, whole_equation(system.ode.rescaled(peak)), work)
+    return levels
+
+
+def semi_discrete(system: CarlemanSystem, work: float = MOST_WORK) -> Reals:
+    """The fields of a system's nonlinear ODE at its time levels.
 
     Raises:
-        Unresolved: With the cause, if it cannot be had accurately within that work.
+        Unresolved: With the cause, if they cannot be had accurately within that work.
     """
-    size = _likely_size(problem)
-    scaled = _scaled(problem, size)
-    velocity = size * integrate(scaled, whole_equation(scaled), work)
-    peak = float(np.abs(velocity).max())
-    if 0 < peak < size / _MOST_OVERESTIMATE:
-        scaled = _scaled(problem, peak)
-        velocity = peak * integrate(scaled, whole_equation(scaled), work)
-    return velocity
+    return system.ode.decode(_nonlinear(system, work))
 
 
 @lru_cache(maxsize=2)
-def _partial_sums(problem: Problem, work: float) -> Reals:
-    """u[time level, order - 1, grid point] of an unforced problem, for orders up to past alpha."""
-    scaled, degrees = _scaled(problem, _likely_size(problem)), problem.alpha + LOOK_AHEAD
-    terms = integrate(scaled, by_degree(scaled, degrees), work)
-    sums: Reals = terms.reshape(problem.n_t, degrees, problem.n_x).cumsum(axis=1)
-    return scaled.scale * sums
+def _partial_sums(system: CarlemanSystem, work: float) -> Reals:
+    """v[time level, order - 1, index] of an unforced system, for orders up to past alpha."""
+    size, degrees = _likely_size(system), system.alpha + LOOK_AHEAD
+    terms = integrate(system, by_degree(system.ode.rescaled(size), degrees), work)
+    sums: Reals = terms.reshape(system.n_t, degrees, -1).cumsum(axis=1)
+    return size * sums
 
 
 @lru_cache(maxsize=4)
-def truncated(problem: Problem, order: int, work: float = MOST_WORK) -> Reals:
-    """The same of the Carleman ODE, truncated at an order up to alpha + `LOOK_AHEAD`."""
-    if not problem.stencils().quadratic:  # nothing is cut off
-        return semi_discrete(problem, work)
-    if not problem.is_forced:
-        return _partial_sums(problem, work)[:, order - 1]
-    scaled = _scaled(problem, float(np.abs(semi_discrete(problem, work)).max()) or 1.0)
-    if order == 1:  # F1 u + F0(t), which an implicit method solves on any grid
-        return scaled.scale * integrate(scaled, by_degree(scaled, 1), work)
-    return scaled.scale * integrate(scaled, MonomialEquations(scaled, order, work), work)
+def _forced_truncation(system: CarlemanSystem, order: int, work: float) -> Reals:
+    """v[time level, index] of a forced system's Carleman ODE."""
+    size = float(np.abs(_nonlinear(system, work)).max()) or 1.0
+    ode = system.ode.rescaled(size)
+    if order == 1:  # F1 v + F0(t), which an implicit method solves on any grid
+        return size * integrate(system, by_degree(ode, 1), work)
+    return size * integrate(system, MonomialEquations(ode, order, work), work)
 
 
-def _truncation_error(problem: Problem, order: int, work: float) -> float:
-    exact = semi_discrete(problem, work)
-    if problem.is_forced and order > problem.alpha:  # a system of its own, and the largest
+def truncated(system: CarlemanSystem, order: int, work: float = MOST_WORK) -> Reals:
+    """The fields of the Carleman ODE, truncated at an order up to alpha + `LOOK_AHEAD`."""
+    ode = system.ode
+    if not ode.nonlinear_degrees:  # nothing is cut off
+        return semi_discrete(system, work)
+    if ode.forcings:
+        return ode.decode(_forced_truncation(system, order, work))
+    return ode.decode(_partial_sums(system, work)[:, order - 1])
+
+
+def _truncation_error(system: CarlemanSystem, order: int, work: float) -> float:
+    exact = semi_discrete(system, work)
+    if system.ode.forcings and order > system.alpha:  # a system of its own, and the largest
         work = min(work, QUICK_WORK)
-    return distance(exact, truncated(problem, order, work), exact)
+    return distance(exact, truncated(system, order, work), exact)
 
 
-def divergence_warning(problem: Problem, work: float = QUICK_WORK) -> str | None:
+def divergence_warning(system: CarlemanSystem, work: float = QUICK_WORK) -> str | None:
     """A warning, if more orders make the truncation worse. What takes more work is not checked."""
-    alpha = problem.alpha
-    if not problem.stencils().quadratic:
+    alpha = system.alpha
+    if not system.ode.nonlinear_degrees:
         return None
     # Look past alpha first, and then back from it.
     for low, high in ((alpha, alpha + LOOK_AHEAD), (1, alpha)):
         try:
-            before = _truncation_error(problem, low, work)
+            before = _truncation_error(system, low, work)
         except Unresolved:
             return None
         with suppress(Unresolved):
-            after = _truncation_error(problem, high, work)
+            after = _truncation_error(system, high, work)
             if after > max(before, _NOISE):
                 return (
                     f"The Carleman truncation diverges: its error grows from {before:.2g} at "

@@ -7,9 +7,9 @@ import numpy as np
 
 from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.equations.domain import Domain
-from burgersflow.equations.equation import Forcing
+from burgersflow.equations.equation import ForcingFormula
 from burgersflow.equations.initial import Fourier, Initial, Sine, Values
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.values.arrays import Amplitudes, Reals
 
 Term = tuple[tuple[int, ...], float]
@@ -21,7 +21,7 @@ class Pde:
     """du/dt = the terms + the forcings, on a domain and from an initial condition."""
 
     terms: tuple[Term, ...]
-    forcings: tuple[Forcing, ...]
+    forcings: tuple[ForcingFormula, ...]
     domain: Domain
     initial: Initial
 

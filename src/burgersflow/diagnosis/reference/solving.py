@@ -14,7 +14,7 @@ from burgersflow.diagnosis.reference.accuracy import (
 )
 from burgersflow.diagnosis.reference.pde import Pde
 from burgersflow.diagnosis.sizes import Unresolved
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.values.arrays import Reals
 
 _COLE_HOPF_TOLERANCE, _SPECTRAL_TOLERANCE = 1e-10, 1e-7

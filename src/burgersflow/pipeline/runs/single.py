@@ -20,7 +20,7 @@ from burgersflow.storage.states import STATE, write_state
 
 if TYPE_CHECKING:
     from burgersflow.config.study import Case, Study
-    from burgersflow.solvers.loading import LoadedSystem
+    from burgersflow.solvers.encoding import EncodedSystem
 
 
 def holds_result(folder: Path, names: Iterable[str] = ()) -> bool:
@@ -66,17 +66,20 @@ class RunJob(Job):
     @property
     def seconds(self) -> float:
         """Roughly how long it takes."""
-        return self.solver.needs(self.problem, self.decomposition).seconds
+        return self.solver.needs(self.problem.system, self.decomposition).seconds
 
     def memory_bytes(self) -> int:
-        return super().memory_bytes() + self.solver.needs(self.problem, self.decomposition).bytes
+        return (
+            super().memory_bytes()
+            + self.solver.needs(self.problem.system, self.decomposition).bytes
+        )
 
     def inputs(self) -> list[Path]:
         source = self.circuits.directory
         return [source / "operator.npz", source / "ub.qpy", source / "summary.json"]
 
     def modules(self) -> list[str]:
-        return [*super().modules(), type(self.solver).__module__, *self.solver.plugin_modules()]
+        return [*super().modules(), type(self.solver).__module__, *self.solver.extra_modules()]
 
     def name_parts(self) -> list[str]:
         return [*super().name_parts(), *self.solver.name_parts()]
@@ -84,34 +87,32 @@ class RunJob(Job):
     def is_finished(self) -> bool:
         return holds_result(self.directory, self.solver.files)
 
-    def read_system(self) -> "LoadedSystem":
+    def read_system(self) -> "EncodedSystem":
         """The system, which serves all runs on this problem and decomposition."""
         from scipy.sparse import load_npz
 
-        from burgersflow.solvers.loading import LoadedSystem
+        from burgersflow.solvers.encoding import EncodedSystem
         from burgersflow.storage.circuit_files import read_qpy
 
         operator, preparation, _ = self.inputs()
-        return LoadedSystem(load_npz(operator), read_qpy(preparation)[0])
+        circuits = load_npz(operator), read_qpy(preparation)[0]
+        return EncodedSystem(self.problem.system, self.decomposition, *circuits)
 
-    def compute(self, system: "LoadedSystem", trace: list[float]) -> Solution:
+    def compute(self, encoded: "EncodedSystem", trace: list[float]) -> Solution:
         """Solve, then add the scores. This is all that can fail through the run's own fault."""
-        from burgersflow.model.classical import classical_solution
-        from burgersflow.model.system import velocity_of
-        from burgersflow.solvers import scoring
+        from burgersflow.solvers.priors import priors_of
+        from burgersflow.solvers.scoring import Scorer, score_columns
         from burgersflow.storage.job_files import velocity_table
 
-        problem, began = self.problem, perf_counter()
-        solution = self.solver.solve(problem, self.decomposition, system, trace)
+        began = perf_counter()
+        solution = self.solver.solve(encoded, priors_of(encoded.system), trace)
         seconds = perf_counter() - began
 
-        classical = classical_solution(problem)
-        expected = velocity_of(problem, classical)
-        found = scoring.recover_velocity(problem, system.operator, solution.state)
+        scorer = Scorer(encoded)
+        scored = scorer(solution.state)
         columns = {
             **dict.fromkeys(self.solver.columns),
-            "fidelity": scoring.fidelity(solution.state, classical),
-            "velocity_error": scoring.velocity_error(found, expected),
+            **score_columns(scored),
             "dimension": len(solution.state),
             "seconds": seconds,
             **read_metrics(self.circuits.directory),
@@ -120,8 +121,10 @@ class RunJob(Job):
         metrics = {name: value for name, value in columns.items() if value is not None}
         if bad := [name for name, value in metrics.items() if not math.isfinite(value)]:
             raise FloatingPointError(f"{', '.join(bad)}: not finite")
-        velocities = velocity_table(problem, {"classical": expected, self.solver.name: found})
-        tables = {**solution.tables, "velocity.csv": velocities}
+        answers = {"classical": scored.classical_solution, self.solver.name: scored.solution}
+        tables = {**solution.tables, "velocity.csv": velocity_table(self.problem, answers)}
+        for name, states in solution.row_states.items():
+            tables[name] = scorer.rows(tables[name], states)
         return replace(solution, metrics=metrics, tables=tables)
 
     def clear(self) -> None:

@@ -32,7 +32,7 @@ def run(job: ResourcesJob) -> str:
     from burgersflow.storage.job_files import read_terms
 
     out = job.directory
-    resources = assess(job.problem, read_terms(job.terms.directory), job.resources)
+    resources = assess(job.problem.system, read_terms(job.terms.directory), job.resources)
     write_csv(out / "terms.csv", resources.terms)
     write_csv(out / "families.csv", resources.families)
     write_json(out / "config.json", job.settings)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Self
 
-from burgersflow.diagnosis.sizes import MAX_CONDITIONED_ENTRIES, unpadded_rows, why_undiagnosable
+from burgersflow.diagnosis.sizes import MAX_CONDITIONED_ENTRIES, why_undiagnosable
 from burgersflow.pipeline.job import Job
 from burgersflow.storage.files import write_csv, write_json
 
@@ -14,16 +14,19 @@ if TYPE_CHECKING:
 class DiagnosisJob(Job):
     stage = "diagnosis"
     outputs = ("velocity.csv", "summary.json")
+    reads_the_equation = True
 
     @classmethod
     def planned(cls, study: "Study") -> Iterable[Self]:
         problems = study.problems if study.error_budget else []
-        return (cls(problem=problem) for problem in problems if not why_undiagnosable(problem))
+        return (
+            cls(problem=problem) for problem in problems if not why_undiagnosable(problem.system)
+        )
 
     def memory_bytes(self) -> int:
         """Six vectors for the condition number, and the velocities with their table."""
         problem = self.problem
-        vectors = 48 * min(unpadded_rows(problem), MAX_CONDITIONED_ENTRIES)
+        vectors = 48 * min(problem.system.unpadded_size, MAX_CONDITIONED_ENTRIES)
         return vectors + (64 * problem.alpha + 400) * problem.n_x * problem.n_t
 
 
@@ -32,7 +35,7 @@ def run(job: DiagnosisJob) -> str:
     from burgersflow.storage.job_files import velocity_table
 
     found = examine(job.problem)
-    write_csv(job.directory / "velocity.csv", velocity_table(job.problem, found.velocities))
+    write_csv(job.directory / "velocity.csv", velocity_table(job.problem, found.solutions))
     summary = {key: getattr(found, key) for key in ("metrics", "largest_error", "warnings")}
     write_json(job.directory / "summary.json", job.settings | summary)
     return " ".join([f"largest error: {found.largest_error}.", *found.warnings])

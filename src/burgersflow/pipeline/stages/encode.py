@@ -42,7 +42,7 @@ def run(job: CircuitsJob) -> str:
     out, direct = job.directory, job.matrix.directory
     terms = read_terms(job.terms.directory)
     write_qpy(out / "terms.qpy", [term_netlist(term) for term in terms])
-    write_qpy(out / "ub.qpy", [rhs_netlist(job.problem)])
+    write_qpy(out / "ub.qpy", [rhs_netlist(job.problem.system)])
 
     # The checks read the files back, so they see what any later reader will.
     nets = [Netlist.from_qiskit(circuit) for circuit in read_qpy(out / "terms.qpy")]

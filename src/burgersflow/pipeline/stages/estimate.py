@@ -17,6 +17,7 @@ _BYTES = 2**30  # the search solves only systems of a bounded size
 class EstimateJob(Job):
     stage = "estimate"
     outputs = ("config.json", "provenance.json", "summary.json")
+    reads_the_equation = True
     estimate: EstimateSettings
 
     @classmethod
@@ -25,6 +26,9 @@ class EstimateJob(Job):
 
     def memory_bytes(self) -> int:
         return _BYTES
+
+    def modules(self) -> list[str]:
+        return [*super().modules(), *(["qdk"] if self.estimate.physical else [])]
 
     def name_parts(self) -> list[str]:
         return [self.estimate.method, f"{self.estimate.tolerance:.0e}"]

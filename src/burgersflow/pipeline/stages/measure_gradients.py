@@ -38,12 +38,12 @@ class VarianceJob(Job):
 def run(job: VarianceJob) -> str:
     import pandas as pd
 
-    from burgersflow.solvers.loading import load_system
+    from burgersflow.solvers.encoding import encode_system
     from burgersflow.solvers.vqls.objective import Objective
     from burgersflow.solvers.vqls.variance import gradient_variance
 
     problem, rows = job.problem, []
-    system = load_system(problem, DEFAULT_METHOD)
+    system = encode_system(problem.system, DEFAULT_METHOD)
     for (ansatz, layers), kind in product(job.ansatze, ("local", "global")):
         objective = Objective(problem, ansatz, layers, cost_function=kind, system=system)
         variance, error = gradient_variance(objective, job.samples)

@@ -26,7 +26,9 @@ def _rows(run: StoredJob, settings: ReadoutSettings) -> Iterator[dict[str, Any]]
         return
     success = run.metrics.get("success_probability", 1.0)
     try:
-        reading = asdict(reading_of(run.problem, read_state(run.directory), success, settings))
+        reading = asdict(
+            reading_of(run.problem.system, read_state(run.directory), success, settings)
+        )
     except ValueError as cause:
         yield {"note": str(cause)}
         return

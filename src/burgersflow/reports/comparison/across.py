@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from burgersflow.equations.problem import Problem
 from burgersflow.figures.comparison import draw_leaderboard
-from burgersflow.model.problem import Problem
 from burgersflow.reports.comparison.figures import MOST_DRAWN
 from burgersflow.reports.comparison.leaderboard import Contender, contenders_among, leaderboard
 from burgersflow.reports.formats import save_figures, save_tables

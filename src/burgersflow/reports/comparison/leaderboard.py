@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.reports.results import StudyResults
 from burgersflow.storage.axes import as_cells, varying
 from burgersflow.storage.stored import StoredJob

@@ -8,7 +8,7 @@ from burgersflow.circuits.encoding import term_netlist
 from burgersflow.circuits.gates.flagging import patterns
 from burgersflow.decomposition.moves import Flip
 from burgersflow.decomposition.terms import PermutationTerm
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 from burgersflow.reports.paper.examples import example_terms
 from burgersflow.reports.paper.tables import PAPER_CELLS, PAPERS_ANSATZ
 from burgersflow.reports.results import StudyResults

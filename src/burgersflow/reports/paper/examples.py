@@ -7,7 +7,7 @@ from burgersflow.circuits.gates.flagging import patterns
 from burgersflow.decomposition.moves import Commute, Flip, Move, Shift, Xor
 from burgersflow.decomposition.paper import paper_terms
 from burgersflow.decomposition.terms import PermutationTerm
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
 
 
 def example_terms(problem: Problem) -> dict[str, PermutationTerm]:
@@ -22,7 +22,7 @@ def example_terms(problem: Problem) -> dict[str, PermutationTerm]:
     }
     if alpha > 1:
         wanted["l2b"] = f"{at_start} j={alpha - 1} l={alpha - 2} F+"
-    by_label = {term.label: term for term in paper_terms(problem)}
+    by_label = {term.label: term for term in paper_terms(problem.system)}
     return {name: by_label[label] for name, label in wanted.items()}
 
 

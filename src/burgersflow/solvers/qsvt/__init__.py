@@ -5,7 +5,7 @@ circuit that alternates A's block encoding with phases applies a polynomial to t
 gives the two methods. Read the modules in this order:
 
 1. `polynomials` are the two polynomials, and `phases` turns one into a circuit's angles.
-2. `sizes` guesses the solution's norm, and `design` makes all choices from a tolerance.
-3. `attempt` builds and counts the circuit, and `engines` finds its outcome.
-4. `solver` runs that until the tolerance is certified, and `api` and `plug` offer it.
+2. `design` makes all choices from a tolerance and a guess of the solution's norm.
+3. `circuit` builds and counts the circuit of one attempt, and `engines` finds its outcome.
+4. `solver` runs that until the tolerance is certified, and `api` and `adapter` offer it.
 """

@@ -2,43 +2,40 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from qiskit import QuantumCircuit
 
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
-from burgersflow.equations.units import units_of
-from burgersflow.model.cautions import scale_cautions
-from burgersflow.model.classical import classical_solution
-from burgersflow.model.problem import Problem, require_problem
-from burgersflow.model.system import velocity_of
-from burgersflow.solvers import scoring
-from burgersflow.solvers.cautions import truncation_cautions, warn_of
-from burgersflow.solvers.loading import LoadedSystem, load_system
-from burgersflow.solvers.qsvt.attempt import Attempt
+from burgersflow.model.linear import AbstractProblem, system_of
+from burgersflow.solvers.cautions import system_cautions, warn_of
+from burgersflow.solvers.encoding import EncodedSystem, encode_system
+from burgersflow.solvers.priors import priors_of
+from burgersflow.solvers.qsvt.circuit import QsvtCircuit
 from burgersflow.solvers.qsvt.settings import QsvtSettings
-from burgersflow.solvers.qsvt.solver import Outcome, run_qsvt
-from burgersflow.values.arrays import Amplitudes, Reals
+from burgersflow.solvers.qsvt.solver import QsvtRun, run_qsvt
+from burgersflow.solvers.scoring import ScoredSolution, Scorer
+from burgersflow.values.arrays import Reals
 from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
 from burgersflow.values.showing import short_repr
 from burgersflow.values.validation import choose
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+_DEFAULTS = QsvtSettings()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class QsvtResult:
+class QsvtResult(ScoredSolution):
     """What a QSVT run found.
 
     Attributes:
         problem: The problem that was solved.
-        velocity: u[time level, grid point], in physical units.
-        classical_velocity: The same from the classical solution of the linear system.
+        solution: The answer in the user's units, as u[time level, grid point]. Also `velocity`.
+        classical_solution: The same from the classical solution of the linear system. Also
+            `classical_velocity`.
         state: The normalised state of the system after an attempt that succeeds.
         fidelity: Its squared overlap with the classical solution.
-        velocity_error: The relative error of `velocity` against `classical_velocity`.
+        solution_error: The relative error of `solution` against `classical_solution`. Also
+            `velocity_error`.
         velocity_error_bound: What is certified for that, with no classical solution.
         degree: The polynomial's degree, which is the number of queries in an attempt.
         success_probability: The probability that an attempt succeeds.
@@ -57,12 +54,7 @@ class QsvtResult:
         (True, 'a coarser grid')
     """
 
-    problem: Problem
-    velocity: Reals
-    classical_velocity: Reals
-    state: Amplitudes
-    fidelity: float
-    velocity_error: float
+    solver_name = "QSVT"
     velocity_error_bound: float
     degree: int
     success_probability: float
@@ -71,7 +63,7 @@ class QsvtResult:
     norm_guess: float
     guessed_from: str
     phases: Reals
-    _attempt: Attempt = field(repr=False)
+    _attempt: QsvtCircuit = field(repr=False)
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
@@ -81,55 +73,26 @@ class QsvtResult:
     def __repr__(self) -> str:
         return short_repr(self, "velocity_error", "degree", "success_probability")
 
-    def plot(self) -> "Figure":
-        """Draw the velocity beside the classical one, as a Matplotlib figure."""
-        from burgersflow.figures import interactive
-
-        return interactive.solution(
-            self.problem.t,
-            self.problem.x,
-            self.classical_velocity,
-            self.velocity,
-            fidelity=self.fidelity,
-            error=self.velocity_error,
-            solver="QSVT",
-            units=units_of(self.problem),
+    @classmethod
+    def of(cls, run: QsvtRun, encoded: EncodedSystem) -> "QsvtResult":
+        """Score a run."""
+        return cls(
+            **vars(Scorer(encoded)(run.state.astype(complex))),
+            **run.metrics,
+            guessed_from=run.attempt.design.guess.source,
+            phases=run.phases.angles.copy(),
+            _attempt=run.attempt,
         )
-
-
-def scored(outcome: Outcome, system: LoadedSystem) -> QsvtResult:
-    """An outcome in physical units, with its distance from the classical solution."""
-    design, state = outcome.attempt.design, outcome.state.astype(complex)
-    classical = classical_solution(design.problem)
-    expected = velocity_of(design.problem, classical)
-    velocity = scoring.recover_velocity(design.problem, system.operator, state)
-    return QsvtResult(
-        problem=design.problem,
-        velocity=velocity,
-        classical_velocity=expected,
-        state=state,
-        fidelity=scoring.fidelity(state, classical),
-        velocity_error=scoring.velocity_error(velocity, expected),
-        velocity_error_bound=outcome.velocity_error_bound,
-        degree=design.polynomial.degree,
-        success_probability=outcome.success_probability,
-        velocity_probability=outcome.sizes.velocity_probability,
-        kappa=design.kappa,
-        norm_guess=design.guess.norm,
-        guessed_from=design.guess.source,
-        phases=outcome.phases.angles.copy(),
-        _attempt=outcome.attempt,
-    )
 
 
 @refuses_unknown_keywords
 def solve_qsvt(
-    problem: Problem,
-    method: str = "reflection",
-    tolerance: float = 1e-3,
+    problem: AbstractProblem,
+    method: str = _DEFAULTS.method,
+    tolerance: float = _DEFAULTS.tolerance,
     *,
-    engine: str = "exact",
-    clean: bool = False,
+    engine: str = _DEFAULTS.engine,
+    clean: bool = _DEFAULTS.clean,
     decomposition: str = DEFAULT_METHOD,
 ) -> QsvtResult:
     """Solve a problem's linear system by a quantum singular value transformation (QSVT).
@@ -165,11 +128,11 @@ def solve_qsvt(
         >>> result.velocity.shape, result.velocity_error < 1e-3, result.success_probability > 0.9
         ((4, 4), True, True)
     """
-    require_problem(problem)
+    system = system_of(problem)
     keys = {"method": method, "tolerance": tolerance, "engine": engine, "clean": clean}
     settings = validated(QsvtSettings, keys)
     decomposition = choose("decomposition", decomposition, METHODS)
-    problem.require_matrix_size()
-    warn_of([*scale_cautions(problem), *truncation_cautions(problem)])
-    system = load_system(problem, decomposition)
-    return scored(run_qsvt(problem, decomposition, settings, system), system)
+    system.require_matrix_size()
+    warn_of(system_cautions(system))
+    encoded = encode_system(system, decomposition)
+    return QsvtResult.of(run_qsvt(encoded, priors_of(system), settings), encoded)

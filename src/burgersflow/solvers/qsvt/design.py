@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from burgersflow.decomposition.methods import decompose
 from burgersflow.decomposition.terms import ForcingTerm, Term
-from burgersflow.model.problem import Problem
+from burgersflow.model.linear import LinearSystem
 from burgersflow.resources.assumptions import WorkKind
 from burgersflow.resources.cost_model import CostModel
 from burgersflow.resources.state_preparation import RhsLoader, cheapest_forcing, cheapest_rhs
+from burgersflow.solvers.interface import NormGuess
 from burgersflow.solvers.qsvt.polynomials import Polynomial
 from burgersflow.solvers.qsvt.settings import MethodName
-from burgersflow.solvers.qsvt.sizes import Sizes
 
 _LOADING_SHARE = 0.05
 """Of the tolerance, what U_b and the forcing's profiles may each lose by leaving out waves."""
@@ -40,12 +40,12 @@ class Errors(NamedTuple):
     loading: float
 
 
-def _gains(goal: Goal, ratio: float, velocity_probability: float) -> Errors:
+def _gains(goal: Goal, ratio: float, solution_probability: float) -> Errors:
     """By how much the velocity's error may exceed 1/D, and the relative error of loading.
 
     `ratio` is the solution's norm over its guess. docs/qsvt.md derives these.
     """
-    direction = 1 / math.sqrt(velocity_probability)
+    direction = 1 / math.sqrt(solution_probability)
     if goal.method == "inversion":
         return Errors(direction + goal.in_units, direction + goal.in_units)
     secant = math.hypot(1, ratio)
@@ -59,7 +59,7 @@ class Design:
     """A QSVT solve, short of its phases and gates.
 
     Attributes:
-        problem: What it solves.
+        system: What it solves.
         goal: What was asked.
         guess: The sizes that it was made for.
         terms: The matrix as it is loaded; a smooth forcing may have lost some waves.
@@ -69,9 +69,9 @@ class Design:
         polynomial: What the circuit applies.
     """
 
-    problem: Problem
+    system: LinearSystem
     goal: Goal
-    guess: Sizes
+    guess: NormGuess
     terms: Sequence[Term]
     subnormalisation: float
     matrix_error: float
@@ -88,19 +88,19 @@ class Design:
         """The diagonal entry 1/t by which reflection extends A, where t guesses |A^-1 b|."""
         return min(max(1 / (self.subnormalisation * self.guess.norm), self.polynomial.gap), 1)
 
-    def _ratio(self, sizes: Sizes) -> float:
+    def _ratio(self, sizes: NormGuess) -> float:
         return self.subnormalisation * sizes.norm * self.extension
 
-    def success_probability(self, sizes: Sizes) -> float:
+    def success_probability(self, sizes: NormGuess) -> float:
         """That of one attempt, if the solution has these sizes; to within about 1/D."""
         if self.goal.method == "inversion":
             return (self.polynomial.scale * self.subnormalisation * sizes.norm) ** 2
         ratio, contrast = self._ratio(sizes), self.polynomial.contrast
         return (self.polynomial.scale * contrast / (contrast + 1) * 2 / (ratio + 1 / ratio)) ** 2
 
-    def errors(self, sizes: Sizes) -> Errors:
+    def errors(self, sizes: NormGuess) -> Errors:
         """The bounds on the velocity's error, if the solution has these sizes."""
-        gains = _gains(self.goal, self._ratio(sizes), sizes.velocity_probability)
+        gains = _gains(self.goal, self._ratio(sizes), sizes.solution_probability)
         from_rhs = self.loader.error * self.kappa / (self.subnormalisation * sizes.norm)
         loading = gains.loading * (from_rhs + self.matrix_error)
         return Errors(gains.polynomial / self.polynomial.contrast, loading)
@@ -118,21 +118,23 @@ def _with_smooth_forcings(terms: Sequence[Term], error: float) -> tuple[list[Ter
 
 
 def design_for(
-    problem: Problem, decomposition: str, goal: Goal, least: float, guess: Sizes
+    system: LinearSystem, decomposition: str, goal: Goal, sigma_min: float, guess: NormGuess
 ) -> Design:
     """The cheapest design that meets the goal, if the solution has the guessed sizes.
 
-    `least` is a lower bound on the singular values of L.
+    `sigma_min` is a lower bound on the singular values of L.
     """
-    gains = _gains(goal, 1.0, guess.velocity_probability)
+    gains = _gains(goal, 1.0, guess.solution_probability)
     allowed = _LOADING_SHARE * goal.tolerance / gains.loading
-    terms, moved = _with_smooth_forcings(decompose(problem, decomposition), allowed * least)
-    least -= moved
+    terms, moved = _with_smooth_forcings(decompose(system, decomposition), allowed * sigma_min)
+    sigma_min -= moved
     work: WorkKind = "clean" if goal.clean else "dirty"
-    loader = cheapest_rhs(problem, allowed * min(least * guess.norm, 1), _USUAL_COSTS, work)
-    loading = gains.loading * (loader.error / min(least * guess.norm, 1) + moved / least)
+    loader = cheapest_rhs(system, allowed * min(sigma_min * guess.norm, 1), _USUAL_COSTS, work)
+    loading = gains.loading * (loader.error / min(sigma_min * guess.norm, 1) + moved / sigma_min)
 
     subnormalisation = math.fsum(abs(term.coefficient) for term in terms)
     contrast = _MARGIN * gains.polynomial / (goal.tolerance - loading)
-    polynomial = Polynomial.reaching(goal.method, least / subnormalisation, contrast)
-    return Design(problem, goal, guess, terms, subnormalisation, moved / least, loader, polynomial)
+    polynomial = Polynomial.reaching(goal.method, sigma_min / subnormalisation, contrast)
+    return Design(
+        system, goal, guess, terms, subnormalisation, moved / sigma_min, loader, polynomial
+    )

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from burgersflow.circuits.verification.simulation import final_state, simulate
 from burgersflow.circuits.verification.verdict import TOLERANCE, VerificationError
 from burgersflow.decomposition.terms import ForcingTerm, Term
-from burgersflow.solvers.qsvt.attempt import Attempt
+from burgersflow.solvers.qsvt.circuit import QsvtCircuit
 from burgersflow.solvers.qsvt.phases import phases_of
 from burgersflow.values.arrays import Amplitudes, Reals
 
@@ -26,11 +26,11 @@ def _real(amplitudes: Amplitudes, what: str) -> Reals:
     return np.array(amplitudes.real)
 
 
-def loaded_rhs(attempt: Attempt, rhs: Reals) -> Reals:
+def loaded_rhs(attempt: QsvtCircuit, rhs: Reals) -> Reals:
     """The state that U_b's gates prepare, checked to be within its stated error of `rhs`."""
     net, qubits = attempt.loading, range(attempt.loading.data_qubits)
     if net.num_qubits > _MOST_SIMULATED_QUBITS:  # the same but for its incrementers' work qubits
-        net = attempt.design.loader.netlist(attempt.design.problem, clean=False)
+        net = attempt.design.loader.netlist(attempt.design.system, clean=False)
     state = _real(simulate(net.gates, qubits, np.eye(1, len(rhs))[0]), "U_b")
     # It is to be a projection of the right-hand side, so the rest is at right angles to it.
     unit = rhs / np.linalg.norm(rhs)
@@ -41,7 +41,9 @@ def loaded_rhs(attempt: Attempt, rhs: Reals) -> Reals:
     return state
 
 
-def loaded_operator(recovered: csr_array, original: Sequence[Term], attempt: Attempt) -> csr_array:
+def loaded_operator(
+    recovered: csr_array, original: Sequence[Term], attempt: QsvtCircuit
+) -> csr_array:
     """The operator recovered from the terms' circuits, with any forcing as its waves load it."""
     for before, after in zip(original, attempt.design.terms, strict=True):
         if isinstance(after, ForcingTerm) and after.waves:
@@ -61,7 +63,7 @@ def _transformed(coefficients: Reals, there: _Map, back: _Map, start: Reals) -> 
     return total
 
 
-def by_polynomial(attempt: Attempt, operator: csr_array, rhs: Reals) -> Reals:
+def by_polynomial(attempt: QsvtCircuit, operator: csr_array, rhs: Reals) -> Reals:
     """The engine `exact`: the polynomial itself, on the operator and on U_b's state."""
     design = attempt.design
     matrix = operator / design.subnormalisation
@@ -85,7 +87,7 @@ def by_polynomial(attempt: Attempt, operator: csr_array, rhs: Reals) -> Reals:
     )[:-1]
 
 
-def by_gates(attempt: Attempt) -> Reals:
+def by_gates(attempt: QsvtCircuit) -> Reals:
     """The engine `circuit`: every gate, on Aer."""
     qubits = attempt.signal + 1
     if attempt.gates * max(2**qubits, _LEAST_AMPLITUDES) > MAX_CIRCUIT_WORK:
@@ -94,4 +96,4 @@ def by_gates(attempt: Attempt) -> Reals:
             "the engine 'circuit'; use 'exact'"
         )
     circuit = attempt.netlist(phases_of(attempt.design.polynomial).angles).to_qiskit()
-    return _real(final_state(circuit)[: 1 << attempt.design.problem.num_qubits], "the circuit")
+    return _real(final_state(circuit)[: 1 << attempt.design.system.num_qubits], "the circuit")

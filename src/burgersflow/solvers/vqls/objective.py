@@ -5,7 +5,7 @@ import math
 import threading
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,19 +15,21 @@ from qiskit.passmanager import BasePassManager
 from qiskit.primitives import BaseSamplerV2
 
 from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS
-from burgersflow.model.problem import Problem, require_problem
+from burgersflow.model.linear import AbstractProblem, LinearSystem, system_of
 from burgersflow.solvers import plugins
-from burgersflow.solvers.loading import LoadedSystem, load_system
+from burgersflow.solvers.encoding import EncodedSystem, encode_system
 from burgersflow.solvers.vqls.ansatz.build import Ansatz, build_ansatz, checked
 from burgersflow.solvers.vqls.engines.base import Engine, Estimate
 from burgersflow.solvers.vqls.engines.exact import ExactEngine
 from burgersflow.solvers.vqls.engines.ledger import Ledger
 from burgersflow.solvers.vqls.optimizers.generators import borrowed_generators
 from burgersflow.solvers.vqls.settings import EngineSettings, Noise
-from burgersflow.solvers.vqls.sizing.obstacles import engine_obstacles
+from burgersflow.solvers.vqls.sizing.feasibility import engine_errors
 from burgersflow.values.arrays import Amplitudes, Reals
 from burgersflow.values.faults import validated
 from burgersflow.values.validation import choose
+
+_DEFAULTS = EngineSettings()
 
 
 @dataclass(eq=False)  # quicker to make than a named tuple
@@ -94,42 +96,44 @@ class Objective:
 
     def __init__(
         self,
-        problem: Problem,
-        ansatz: str | QuantumCircuit | Callable[..., QuantumCircuit] = "sim18",
-        layers: int = 3,
+        problem: AbstractProblem | LinearSystem,
+        ansatz: str | QuantumCircuit | Callable[..., QuantumCircuit] = _DEFAULTS.ansatz,
+        layers: int = _DEFAULTS.layers,
         *,
-        engine: str = "exact",
+        engine: str = _DEFAULTS.engine,
         decomposition: str = DEFAULT_METHOD,
-        cost_function: str = "local",
+        cost_function: str = _DEFAULTS.cost_function,
         shots: int | None = None,
         seed: int | None = None,
-        system: LoadedSystem | None = None,
+        system: EncodedSystem | None = None,
         noise: Noise | Mapping[str, float] | None = None,
         sampler: BaseSamplerV2 | None = None,
         pass_manager: BasePassManager | None = None,
         ledger: Ledger | None = None,
-        backend: str | Callable[[], Any] = "auto",
-        allocation: str = "equal",
-        mitigation: str | None = "none",
+        backend: str | Callable[[], Any] = _DEFAULTS.backend,
+        allocation: str = _DEFAULTS.allocation,
+        mitigation: str | None = _DEFAULTS.mitigation,
     ) -> None:
-        require_problem(problem)
+        linear = system_of(problem)
         given: dict[str, Any] = {"layers": layers, "cost_function": cost_function, "engine": engine}
         given |= {"backend": backend, "allocation": allocation, "mitigation": mitigation}
         named = {} if isinstance(ansatz, QuantumCircuit) else {"ansatz": ansatz}
         settings = validated(EngineSettings, given | named | {"shots": shots, "noise": noise})
         decomposition = choose("decomposition", decomposition, METHODS)
         _check_sampler(settings, sampler, pass_manager)
-        problem.require_matrix_size()
-        if causes := list(engine_obstacles(problem, decomposition, settings)):
+        linear.require_matrix_size()
+        if causes := list(engine_errors(linear, decomposition, settings)):
             raise ValueError("\n".join(causes))
 
-        self.problem, self.settings = problem, settings
-        self.system = system or load_system(problem, decomposition)
+        self.problem, self.settings = linear.problem, settings
+        self.system = replace(
+            system or encode_system(linear, decomposition), decomposition=decomposition
+        )
         if isinstance(ansatz, QuantumCircuit):
             # Not `ansatz.copy()`, which turns a subclass of a standard gate into that gate.
-            self.forms = checked(ansatz, problem, "the ansatz")
+            self.forms = checked(ansatz, linear, "the ansatz")
         else:
-            self.forms = _named_ansatz(problem, settings)
+            self.forms = _named_ansatz(linear, settings)
         self.ansatz: QuantumCircuit = self.forms.circuit.copy()
         self.num_parameters: int = self.ansatz.num_parameters
         self.ledger = ledger or Ledger()
@@ -138,7 +142,7 @@ class Objective:
         if settings.engine != "exact":
             from burgersflow.solvers.vqls.engines.measured import circuit_engine
 
-            circuits = problem, decomposition, self.system, self.forms.elementary
+            circuits = self.system, self.forms.elementary
             self.engine = circuit_engine(*circuits, settings, seed, sampler, pass_manager)
             self._collect_counts()
         self._latest = _Evaluation(None, Estimate(math.nan))
@@ -423,12 +427,12 @@ class Objective:
             return self._exact_engine_at(theta).gauss_newton()
 
 
-def _named_ansatz(problem: Problem, settings: EngineSettings) -> Ansatz:
+def _named_ansatz(system: LinearSystem, settings: EngineSettings) -> Ansatz:
     """Build the ansatz that `settings` name. A user's may seed the global generators, or draw."""
     if not plugins.is_plugin(settings.ansatz):
-        return build_ansatz(settings.ansatz, problem, settings.layers)
+        return build_ansatz(settings.ansatz, system, settings.layers)
     with borrowed_generators():
-        return build_ansatz(settings.ansatz, problem, settings.layers)
+        return build_ansatz(settings.ansatz, system, settings.layers)
 
 
 def _check_sampler(settings: EngineSettings, sampler: Any, pass_manager: Any) -> None:

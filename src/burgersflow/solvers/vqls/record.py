@@ -1,22 +1,14 @@
 """What the workflow keeps of a VQLS run."""
 
+from collections.abc import Mapping
+
 import numpy as np
-import pandas as pd
 from qiskit import QuantumCircuit, qasm2, transpile
 
 from burgersflow.circuits.rewriting.unrolling import unroll_circuit
-from burgersflow.solvers.interface import Solution
-from burgersflow.solvers.vqls.columns import COLUMNS
-from burgersflow.solvers.vqls.solver import Result
+from burgersflow.solvers.interface import SCORES, Solution
+from burgersflow.solvers.vqls.solver import VqlsRun
 
-_RESTART_COLUMNS = (
-    "cost",
-    "fidelity",
-    "velocity_error",
-    "iterations",
-    "evaluations",
-    "stop_reason",
-)
 _QELIB1 = {"rx", "ry", "rz", "h", "x", "cx", "cz", "crz"}
 
 
@@ -38,24 +30,31 @@ def as_qasm(circuit: QuantumCircuit) -> str:
     return f"{qasm2.dumps(circuit)}\n"
 
 
-def as_solution(result: Result) -> Solution:
-    """A result as metrics, tables and the final circuit."""
+def as_solution(run: VqlsRun, metrics: Mapping[str, float | None]) -> Solution:
+    """A run as metrics, tables and the final circuit."""
     restarts = [
-        {"restart": number} | {column: getattr(restart, column) for column in _RESTART_COLUMNS}
-        for number, restart in enumerate(result.restarts)
+        {"restart": number, "cost": start.cost, **dict.fromkeys(SCORES)}
+        | {key: getattr(start, key) for key in ("iterations", "evaluations", "stop_reason")}
+        for number, start in enumerate(run.restarts)
     ]
     # The starts follow one another in the trace, and its last entry evaluates the winner again.
-    lengths = [restart.evaluations for restart in result.restarts]
-    owners = np.append(np.repeat(np.arange(len(lengths)), lengths), result.best_restart)
+    lengths = [start.evaluations for start in run.restarts]
+    owners = np.append(np.repeat(np.arange(len(lengths)), lengths), run.best_restart)
+    checkpoints, best_states = run.checkpoints()
+    progress = [
+        {"shots_spent" if key == "shots" else key: value for key, value in row.items()}
+        for row in checkpoints
+    ]
     return Solution(
-        result.state,
-        metrics={name: read(result) for name, read in COLUMNS.items() if read},
+        run.state,
+        metrics,
         tables={
-            "trace.csv": {"step": np.arange(len(owners)), "restart": owners, "cost": result.trace},
+            "trace.csv": {"step": np.arange(len(owners)), "restart": owners, "cost": run.trace},
             "restarts.csv": restarts,
-            "progress.csv": pd.DataFrame(result.progress).rename(columns={"shots": "shots_spent"}),
+            "progress.csv": progress,
         },
-        texts={"ansatz.qasm": as_qasm(result.circuit)},
-        notes={"stop_reason": result.stop_reason, "theta": result.theta.tolist()}
-        | ({"ran_on": result.backend} if result.backend else {}),
+        texts={"ansatz.qasm": as_qasm(run.circuit)},
+        notes={"stop_reason": run.stop_reason, "theta": run.theta.tolist()}
+        | ({"ran_on": run.backend} if run.backend else {}),
+        row_states={"restarts.csv": run.restart_states(), "progress.csv": best_states},
     )

@@ -11,15 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from burgersflow.model.problem import Problem
-from burgersflow.model.regridding import coarser
-from burgersflow.solvers.loading import LoadedSystem
+from burgersflow.model.carleman import as_carleman
+from burgersflow.solvers.encoding import EncodedSystem
 from burgersflow.solvers.vqls.ansatz.growth import Placement, by_role, carry, layer_placements
 from burgersflow.solvers.vqls.engines.ledger import Ledger
-from burgersflow.solvers.vqls.given import Given
 from burgersflow.solvers.vqls.objective import Objective
-from burgersflow.solvers.vqls.optimizers.course import Checkpoint
 from burgersflow.solvers.vqls.optimizers.descent import Descent, descend
+from burgersflow.solvers.vqls.optimizers.tracked import Checkpoint
+from burgersflow.solvers.vqls.overrides import RuntimeOverrides
 from burgersflow.solvers.vqls.settings import EngineSettings, VqlsSettings
 from burgersflow.values.arrays import Reals
 
@@ -31,7 +30,7 @@ _SHOT_SEEDS, _OPTIMIZER_SEEDS = 2**62, 2**32
 """The ranges that seeds are drawn from. NumPy's global generator takes at most 32 bits."""
 
 
-class Search(NamedTuple):
+class MultiStart(NamedTuple):
     """Every start, the number of the one with the lowest cost, and the best guess over time."""
 
     descents: Sequence[Descent]
@@ -60,25 +59,24 @@ def starting_point(settings: VqlsSettings, restart: int, num_parameters: int) ->
 
 
 def build_objectives(
-    problem: Problem,
-    decomposition: str,
+    encoded: EncodedSystem,
     settings: VqlsSettings,
-    system: LoadedSystem,
     ledger: Ledger,
-    given: Given,
+    overrides: RuntimeOverrides,
 ) -> list[Objective]:
     """The objectives that each start descends in turn, on one ledger. The last is the run's own."""
     own: dict[str, Any] = {key: getattr(settings, key) for key in EngineSettings.model_fields}
-    own |= {"problem": problem, "decomposition": decomposition, "system": system}
+    own |= {"problem": encoded.system, "decomposition": encoded.decomposition, "system": encoded}
     changes: list[dict[str, Any]] = [{}]
     if settings.warm_start == "layers":
         changes = [{"layers": layers} for layers in range(1, settings.layers + 1)]
     elif settings.warm_start == "coarser":
-        changes = [{"problem": coarser(problem, problem.n_t // 2), "system": None}, {}]
+        fine = as_carleman(encoded.system, "warm_start 'coarser'")
+        changes = [{"problem": fine.coarsened(fine.n_t // 2), "system": None}, {}]
     seeds = _stream(settings.seed).integers(_SHOT_SEEDS, size=len(changes)).tolist()
-    own |= {"ledger": ledger, "sampler": given.sampler, "pass_manager": given.pass_manager}
-    if given.circuit is not None:
-        own["ansatz"] = given.circuit
+    own |= {"ledger": ledger, "sampler": overrides.sampler, "pass_manager": overrides.pass_manager}
+    if overrides.circuit is not None:
+        own["ansatz"] = overrides.circuit
     return [Objective(**own | step, seed=seed) for step, seed in zip(changes, seeds, strict=True)]
 
 
@@ -96,7 +94,7 @@ def _one_start(
     settings: VqlsSettings,
     restart: int,
     budget: int,
-    given: Given,
+    overrides: RuntimeOverrides,
 ) -> tuple[Descent, list[Checkpoint]]:
     """Descend each objective from where the one before it ended, on a share of `budget`.
 
@@ -106,10 +104,10 @@ def _one_start(
     ledger, random = objectives[0].ledger, _stream(settings.seed, restart, 1)
     evaluations_before, used_before = len(ledger.trace), ledger.used
     theta = starting_point(settings, restart, objectives[0].num_parameters)
-    if restart == 0 and given.initial_point is not None:
-        if (count := len(given.initial_point)) != len(theta):
+    if restart == 0 and overrides.initial_point is not None:
+        if (count := len(overrides.initial_point)) != len(theta):
             raise ValueError(f"initial_point: has {count} angles, but the ansatz has {len(theta)}")
-        theta = given.initial_point
+        theta = overrides.initial_point
     for number, objective in enumerate(objectives):
         if number > 0:
             fresh = random.normal(0, _NEW_LAYER_SPREAD, objective.num_parameters)
@@ -120,12 +118,16 @@ def _one_start(
             left = budget // settings.restarts - (ledger.used - used_before)
             allowance = left // (len(objectives) - number)
         seed = int(random.integers(_OPTIMIZER_SEEDS))
-        descent, checkpoints = descend(objective, settings.optimizer, theta, seed, allowance, given)
+        descent, checkpoints = descend(
+            objective, settings.optimizer, theta, seed, allowance, overrides
+        )
         theta = descent.theta
     return replace(descent, evaluations=len(ledger.trace) - evaluations_before), checkpoints
 
 
-def search(objectives: Sequence[Objective], settings: VqlsSettings, given: Given) -> Search:
+def search(
+    objectives: Sequence[Objective], settings: VqlsSettings, overrides: RuntimeOverrides
+) -> MultiStart:
     """Descend the `objectives` in turn from each start, and keep the start of the lowest cost."""
     placements = _placements(objectives, settings)
     descents: list[Descent] = []
@@ -140,11 +142,11 @@ def search(objectives: Sequence[Objective], settings: VqlsSettings, given: Given
             f"{last.price_of_a_value:,} for each evaluation"
         )
     for restart in range(settings.restarts):
-        descent, passed = _one_start(objectives, placements, settings, restart, budget, given)
+        descent, passed = _one_start(objectives, placements, settings, restart, budget, overrides)
         # A later start's guess counts only once it is better than the best start so far.
         checkpoints += [p for p in passed if restart == 0 or p.cost < descents[best].cost]
         descents.append(descent)
         if descent.cost < descents[best].cost:
             best = restart
         checkpoints.append(Checkpoint(passed[-1].spent, descents[best].theta, descents[best].cost))
-    return Search(descents, best, checkpoints)
+    return MultiStart(descents, best, checkpoints)

@@ -8,7 +8,8 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import library
 
 from burgersflow.circuits.rewriting.unrolling import unroll_circuit
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import as_carleman
+from burgersflow.model.linear import LinearSystem
 from burgersflow.simulator.flatten import FlatCircuit, flatten
 from burgersflow.solvers import plugins
 from burgersflow.solvers.vqls.ansatz.carleman_circuit import carleman, core_roles
@@ -54,13 +55,13 @@ class Ansatz:
         return sum(4 if step.mask else 2 for step in rotations)
 
 
-def checked(circuit: object, problem: Problem, name: str) -> Ansatz:
+def checked(circuit: object, system: LinearSystem, name: str) -> Ansatz:
     """A copy of a user's circuit in basis gates, refused here if no engine could optimize it."""
     if not isinstance(circuit, QuantumCircuit):
         raise ValueError(f"{name} returned {type(circuit).__name__}, not a QuantumCircuit")
-    if circuit.num_qubits != problem.num_qubits:
+    if circuit.num_qubits != system.num_qubits:
         raise ValueError(
-            f"{name} has {circuit.num_qubits} qubits, but the problem has {problem.num_qubits}"
+            f"{name} has {circuit.num_qubits} qubits, but the problem has {system.num_qubits}"
         )
     try:
         ansatz = Ansatz(unroll_circuit(circuit))
@@ -72,25 +73,27 @@ def checked(circuit: object, problem: Problem, name: str) -> Ansatz:
 
 
 @lru_cache(maxsize=64)
-def _shipped(name: str, problem: Problem, layers: int) -> Ansatz:
+def _shipped(name: str, system: LinearSystem, layers: int) -> Ansatz:
     """The ansatz of a name in `ANSATZE`."""
     if name == "carleman":
-        return Ansatz(carleman(problem, layers), core_roles(problem, layers))
+        system = as_carleman(system, "the ansatz carleman")
+        return Ansatz(carleman(system, layers), core_roles(system, layers))
     if name == "mps":
-        return Ansatz(mps(problem, layers))
+        return Ansatz(mps(as_carleman(system, "the ansatz mps"), layers))
     if name in ("real_amplitudes", "efficient_su2"):
-        return Ansatz(getattr(library, name)(problem.num_qubits, reps=layers))
-    return Ansatz(layered(name, problem.num_qubits, layers))
+        return Ansatz(getattr(library, name)(system.num_qubits, reps=layers))
+    return Ansatz(layered(name, system.num_qubits, layers))
 
 
-def build_ansatz(name: str, problem: Problem, layers: int) -> Ansatz:
+def build_ansatz(name: str, system: LinearSystem, layers: int) -> Ansatz:
     """A shipped ansatz, or that of `module:function`. Callers must not change the circuit."""
     if not plugins.is_plugin(name):
-        return _shipped(name, problem, layers)
+        return _shipped(name, system, layers)
     function = plugins.load(name)
     try:
-        circuit = function(problem.num_qubits, layers, **plugins.wanted(function, problem=problem))
+        asked_for = plugins.wanted(function, problem=system.problem)
+        circuit = function(system.num_qubits, layers, **asked_for)
     except Exception as error:
-        call = f"{name}({problem.num_qubits}, {layers})"
+        call = f"{name}({system.num_qubits}, {layers})"
         raise ValueError(f"{call} raised {type(error).__name__}: {error}") from error
-    return checked(circuit, problem, name)
+    return checked(circuit, system, name)

@@ -32,9 +32,7 @@ from qiskit.circuit import Parameter, ParameterExpression
 from burgersflow.circuits.gates.multiplexor import MultiplexedRY
 from burgersflow.circuits.gates.ry_tree import tree
 from burgersflow.circuits.rhs.preparation import order_weights
-from burgersflow.equations.stencils import f0
-from burgersflow.model.carleman import step_weights
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.values.arrays import Reals
 
 AngleHistory = Sequence[float | ParameterExpression]
@@ -102,16 +100,18 @@ def _core_rotations(alpha: int, rank: int) -> Iterator[_CoreRotation]:
             yield _CoreRotation(order, branch, f"{stem}_{branch.above}", f"{stem}_{modes}")
 
 
-def _history_parameters(problem: Problem, layers: int) -> int:
+def _history_parameters(system: CarlemanSystem, layers: int) -> int:
     """The number of parameters in one angle's history: the coefficients of its polynomial."""
-    return min(2 * layers + 1, problem.n_t - 1)
+    return min(2 * layers + 1, system.n_t - 1)
 
 
-def first_profile(problem: Problem) -> Reals:
-    """u0 / scale. From rest, it is the most that the forcing alone adds up to at any level."""
-    if (initial := problem.initial_velocity()).any():
-        return initial / problem.scale
-    added = step_weights(problem).cumsum(axis=1).T @ [product.profile for product in f0(problem)]
+def first_profile(system: CarlemanSystem) -> Reals:
+    """v at t = 0. From rest, it is the most that the forcing alone adds up to at any level."""
+    if (initial := system.ode.initial()).any():
+        return initial
+    added = system.step_weights().cumsum(axis=1).T @ [
+        product.profile for product in system.ode.forcings
+    ]
     largest: Reals = added[np.linalg.norm(added, axis=1).argmax()]
     return largest
 
@@ -119,14 +119,14 @@ def first_profile(problem: Problem) -> Reals:
 class _CarlemanBuilder:
     """Appends the factors of the ansatz to `circuit`, each by a method of its own."""
 
-    def __init__(self, problem: Problem, layers: int) -> None:
-        self.problem, self.layout = problem, problem.layout
-        self.first = first_profile(problem)
-        self.rank = min(layers, problem.n_x)
-        self.circuit = QuantumCircuit(problem.num_qubits, name="carleman")
-        last = problem.n_t - 1
+    def __init__(self, system: CarlemanSystem, layers: int) -> None:
+        self.system, self.layout = system, system.layout
+        self.first = first_profile(system)
+        self.rank = min(layers, system.slot_size)
+        self.circuit = QuantumCircuit(system.num_qubits, name="carleman")
+        last = system.n_t - 1
         log_times = 2 * np.log(np.arange(1, last + 1)) / np.log(max(last, 2)) - 1  # in [-1, 1]
-        count = _history_parameters(problem, layers)
+        count = _history_parameters(system, layers)
         # Row t - 1 holds the Chebyshev polynomials at level t. Each is divided by its number, so
         # that equal parameters give a smooth history.
         self.basis = chebvander(log_times, count - 1) / np.arange(1, count + 1)
@@ -146,7 +146,7 @@ class _CarlemanBuilder:
         if angles:
             table = [
                 angles[value][t] if value in angles else 0.0
-                for t in range(self.problem.n_t)
+                for t in range(self.system.n_t)
                 for value in range(2 ** len(controls))
             ]
             qubits = [*controls, *self.layout.time.qubits, target]
@@ -154,14 +154,14 @@ class _CarlemanBuilder:
 
     def add_time_weights(self) -> None:
         """Prepare a(t), which is the same for all levels at theta = 0."""
-        for target, controls, starts in tree(np.ones(self.problem.n_t), self.layout.time.qubits):
+        for target, controls, starts in tree(np.ones(self.system.n_t), self.layout.time.qubits):
             shifts = [Parameter(f"a_{len(controls)}_{value}") for value in range(len(starts))]
             angles = [start + shift for start, shift in zip(starts.tolist(), shifts, strict=True)]
             self.circuit.append(MultiplexedRY(angles), [*controls, target], copy=False)
 
     def add_order_weights(self) -> None:
         """Prepare b_j(t), which is proportional to |u0|^j at theta = 0."""
-        order, alpha = self.layout.order, self.problem.alpha
+        order, alpha = self.layout.order, self.system.alpha
         for target, controls, starts in tree(order_weights(self.layout, self.first), order.qubits):
             angles = {
                 above: self.history(f"b_{bit}_{above}", float(starts[above]))
@@ -172,12 +172,12 @@ class _CarlemanBuilder:
 
     def add_cores(self) -> None:
         """Prepare core_j(t) on the slots' low bits. It is |0...0> at theta = 0."""
-        width, alpha = (self.rank - 1).bit_length(), self.problem.alpha
+        width, alpha = (self.rank - 1).bit_length(), self.system.alpha
         qubits = [qubit for k in range(alpha) for qubit in self.layout.slot(k).qubits[:width]]
         angles: dict[int, dict[int, AngleHistory]] = defaultdict(dict)
         for order, (bit, above, free), name, _ in _core_rotations(alpha, self.rank):
             selector = _joined(order - 1, above, len(qubits[bit + 1 :]))
-            angles[bit][selector] = self.history(name) if free else [np.pi] * self.problem.n_t
+            angles[bit][selector] = self.history(name) if free else [np.pi] * self.system.n_t
         for bit in reversed(range(len(qubits))):
             self.rotate(qubits[bit], [*qubits[bit + 1 :], *self.layout.order.qubits], angles[bit])
 
@@ -186,14 +186,14 @@ class _CarlemanBuilder:
 
         At theta = 0, mode 0 is the initial velocity and the other parts do nothing.
         """
-        alpha, width = self.problem.alpha, self.layout.slot_bits
+        alpha, width = self.system.alpha, self.layout.slot_bits
         first_order = 1 if mode == 0 else 2  # the core of order 1 holds only mode 0
         for bit, _, starts in tree(self.first, range(width)):
             # Mode 0 has no earlier mode to spare, so it needs no controls on the lower bits.
             low_bits = 0 if mode == 0 else bit
             angles: dict[tuple[int, int], AngleHistory] = {}
             for order in range(first_order, alpha + 1):
-                for state in _rotated_pairs(mode, bit, self.problem.n_x):
+                for state in _rotated_pairs(mode, bit, self.system.slot_size):
                     above = _bits_above(state, bit)
                     other_bits = _joined(above, state % 2**low_bits, low_bits)
                     start = float(starts[above]) if mode == 0 else 0.0
@@ -210,9 +210,9 @@ class _CarlemanBuilder:
                 self.rotate(qubits[bit], [*controls, *self.layout.order.qubits], in_use)
 
 
-def carleman(problem: Problem, layers: int) -> QuantumCircuit:
+def carleman(system: CarlemanSystem, layers: int) -> QuantumCircuit:
     """The circuit. Outside the cores, a parameter keeps its name as the rank or the grid grows."""
-    builder = _CarlemanBuilder(problem, layers)
+    builder = _CarlemanBuilder(system, layers)
     builder.add_time_weights()
     builder.add_order_weights()
     builder.add_cores()
@@ -221,14 +221,14 @@ def carleman(problem: Problem, layers: int) -> QuantumCircuit:
     return builder.circuit
 
 
-def core_roles(problem: Problem, layers: int) -> dict[str, str]:
+def core_roles(system: CarlemanSystem, layers: int) -> dict[str, str]:
     """For each parameter of the cores, a name that means the same at every rank.
 
     Their own names count in bits of the slots, and a higher rank can take one bit more of each.
     """
     return {
         f"{rotation.name}_{degree}": f"{rotation.role}_{degree}"
-        for rotation in _core_rotations(problem.alpha, min(layers, problem.n_x))
+        for rotation in _core_rotations(system.alpha, min(layers, system.slot_size))
         if rotation.branch.free
-        for degree in range(_history_parameters(problem, layers))
+        for degree in range(_history_parameters(system, layers))
     }

@@ -21,9 +21,8 @@ from scipy.linalg import cossin, null_space
 
 from burgersflow.circuits.gates.multiplexor import MultiplexedRY
 from burgersflow.circuits.gates.ry_tree import TreeLevel, tree
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.model.layout import Layout
-from burgersflow.model.problem import Problem
-from burgersflow.model.system import build_system
 from burgersflow.solvers.vqls.ansatz.carleman_circuit import first_profile
 from burgersflow.values.arrays import Reals
 
@@ -46,17 +45,17 @@ def _unit(vector: Reals) -> Reals:
     return vector / (np.linalg.norm(vector) or 1)
 
 
-def _first_state(problem: Problem, qubits: Sequence[int]) -> Reals:
+def _first_state(system: CarlemanSystem, qubits: Sequence[int]) -> Reals:
     """The state at theta = 0, with bit k of its index on `qubits[k]`."""
-    layout, profile, system = problem.layout, first_profile(problem), build_system(problem)
-    level = np.zeros((layout.order.size, problem.n_x**problem.alpha))
+    layout, profile = system.layout, first_profile(system)
+    level = np.zeros((layout.order.size, system.slot_size**system.alpha))
     power: Reals = np.ones(1)
-    for row in level[: problem.alpha]:
+    for row in level[: system.alpha]:
         power = np.outer(power, profile).ravel()
         row[: len(power)] = power
-    still = np.tile(level.ravel(), problem.n_t)
+    still = np.tile(level.ravel(), system.n_t)
     # Each step's residual is dt times the time derivative of a vector that stands still.
-    slope = (system.rhs - system.matrix @ still).reshape(problem.n_t, -1).cumsum(axis=0).ravel()
+    slope = (system.rhs() - system.matrix() @ still).reshape(system.n_t, -1).cumsum(axis=0).ravel()
     noise = np.random.default_rng(0).standard_normal(len(still))
     state = _unit(still) + _SLOPE * _unit(slope) + _BLUR * _unit(noise)
     n = layout.num_qubits
@@ -108,12 +107,12 @@ def _levels(state: Reals, qubits: Sequence[int], bond: int) -> Iterator[TreeLeve
     yield from reversed(tree(state, qubits[: 2 * bond]))
 
 
-def mps(problem: Problem, layers: int) -> QuantumCircuit:
+def mps(system: CarlemanSystem, layers: int) -> QuantumCircuit:
     """The circuit. Each rotation's angle is a parameter, plus what the first state needs."""
-    qubits, bond = chain(problem.layout), min(layers, problem.num_qubits // 2)
-    levels = list(_levels(_first_state(problem, qubits), qubits, bond))[::-1]
+    qubits, bond = chain(system.layout), min(layers, system.num_qubits // 2)
+    levels = list(_levels(_first_state(system, qubits), qubits, bond))[::-1]
     parameters = iter(ParameterVector("m", sum(len(level.angles) for level in levels)))
-    circuit = QuantumCircuit(problem.num_qubits, name="mps")
+    circuit = QuantumCircuit(system.num_qubits, name="mps")
     for target, controls, starts in levels:
         angles = [next(parameters) + start for start in starts.tolist()]
         circuit.append(MultiplexedRY(angles), [*controls, target], copy=False)

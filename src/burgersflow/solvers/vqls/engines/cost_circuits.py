@@ -15,7 +15,7 @@ from burgersflow.circuits.lcu import encode_terms
 from burgersflow.circuits.rhs.preparation import rhs_netlist
 from burgersflow.decomposition.methods import decompose
 from burgersflow.decomposition.terms import Term
-from burgersflow.model.problem import Problem
+from burgersflow.model.linear import LinearSystem
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ def postselection(terms: Sequence[Term], preparation: Netlist) -> CostCircuits:
 
 
 @lru_cache(maxsize=4)
-def cost_circuits(problem: Problem, decomposition: str, engine: str) -> CostCircuits:
+def cost_circuits(system: LinearSystem, decomposition: str, engine: str) -> CostCircuits:
     """Those of an engine, built once for all runs on a problem."""
     build = hadamard_tests if engine == "hadamard" else postselection
-    return build(decompose(problem, decomposition), rhs_netlist(problem))
+    return build(decompose(system, decomposition), rhs_netlist(system))

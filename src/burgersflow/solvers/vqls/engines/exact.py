@@ -12,7 +12,7 @@ from burgersflow.simulator.products import MARGIN, PackedMatrix, moments, weigh
 from burgersflow.simulator.program import Program
 from burgersflow.simulator.schedule import aligned_zeros
 from burgersflow.simulator.tangents import Tangents
-from burgersflow.solvers.loading import LoadedSystem
+from burgersflow.solvers.encoding import EncodedSystem
 from burgersflow.solvers.vqls.engines.base import Estimate
 from burgersflow.values.arrays import Amplitudes, Reals
 
@@ -53,7 +53,7 @@ class ExactEngine:
 
     circuits = shots = shots_per_point = shots_per_circuit = 0
 
-    def __init__(self, system: LoadedSystem, ansatz: FlatCircuit, cost_function: str) -> None:
+    def __init__(self, system: EncodedSystem, ansatz: FlatCircuit, cost_function: str) -> None:
         self._recipe = (system, ansatz, cost_function)
         n = ansatz.num_qubits
         self._operator = system.operator

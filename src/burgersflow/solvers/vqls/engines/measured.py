@@ -16,9 +16,8 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import ParameterVector
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from burgersflow.model.problem import Problem
 from burgersflow.simulator.flatten import FlatCircuit, bits_of
-from burgersflow.solvers.loading import LoadedSystem
+from burgersflow.solvers.encoding import EncodedSystem
 from burgersflow.solvers.vqls.engines.backends.names import SIMULATORS
 from burgersflow.solvers.vqls.engines.backends.native import Native
 from burgersflow.solvers.vqls.engines.backends.source import Experiment, Extent, Source, Tally
@@ -27,7 +26,7 @@ from burgersflow.solvers.vqls.engines.cost_circuits import cost_circuits
 from burgersflow.solvers.vqls.engines.measuring import Measurer
 from burgersflow.solvers.vqls.engines.outcomes import Outcomes
 from burgersflow.solvers.vqls.settings import EngineSettings
-from burgersflow.solvers.vqls.sizing.obstacles import chosen_backend, why_not_mitigated
+from burgersflow.solvers.vqls.sizing.feasibility import chosen_backend, why_not_mitigated
 from burgersflow.values.arrays import Reals
 
 _TWO_TERM_RULE = [(math.pi / 2, 0.5)]
@@ -196,9 +195,7 @@ def _on_aer_or_a_sampler(
 
 
 def circuit_engine(
-    problem: Problem,
-    decomposition: str,
-    system: LoadedSystem,
+    encoded: EncodedSystem,
     ansatz: FlatCircuit,
     settings: EngineSettings,
     seed: int | None,
@@ -206,8 +203,9 @@ def circuit_engine(
     pass_manager: Any = None,
 ) -> CircuitEngine:
     """The engine that `settings` name, for an ansatz of one- and two-qubit gates."""
-    cost = cost_circuits(problem, decomposition, settings.engine)
-    width, n = cost.nets[0].num_qubits, problem.num_qubits
+    system, decomposition = encoded.system, encoded.decomposition
+    cost = cost_circuits(system, decomposition, settings.engine)
+    width, n = cost.nets[0].num_qubits, system.num_qubits
     if settings.backend not in SIMULATORS or sampler is not None:
         from burgersflow.solvers.vqls.engines.backends import devices  # loads Aer
 
@@ -217,7 +215,7 @@ def circuit_engine(
             pass_manager = devices.default_pass_manager(sampler, width)
     make_source: Callable[[Experiment], Source] = Native
     random = np.random.default_rng(seed)
-    if sampler is not None or chosen_backend(problem, decomposition, settings) != "native":
+    if sampler is not None or chosen_backend(system, decomposition, settings) != "native":
         make_source, random = _on_aer_or_a_sampler(settings, width, seed, sampler, pass_manager)
 
     # A device's qubits are each misread at a rate of their own.
@@ -227,9 +225,7 @@ def circuit_engine(
     kind: Any = settings.engine
     outcomes = Outcomes(kind, n, cost.upper, settings.cost_function, bit_by_bit)
     head = _with_own_angles(ansatz, "a")
-    experiment = Experiment(
-        problem, decomposition, system, settings, head, list(head.parameters), outcomes
-    )
+    experiment = Experiment(encoded, settings, head, list(head.parameters), outcomes)
     engine = CircuitEngine(ansatz, experiment, np.array(cost.weights), make_source, random)
     if pass_manager is not None:  # which cannot be pickled
         engine.finish_building()

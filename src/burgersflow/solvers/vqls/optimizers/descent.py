@@ -6,10 +6,8 @@ import numpy as np
 
 from burgersflow.solvers import plugins
 from burgersflow.solvers.vqls.engines.ledger import BudgetSpent
-from burgersflow.solvers.vqls.given import NOTHING_GIVEN, Given
 from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.solvers.vqls.optimizers import second_order
-from burgersflow.solvers.vqls.optimizers.course import Checkpoint, Course, Ending
 from burgersflow.solvers.vqls.optimizers.options import (
     LevenbergMarquardt,
     NaturalGradient,
@@ -17,6 +15,8 @@ from burgersflow.solvers.vqls.optimizers.options import (
     Plugin,
 )
 from burgersflow.solvers.vqls.optimizers.plugin import run_own
+from burgersflow.solvers.vqls.optimizers.tracked import Checkpoint, Ending, TrackedObjective
+from burgersflow.solvers.vqls.overrides import NO_OVERRIDES, RuntimeOverrides
 from burgersflow.values.arrays import Reals
 
 
@@ -31,10 +31,10 @@ class Descent:
     stop_reason: str
 
 
-def _optimize(course: Course, options: Options | Plugin, seed: int) -> Ending:
+def _optimize(course: TrackedObjective, options: Options | Plugin, seed: int) -> Ending:
     """Run the optimizer that `options` name until it stops, or `BudgetSpent` stops it."""
-    if course.given.minimize is not None:
-        return run_own(course, course.given.minimize, "the optimizer", {}, seed)
+    if course.overrides.minimize is not None:
+        return run_own(course, course.overrides.minimize, "the optimizer", {}, seed)
     if isinstance(options, LevenbergMarquardt):
         return second_order.levenberg_marquardt(course, options)
     if isinstance(options, NaturalGradient):
@@ -52,7 +52,7 @@ def descend(
     start: Reals,
     seed: int,
     allowance: int | None,
-    given: Given = NOTHING_GIVEN,
+    overrides: RuntimeOverrides = NO_OVERRIDES,
 ) -> tuple[Descent, list[Checkpoint]]:
     """Run an optimizer from `start`, and return where it ended and its checkpoints.
 
@@ -64,7 +64,7 @@ def descend(
     ledger.limit = (
         None if allowance is None else ledger.used + allowance - objective.price_of_a_value
     )
-    course = Course(objective, start, given)
+    course = TrackedObjective(objective, start, overrides)
     try:
         theta, iterations, reason = _optimize(course, options, seed)
     except BudgetSpent:

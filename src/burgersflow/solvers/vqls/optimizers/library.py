@@ -15,9 +15,9 @@ import numpy as np
 from qiskit_algorithms import optimizers
 
 from burgersflow.solvers.vqls.optimizers import options as shipped
-from burgersflow.solvers.vqls.optimizers.course import Course, Ending
 from burgersflow.solvers.vqls.optimizers.generators import borrowed_generators
 from burgersflow.solvers.vqls.optimizers.options import Options
+from burgersflow.solvers.vqls.optimizers.tracked import Ending, TrackedObjective
 from burgersflow.solvers.vqls.qiskit_patches import TrustRegionSpsa
 from burgersflow.values.arrays import Reals
 
@@ -46,7 +46,7 @@ def _arguments(options: Options) -> dict[str, Any]:
 
 
 def _stop_reason(
-    course: Course,
+    course: TrackedObjective,
     options: Options,
     theta: Reals,
     steps: int,
@@ -73,7 +73,9 @@ def _stop_reason(
     return otherwise
 
 
-def _ending(course: Course, options: Options, found: Any, otherwise: str = "stalled") -> Ending:
+def _ending(
+    course: TrackedObjective, options: Options, found: Any, otherwise: str = "stalled"
+) -> Ending:
     """The ending of an optimizer whose `maxiter` counts iterations."""
     iterations = int(found.nit or course.iterations)
     reason = _stop_reason(course, options, found.x, iterations, otherwise=otherwise)
@@ -83,7 +85,7 @@ def _ending(course: Course, options: Options, found: Any, otherwise: str = "stal
 # SciPy's methods, which report each iterate to a callback.
 
 
-def _through_scipy(course: Course, options: Options) -> Any:
+def _through_scipy(course: TrackedObjective, options: Options) -> Any:
     """Run SciPy's method of the same name, and return the library's result.
 
     The library's class for each method only passes the options on, and one adds a deprecated one.
@@ -97,24 +99,24 @@ def _through_scipy(course: Course, options: Options) -> Any:
     return optimizer.minimize(course.cost, course.start.copy(), jac=jac)
 
 
-def _line_searching(course: Course, options: Options) -> Ending:
+def _line_searching(course: TrackedObjective, options: Options) -> Ending:
     """Short of `gtol` and `maxiter`, CG and BFGS stop only when a line search fails."""
     return _ending(course, options, _through_scipy(course, options), otherwise="line_search")
 
 
-def _self_stopping(course: Course, options: Options) -> Ending:
+def _self_stopping(course: TrackedObjective, options: Options) -> Ending:
     """A method with a test of its own on its steps or its gains."""
     return _ending(course, options, _through_scipy(course, options))
 
 
-def _tnc(course: Course, options: shipped.TruncatedNewton) -> Ending:
+def _tnc(course: TrackedObjective, options: shipped.TruncatedNewton) -> Ending:
     """Run TNC, whose `maxiter` counts evaluations."""
     found = _through_scipy(course, options)
     reason = _stop_reason(course, options, found.x, steps=course.evaluations)
     return Ending(found.x, int(found.nit or course.iterations), reason)
 
 
-def _cobyla(course: Course, options: shipped.Cobyla) -> Ending:
+def _cobyla(course: TrackedObjective, options: shipped.Cobyla) -> Ending:
     """COBYLA raises `maxiter` to the size of its first model, so the limit is kept here."""
 
     def cost(theta: Reals) -> float:
@@ -132,7 +134,7 @@ def _cobyla(course: Course, options: shipped.Cobyla) -> Ending:
     return Ending(theta, None, _stop_reason(course, options, theta, steps=course.evaluations))
 
 
-def _nft(course: Course, options: shipped.Nft) -> Ending:
+def _nft(course: TrackedObjective, options: shipped.Nft) -> Ending:
     """Run NFT, which evaluates on either side of its iterate."""
     optimizer = optimizers.NFT(**_arguments(options), callback=course.moved_to)
     return _ending(course, options, optimizer.minimize(course.cost, course.start.copy()))
@@ -142,7 +144,10 @@ def _nft(course: Course, options: shipped.Nft) -> Ending:
 
 
 def _step_by_step(
-    optimizer: Any, course: Course, options: Options, cost: Callable[[Reals], float] | None = None
+    optimizer: Any,
+    course: TrackedObjective,
+    options: Options,
+    cost: Callable[[Reals], float] | None = None,
 ) -> Ending:
     """Run an optimizer that asks for one gradient at each iterate, by default on `course.cost`."""
 
@@ -154,11 +159,11 @@ def _step_by_step(
     return _ending(course, options, found)
 
 
-def _adam(course: Course, options: shipped.Adam) -> Ending:
+def _adam(course: TrackedObjective, options: shipped.Adam) -> Ending:
     return _step_by_step(optimizers.ADAM(**_arguments(options)), course, options)
 
 
-def _aqgd(course: Course, options: shipped.Aqgd) -> Ending:
+def _aqgd(course: TrackedObjective, options: shipped.Aqgd) -> Ending:
     """Run AQGD, with `param_tol` as a bound on the last step.
 
     The library measures from the start instead, so its own test is turned off.
@@ -177,7 +182,7 @@ def _aqgd(course: Course, options: shipped.Aqgd) -> Ending:
         return Ending(theta, iterations, _stop_reason(course, options, theta, iterations))
 
 
-def _gradient_descent(course: Course, options: shipped.GradientDescent) -> Ending:
+def _gradient_descent(course: TrackedObjective, options: shipped.GradientDescent) -> Ending:
     # The library documents `tol` as a bound on the step, and compares it with the gradient.
     arguments = _arguments(options) | {"tol": options.tol / options.learning_rate}
     return _step_by_step(optimizers.GradientDescent(**arguments), course, options)
@@ -186,7 +191,7 @@ def _gradient_descent(course: Course, options: shipped.GradientDescent) -> Endin
 # Methods that draw random numbers.
 
 
-def _iterate_reporter(course: Course, last_avg: int) -> Callable[..., bool]:
+def _iterate_reporter(course: TrackedObjective, last_avg: int) -> Callable[..., bool]:
     """A termination checker that never stops SPSA; a callback would cost an evaluation per step.
 
     It reports the mean of the last iterates, so that `last_avg` also holds if the budget runs out.
@@ -201,7 +206,7 @@ def _iterate_reporter(course: Course, last_avg: int) -> Callable[..., bool]:
     return report
 
 
-def _spsa(course: Course, options: shipped.Spsa) -> Ending:
+def _spsa(course: TrackedObjective, options: shipped.Spsa) -> Ending:
     """Run SPSA. With a trust region, its gains must be known before it starts."""
     arguments = _arguments(options)
     arguments["termination_checker"] = _iterate_reporter(course, options.last_avg)
@@ -217,7 +222,7 @@ def _spsa(course: Course, options: shipped.Spsa) -> Ending:
     return _ending(course, options, optimizer.minimize(course.cost, course.start.copy()))
 
 
-def _qnspsa(course: Course, options: shipped.QnSpsa) -> Ending:
+def _qnspsa(course: TrackedObjective, options: shipped.QnSpsa) -> Ending:
     """Run QN-SPSA, with the objective's overlaps for its metric."""
     optimizer = optimizers.QNSPSA(
         fidelity=course.objective.overlap,
@@ -227,7 +232,7 @@ def _qnspsa(course: Course, options: shipped.QnSpsa) -> Ending:
     return _ending(course, options, optimizer.minimize(course.cost, course.start.copy()))
 
 
-def _gsls(course: Course, options: shipped.Gsls) -> Ending:
+def _gsls(course: TrackedObjective, options: shipped.Gsls) -> Ending:
     """After the start, each iteration evaluates a round of samples and one trial step."""
     found = optimizers.GSLS(**_arguments(options)).minimize(course.cost, course.start.copy())
     samples = len(course.start) * options.sample_size_factor
@@ -236,7 +241,7 @@ def _gsls(course: Course, options: shipped.Gsls) -> Ending:
     return Ending(found.x, iterations, reason)
 
 
-def _umda(course: Course, options: shipped.Umda) -> Ending:
+def _umda(course: TrackedObjective, options: shipped.Umda) -> Ending:
     """UMDA ignores its start and samples about pi, so the angles are shifted."""
     offset = course.start - np.pi
     optimizer = optimizers.UMDA(**_arguments(options))
@@ -245,7 +250,7 @@ def _umda(course: Course, options: shipped.Umda) -> Ending:
     return Ending(theta, generations, _stop_reason(course, options, theta, generations))
 
 
-_RUNNERS: dict[type[Options], Callable[[Course, Any], Ending]] = {
+_RUNNERS: dict[type[Options], Callable[[TrackedObjective, Any], Ending]] = {
     shipped.ConjugateGradient: _line_searching,
     shipped.Bfgs: _line_searching,
     shipped.LimitedBfgs: _self_stopping,
@@ -265,7 +270,7 @@ _RUNNERS: dict[type[Options], Callable[[Course, Any], Ending]] = {
 }
 
 
-def run_shipped(course: Course, options: Options, seed: int) -> Ending:
+def run_shipped(course: TrackedObjective, options: Options, seed: int) -> Ending:
     """Run the optimizer that `options` name from the course's start. `seed` fixes its draws."""
     run = _RUNNERS[type(options)]
     course.probes = isinstance(options, shipped.Nft | shipped.Spsa | shipped.QnSpsa)

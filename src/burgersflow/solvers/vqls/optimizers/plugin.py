@@ -6,12 +6,16 @@ from typing import Any
 import numpy as np
 
 from burgersflow.solvers import plugins
-from burgersflow.solvers.vqls.optimizers.course import Course, Ending
 from burgersflow.solvers.vqls.optimizers.generators import borrowed_generators
+from burgersflow.solvers.vqls.optimizers.tracked import Ending, TrackedObjective
 
 
 def run_own(
-    course: Course, function: Callable[..., Any], name: str, options: Mapping[str, Any], seed: int
+    course: TrackedObjective,
+    function: Callable[..., Any],
+    name: str,
+    options: Mapping[str, Any],
+    seed: int,
 ) -> Ending:
     """Call the user's function from the course's start, with the global generators seeded."""
     offered = plugins.wanted(function, jac=course.gradient, bounds=None, seed=seed)

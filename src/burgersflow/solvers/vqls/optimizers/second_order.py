@@ -7,12 +7,12 @@ so the normal equations, with a row per parameter, are many times quicker here.
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
-from burgersflow.solvers.vqls.optimizers.course import Course, Ending
 from burgersflow.solvers.vqls.optimizers.options import (
     GAIN_WINDOW,
     LevenbergMarquardt,
     NaturalGradient,
 )
+from burgersflow.solvers.vqls.optimizers.tracked import Ending, TrackedObjective
 from burgersflow.values.arrays import Reals
 
 _LEAST_DAMPING, _MOST_DAMPING = 1e-15, 1e8
@@ -39,7 +39,7 @@ def _damped_solve(matrix: Reals, damping: float, gradient: Reals) -> Reals:
             return step
 
 
-def levenberg_marquardt(course: Course, options: LevenbergMarquardt) -> Ending:
+def levenberg_marquardt(course: TrackedObjective, options: LevenbergMarquardt) -> Ending:
     """Take Gauss-Newton steps, each damped until it lowers the cost."""
     theta, damping = course.start, options.damping
     costs = [course.cost(theta)]
@@ -64,7 +64,7 @@ def levenberg_marquardt(course: Course, options: LevenbergMarquardt) -> Ending:
     return Ending(theta, course.iterations, "maxiter")
 
 
-def natural_gradient(course: Course, options: NaturalGradient) -> Ending:
+def natural_gradient(course: TrackedObjective, options: NaturalGradient) -> Ending:
     """Descend along the gradient in the full Fubini-Study metric (arXiv:1909.02108)."""
     theta, rate = course.start, options.learning_rate
     cost = course.cost(theta)

@@ -4,9 +4,10 @@ The times are for one core of an AMD EPYC. They are good to a factor of two for 
 and of ten for one run.
 """
 
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem
+from burgersflow.model.linear import LinearSystem
 from burgersflow.solvers.vqls.settings import EngineSettings, VqlsSettings
-from burgersflow.solvers.vqls.sizing import obstacles
+from burgersflow.solvers.vqls.sizing import feasibility
 
 # Seconds on the engine `exact`.
 _PER_CALL = 1e-4
@@ -38,25 +39,27 @@ _FOR_EVER = 10**15  # a larger count could overflow a float
 
 
 def _holds_density_matrix(run: EngineSettings, qubits: int) -> bool:
-    return bool(run.has_gate_noise and qubits <= obstacles.MAX_DENSITY_QUBITS)
+    return bool(run.has_gate_noise and qubits <= feasibility.MAX_DENSITY_QUBITS)
 
 
-def _evaluation_seconds(problem: Problem, decomposition: str, run: EngineSettings) -> float:
+def _evaluation_seconds(system: LinearSystem, decomposition: str, run: EngineSettings) -> float:
     """The time for one value of the cost."""
-    n, angles = problem.num_qubits, obstacles.rough_angles(problem, run)
+    n, angles = system.num_qubits, feasibility.rough_angles(system, run)
     if run.engine == "exact":
         passes = 3 * n if run.ansatz == "carleman" else angles  # its rotations are multiplexed
         return _PER_CALL + _PER_PASS_AND_AMPLITUDE * passes * 2.0**n
 
-    circuits = obstacles.circuits_per_evaluation(problem, decomposition, run.engine)
-    if obstacles.chosen_backend(problem, decomposition, run) == "native":
+    circuits = feasibility.circuits_per_evaluation(system, decomposition, run.engine)
+    if feasibility.chosen_backend(system, decomposition, run) == "native":
         each = _PER_NOISY_ENTRY if run.has_gate_noise else _PER_NATIVE_ENTRY
-        entries = obstacles.native_entries(problem, decomposition, run)
+        entries = feasibility.native_entries(system, decomposition, run)
         return len(run.noise_scales) * (_PER_CALL + _PER_DRAWN_CIRCUIT * circuits + each * entries)
 
-    qubits = obstacles.circuit_qubits(problem, decomposition, run.engine)
-    terms = obstacles.count_terms(problem, decomposition) if run.engine == "postselect" else 2
-    gates_of_ub = 4 * problem.alpha * problem.n_x
+    qubits = feasibility.circuit_qubits(system, decomposition, run.engine)
+    terms = feasibility.count_terms(system, decomposition) if run.engine == "postselect" else 2
+    gates_of_ub = 4 * (
+        system.alpha * system.slot_size if isinstance(system, CarlemanSystem) else 2**n
+    )
     gates = angles + gates_of_ub + 3 * n * terms
     amplitudes, shots = 2.0**qubits, run.shots or 0
     if run.has_gate_noise:
@@ -65,7 +68,9 @@ def _evaluation_seconds(problem: Problem, decomposition: str, run: EngineSetting
             amplitudes *= _DENSITY_MATRIX_SLOWDOWN * amplitudes
         else:
             amplitudes *= shots  # each shot is simulated apart
-    reading = _PER_SHOT * shots or _PER_PAULI_STRING * obstacles.pauli_strings(problem, run, qubits)
+    reading = _PER_SHOT * shots or _PER_PAULI_STRING * feasibility.pauli_strings(
+        system, run, qubits
+    )
     one_circuit = (
         _PER_CIRCUIT + gates * (_PER_GATE + _PER_GATE_AND_AMPLITUDE * amplitudes) + reading
     )
@@ -88,41 +93,41 @@ def _most_evaluations(
     return min(evaluations, min(run.budget, _FOR_EVER) / price)
 
 
-def estimated_seconds(problem: Problem, decomposition: str, run: VqlsSettings) -> float:
+def estimated_seconds(system: LinearSystem, decomposition: str, run: VqlsSettings) -> float:
     """The order of a run's time on one core, if only `budget` or `maxiter` stops it."""
-    parameters, settings_each = obstacles.rough_parameters(problem, run), 1
+    parameters, settings_each = feasibility.rough_parameters(system, run), 1
     if run.optimizer.needs == "gradient":
-        settings_each += _SHIFTS_PER_ANGLE * obstacles.rough_angles(problem, run)
+        settings_each += _SHIFTS_PER_ANGLE * feasibility.rough_angles(system, run)
 
-    each = _evaluation_seconds(problem, decomposition, run)
+    each = _evaluation_seconds(system, decomposition, run)
     if run.engine != "exact":
         each *= settings_each
     elif run.optimizer.needs == "state vector":  # it forms and solves the normal equations
-        each += _PER_MULTIPLICATION * parameters**2 * (2.0**problem.num_qubits + parameters)
+        each += _PER_MULTIPLICATION * parameters**2 * (2.0**system.num_qubits + parameters)
     elif run.optimizer.name == "cobyla":
         each += _PER_COBYLA_STEP
-    circuits = obstacles.circuits_per_evaluation(problem, decomposition, run.engine)
+    circuits = feasibility.circuits_per_evaluation(system, decomposition, run.engine)
     seconds = _most_evaluations(run, parameters, settings_each, circuits) * each
     if run.recheck != "none":
-        seconds += _evaluation_seconds(problem, decomposition, obstacles.rechecking(run))
+        seconds += _evaluation_seconds(system, decomposition, feasibility.rechecking(run))
     return seconds
 
 
-def estimated_bytes(problem: Problem, decomposition: str, run: VqlsSettings) -> int:
+def estimated_bytes(system: LinearSystem, decomposition: str, run: VqlsSettings) -> int:
     """The memory that the optimizer and the circuit engines take."""
-    parameters, total = obstacles.rough_parameters(problem, run), 0
+    parameters, total = feasibility.rough_parameters(system, run), 0
     if run.optimizer.needs == "state vector":
-        total += _PER_JACOBIAN_ENTRY * parameters << problem.num_qubits
-    if run.optimizer.needs == "state vector" or run.optimizer.name in obstacles.DENSE_OPTIMIZERS:
+        total += _PER_JACOBIAN_ENTRY * parameters << system.num_qubits
+    if run.optimizer.needs == "state vector" or run.optimizer.name in feasibility.DENSE_OPTIMIZERS:
         total += _PER_HESSIAN_ENTRY * parameters**2
     on_aer: set[str] = {run.engine, run.recheck}
-    if run.engine != "exact" and obstacles.chosen_backend(problem, decomposition, run) == "native":
-        total += _PER_NATIVE_FLOAT * obstacles.native_entries(problem, decomposition, run)
+    if run.engine != "exact" and feasibility.chosen_backend(system, decomposition, run) == "native":
+        total += _PER_NATIVE_FLOAT * feasibility.native_entries(system, decomposition, run)
         on_aer = {run.recheck}
     for engine in on_aer - {"exact", "none"}:
-        qubits = obstacles.circuit_qubits(problem, decomposition, engine)
+        qubits = feasibility.circuit_qubits(system, decomposition, engine)
         amplitudes = 4**qubits if _holds_density_matrix(run, qubits) else 2**qubits
         total += _PER_AER_AMPLITUDE * amplitudes + _PER_KEPT_SHOT * (run.shots or 0)
-        circuits = obstacles.circuits_per_evaluation(problem, decomposition, engine)
+        circuits = feasibility.circuits_per_evaluation(system, decomposition, engine)
         total += _PER_KEPT_CIRCUIT * circuits
     return total

@@ -30,7 +30,7 @@ from burgersflow.solvers.vqls.engines.backends.source import (
 )
 from burgersflow.solvers.vqls.engines.backends.targets import require_working_gates
 from burgersflow.solvers.vqls.settings import Noise
-from burgersflow.solvers.vqls.sizing.obstacles import MAX_DENSITY_QUBITS
+from burgersflow.solvers.vqls.sizing.feasibility import MAX_DENSITY_QUBITS
 from burgersflow.values.arrays import Integers, Reals
 
 _MOST_SHOTS_AT_ONCE = 2_000_000

@@ -8,7 +8,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import CircuitInstruction, Delay, Gate, Qubit
 from qiskit.circuit.library import PhaseGate, RZGate, U1Gate
 
-from burgersflow.model.problem import Problem
+from burgersflow.model.linear import LinearSystem
 from burgersflow.solvers.vqls.engines.backends.source import Experiment
 from burgersflow.solvers.vqls.engines.cost_circuits import cost_circuits
 
@@ -41,9 +41,11 @@ def lower_for_aer(circuits: list[QuantumCircuit], noisy: bool) -> list[QuantumCi
 
 
 @lru_cache(maxsize=4)
-def tails(problem: Problem, decomposition: str, engine: str, noisy: bool) -> list[QuantumCircuit]:
+def tails(
+    system: LinearSystem, decomposition: str, engine: str, noisy: bool
+) -> list[QuantumCircuit]:
     """What follows the ansatz, built and transpiled once for all runs on a problem."""
-    nets = cost_circuits(problem, decomposition, engine).nets
+    nets = cost_circuits(system, decomposition, engine).nets
     return lower_for_aer([net.to_qiskit(engine) for net in nets], noisy)
 
 
@@ -53,7 +55,7 @@ def whole_circuits(experiment: Experiment) -> list[QuantumCircuit]:
     (head,) = lower_for_aer([experiment.head], settings.has_gate_noise)
     if experiment.outcomes.kind == "overlap":
         return [head]
-    circuits = experiment.problem, experiment.decomposition, settings.engine
+    circuits = experiment.encoded.system, experiment.encoded.decomposition, settings.engine
     after = tails(*circuits, settings.has_gate_noise)
     return [tail.compose(head, range(n), front=True) for tail in after]
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from qiskit import QuantumCircuit
 
-from burgersflow.model.problem import Problem
+from burgersflow.model.linear import LinearSystem
 from burgersflow.simulator.paulis import NoisyCircuit
 from burgersflow.solvers.vqls.engines.backends.lowering import lower_for_aer, tails
 from burgersflow.solvers.vqls.engines.backends.source import Experiment
@@ -21,7 +21,7 @@ _POINTS_AT_ONCE = 256
 
 @lru_cache(maxsize=3)
 def _measurements(
-    problem: Problem,
+    system: LinearSystem,
     decomposition: str,
     outcomes: Outcomes,
     kept: tuple[float, float],
@@ -32,7 +32,7 @@ def _measurements(
     by_outcome = np.array(functions)[:, outcomes.classes_of(np.arange(1 << outcomes.bits))]
     circuits = [QuantumCircuit(outcomes.system)]
     if outcomes.kind != "overlap":
-        circuits = tails(problem, decomposition, outcomes.kind, True)
+        circuits = tails(system, decomposition, outcomes.kind, True)
     parts = (
         NoisyCircuit(each, [], kept).measurements(by_outcome, outcomes.system) for each in circuits
     )
@@ -50,7 +50,7 @@ class MixedChances:
         kept = (1 - noise.one_qubit) ** scale, (1 - noise.two_qubit) ** scale
         (head,) = lower_for_aer([experiment.head], noisy=True)
         self._head, self._count = NoisyCircuit(head, experiment.parameters, kept), len(functions)
-        circuits = experiment.problem, experiment.decomposition, experiment.outcomes
+        circuits = experiment.encoded.system, experiment.encoded.decomposition, experiment.outcomes
         rows = tuple(map(tuple, functions.tolist()))
         self._measurements = _measurements(*circuits, kept, rows, bool(experiment.settings.shots))
 

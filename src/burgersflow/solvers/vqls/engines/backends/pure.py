@@ -19,7 +19,7 @@ from burgersflow.circuits.lcu import encode_terms
 from burgersflow.circuits.rhs.preparation import rhs_netlist
 from burgersflow.decomposition.methods import decompose
 from burgersflow.decomposition.terms import Term
-from burgersflow.model.problem import Problem
+from burgersflow.model.linear import LinearSystem
 from burgersflow.simulator.flatten import flatten
 from burgersflow.simulator.program import Program
 from burgersflow.simulator.schedule import aligned_zeros
@@ -30,8 +30,8 @@ _MOST_DENSE_ENTRIES = 2**21
 _MOST_ENTRIES_AT_ONCE = 2**20
 
 
-def _terms(problem: Problem, decomposition: str) -> list[Term]:
-    return [term for term in decompose(problem, decomposition) if term.coefficient]
+def _terms(system: LinearSystem, decomposition: str) -> list[Term]:
+    return [term for term in decompose(system, decomposition) if term.coefficient]
 
 
 def _through_each(programs: Sequence[Program], flags: slice, x: Reals) -> Reals:
@@ -76,15 +76,15 @@ class _Images:
 
 
 @lru_cache(maxsize=4)
-def _term_images(problem: Problem, decomposition: str, both_flags: bool) -> _Images:
-    programs, unprepare = [], undo(rhs_netlist(problem).gates)
-    for term in _terms(problem, decomposition):
-        net = Netlist(problem.num_qubits + 1)
+def _term_images(system: LinearSystem, decomposition: str, both_flags: bool) -> _Images:
+    programs, unprepare = [], undo(rhs_netlist(system).gates)
+    for term in _terms(system, decomposition):
+        net = Netlist(system.num_qubits + 1)
         append_term(net, term)
         net.gates += unprepare
         programs.append(Program(flatten(net.to_qiskit()), planes=1))
     flags = slice(0 if both_flags else 1, 2)
-    return _Images(partial(_through_each, programs, flags), problem.num_qubits)
+    return _Images(partial(_through_each, programs, flags), system.num_qubits)
 
 
 def _mixing(terms: Sequence[Term]) -> Reals:
@@ -102,7 +102,7 @@ class PureChances:
     """The means of some functions of the class of outcome, in each of an experiment's circuits."""
 
     def __init__(self, experiment: Experiment, functions: Reals) -> None:
-        problem, outcomes = experiment.problem, experiment.outcomes
+        system, outcomes = experiment.encoded.system, experiment.outcomes
         head = flatten(experiment.head)
         self._head = Program(head, 1 if head.is_real else 2, from_zero=True)
         self._kind, self._size = outcomes.kind, 1 << outcomes.system
@@ -110,23 +110,23 @@ class PureChances:
         table = functions.reshape(len(functions), -1, outcomes.system + 1)
         needs_all = bool(table[:, [0, 2] if self._kind == "hadamard" else slice(1, None)].any())
         self._mixing: Reals | None = None
-        terms = _terms(problem, experiment.decomposition)
+        terms = _terms(system, experiment.encoded.decomposition)
         if self._kind == "hadamard":
-            self._images = _term_images(problem, experiment.decomposition, needs_all)
+            self._images = _term_images(system, experiment.encoded.decomposition, needs_all)
             self._pairs = np.triu_indices(len(terms))
             table = table if needs_all else table[:, [1, 3]]
         elif self._kind == "overlap":
             self._images = _Images(_unchanged, outcomes.system)
         elif needs_all:
-            self._images = _term_images(problem, experiment.decomposition, True)
+            self._images = _term_images(system, experiment.encoded.decomposition, True)
             self._mixing = _mixing(terms)
             # The encoding ends with an X on the flag.
             table = table[:, np.add.outer([1, 0], np.bitwise_count(np.arange(len(self._mixing))))]
         else:
             weight = sum(abs(term.coefficient) for term in terms)
-            unprepare = Program(flatten(experiment.system.preparation.inverse()), planes=1)
+            unprepare = Program(flatten(experiment.encoded.preparation.inverse()), planes=1)
             apply = partial(
-                _through_the_matrix, experiment.system.operator.real / weight, unprepare
+                _through_the_matrix, experiment.encoded.operator.real / weight, unprepare
             )
             self._images, table = _Images(apply, outcomes.system), table[:, :1]
         self._functions = np.ascontiguousarray(table.reshape(len(table), -1).T)

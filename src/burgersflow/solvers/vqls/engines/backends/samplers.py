@@ -19,7 +19,7 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
 from burgersflow.solvers.vqls.engines.backends.jobs import run_in_jobs
-from burgersflow.solvers.vqls.sizing.obstacles import MAX_DENSITY_QUBITS
+from burgersflow.solvers.vqls.sizing.feasibility import MAX_DENSITY_QUBITS
 
 _RESEEDABLE = (AerSampler, BackendSamplerV2, StatevectorSampler)
 """The classes of a user's sampler that `_with_seed` can copy with another seed."""

@@ -8,8 +8,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 
-from burgersflow.model.problem import Problem
-from burgersflow.solvers.loading import LoadedSystem
+from burgersflow.solvers.encoding import EncodedSystem
 from burgersflow.solvers.vqls.engines.outcomes import Outcomes
 from burgersflow.solvers.vqls.settings import EngineSettings
 from burgersflow.values.arrays import Integers, Reals
@@ -23,9 +22,7 @@ class Experiment:
     are run at each of `settings.noise_scales`, one scale after the other.
     """
 
-    problem: Problem
-    decomposition: str
-    system: LoadedSystem
+    encoded: EncodedSystem
     settings: EngineSettings
     head: QuantumCircuit
     parameters: Sequence[Parameter]

@@ -1,9 +1,8 @@
 """One discretised problem: an equation, its grid, its time scheme and its initial condition."""
 
 import math
-import warnings
-from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from functools import lru_cache, partial
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import (
@@ -15,19 +14,25 @@ from pydantic import (
     model_validator,
 )
 
+from burgersflow.equations import cautions
 from burgersflow.equations.constants import Constants, checked_names, with_numbers
 from burgersflow.equations.domain import Boundary, Domain, cells
-from burgersflow.equations.equation import Equation, Stencils, read_equation, spelled
+from burgersflow.equations.equation import Equation, read_equation, spelled
 from burgersflow.equations.initial import TEXT_KEYS, Gaussian, Initial, Typed, Values
 from burgersflow.equations.initial_file import File
 from burgersflow.equations.initial_function import sampled
 from burgersflow.equations.rescaling import automatic_scale
-from burgersflow.model.cautions import cautions_of
+from burgersflow.equations.stencils import semi_discretise
+from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.model.layout import Layout
+from burgersflow.model.linear import AbstractProblem
+from burgersflow.model.ode import PolynomialODE
 from burgersflow.model.scheme import Scheme
+from burgersflow.model.space import BOUNDARY_CONDITIONS, Axis, Space
 from burgersflow.values.arrays import Reals
-from burgersflow.values.faults import validate_fully
+from burgersflow.values.faults import Explaining
 from burgersflow.values.keywords import show_keywords
+from burgersflow.values.units import PAPERS_UNITS, Units
 from burgersflow.values.validation import (
     Count,
     KeysError,
@@ -39,8 +44,6 @@ from burgersflow.values.validation import (
     same_name,
 )
 
-MAX_MATRIX_QUBITS = 22
-"""The largest system whose matrix or state vector is ever allocated."""
 _MOST_GRID_BITS = 999
 """A grid size must convert to a float, and those end at 2^1024."""
 _GRID_KEYS = ("n_x", "dx", "x_min", "boundary")
@@ -77,7 +80,16 @@ class Extents(Value):
     """The last time level, in place of dt = t_final / (n_t - 1)."""
 
 
-class Problem(Value):
+class Stencils(NamedTuple):
+    """The change of u_j that u makes: the sums of w u_(j+p), and of w u_(j+p) u_(j+q)."""
+
+    linear: dict[int, float]
+    """The weight w of each offset p, in the order 0, 1, -1, 2, -2, ..."""
+    quadratic: dict[tuple[int, ...], float]
+    """The weight of each pair (p, q), in which p does not come after q in that order."""
+
+
+class Problem(AbstractProblem, metaclass=Explaining):
     """An equation du/dt = ... in one dimension, on the grid x_j = x_min + j dx.
 
     The defaults are Burgers' equation as in arXiv:2505.00285. The keywords are the keys of
@@ -154,22 +166,6 @@ class Problem(Value):
     """The linear system is solved for u / scale; a number, or auto."""
 
     other_keys = tuple(EXTENT_OF.values())
-
-    if not TYPE_CHECKING:  # type checkers keep the signature that the fields give
-
-        def __init__(self, /, **settings: Any) -> None:
-            """Validate the settings, and give each of `cautions` as a RuntimeWarning."""
-            try:
-                super().__init__(**settings)
-            except ValueError:
-                _, faults = validate_fully(type(self), settings)
-                raise ValueError("\n".join(faults)) from None
-            for caution in self.cautions:
-                warnings.warn(caution, RuntimeWarning, stacklevel=2)
-
-        # Without this mark pydantic would call `__init__` for each problem of a config or a job,
-        # which would repeat the warnings and drop the folder that a config's paths start from.
-        __init__.__pydantic_base_init__ = True
 
     @model_validator(mode="before")
     @classmethod
@@ -258,22 +254,36 @@ class Problem(Value):
         problem = cls._so_far(info, *(cls.model_fields.keys() - {"scale"}))
         if problem is None:
             return 1.0  # another key is faulty, so no problem comes of this
-        return automatic_scale(
-            partial(problem.initial.at, domain=problem.domain),
-            problem.parsed_equation.forcings,
-            problem.domain,
-            problem.n_x,
-            problem.t_final,
-        )
+        return problem._automatic_scale()
 
     @model_validator(mode="after")
     def _finite_coefficients(self) -> Self:
-        linear, quadratic = self.stencils(self.dt)
-        if not all(map(math.isfinite, [*linear.values(), *quadratic.values()])):
+        if not all(math.isfinite(self.dt * term.weight) for term in self.system.ode.terms):
             raise ValueError(
                 "a coefficient such as nu dt / dx^2 or dt / dx overflows; rescale the units"
             )
         return self
+
+    def _automatic_scale(self) -> float:
+        initial, forcings = (
+            partial(self.initial.at, domain=self.domain),
+            self.parsed_equation.forcings,
+        )
+        return automatic_scale(initial, forcings, self.domain, self.n_x, self.t_final)
+
+    def _scaled_initial(self) -> Reals:
+        return self.initial_velocity() / self.scale
+
+    @property
+    def space(self) -> Space:
+        """The field and the grid."""
+        x = Axis("x", self.n_x, self.dx, self.x_min, BOUNDARY_CONDITIONS[self.boundary])
+        return Space(("u",), (x,))
+
+    @property
+    def system(self) -> CarlemanSystem:
+        """The equation's Carleman system. It holds no matrix, so any size will do."""
+        return CarlemanSystem(_ode_of(self), self.alpha, self.n_t, self.dt, self.scheme, self)
 
     @property
     def _named_numbers(self) -> Constants:
@@ -286,7 +296,9 @@ class Problem(Value):
 
     def stencils(self, dt: float = 1.0) -> Stencils:
         """The stencils of dt F1 and dt F2, for the unknown u / scale."""
-        return self.parsed_equation.stencils(self.dx, dt, self.scale)
+        weights = self.system.ode.weights_by_offsets()
+        linear = {offsets[0]: dt * w for offsets, w in weights.items() if len(offsets) == 1}
+        return Stencils(linear, {pair: dt * w for pair, w in weights.items() if len(pair) == 2})
 
     @property
     def domain(self) -> Domain:
@@ -296,7 +308,7 @@ class Problem(Value):
     @property
     def layout(self) -> Layout:
         """Where the time level, the Carleman order and the grid points sit in a matrix index."""
-        return Layout(self.n_t.bit_length() - 1, self.n_x.bit_length() - 1, self.alpha)
+        return self.system.layout
 
     @property
     def num_qubits(self) -> int:
@@ -326,7 +338,7 @@ class Problem(Value):
     @property
     def x(self) -> Reals:
         """The grid points."""
-        return self.x_min + self.dx * np.arange(self.n_x, dtype=np.float64)
+        return self.space.axes[0].points
 
     @property
     def t(self) -> Reals:
@@ -334,9 +346,20 @@ class Problem(Value):
         return self.dt * np.arange(self.n_t, dtype=np.float64)
 
     @property
+    def units(self) -> Units:
+        """The units that figures show. Only Burgers' equation, periodic from x = 0, has any."""
+        is_the_papers = (self.equation, self.boundary, self.x_min) == ("burgers", "periodic", 0)
+        return PAPERS_UNITS if is_the_papers else Units()
+
+    @property
     def cautions(self) -> list[str]:
         """A sentence on each setting that is valid, but probably not what was meant."""
-        return list(cautions_of(self))
+        return [
+            *cautions.of_the_initial_condition(self.initial, self.domain),
+            *cautions.of_the_forcing(self.parsed_equation, self.domain),
+            *cautions.of_the_constants(self.equation, self.constants),
+            *cautions.of_the_time_step(self.system),
+        ]
 
     def initial_velocity(self) -> Reals:
         """u at t = 0 on the grid, checked to give a right-hand side that can be normalised."""
@@ -359,20 +382,18 @@ class Problem(Value):
     @property
     def is_forced(self) -> bool:
         """Whether the equation has a forcing that acts on some grid point."""
-        if not self.parsed_equation.forcings:
-            return False
-        from burgersflow.equations.stencils import f0  # loads SciPy
-
-        return bool(f0(self))
+        return bool(self.system.ode.forcings)
 
     def require_matrix_size(self) -> None:
         """Refuse, before anything is allocated, a problem too large to hold as a matrix."""
-        if self.num_qubits > MAX_MATRIX_QUBITS:
-            raise ValueError(
-                f"n_x = {self.n_x}, n_t = {self.n_t}, alpha = {self.alpha} needs a matrix of "
-                f"2^{self.num_qubits} rows, and 2^{self.num_qubits + 4} bytes for each state "
-                f"vector; the limit is 2^{MAX_MATRIX_QUBITS} rows"
-            )
+        self.system.require_matrix_size()
+
+
+@lru_cache(maxsize=512)
+def _ode_of(problem: Problem) -> PolynomialODE:
+    """A problem's ODE. Equal problems get the same object, and so share what is cached on it."""
+    data = problem._scaled_initial, problem._automatic_scale
+    return semi_discretise(problem.parsed_equation, problem.scale, *data, problem.space)
 
 
 show_keywords(

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from burgersflow.decomposition.methods import decompose
-from burgersflow.model.problem import Problem
+from burgersflow.model.carleman import CarlemanSystem, as_carleman
+from burgersflow.model.linear import LinearSystem
 from burgersflow.solvers.plugins import is_plugin
 from burgersflow.solvers.vqls.ansatz.names import WITHOUT_IDLE_LAYER, cannot_grow
 from burgersflow.solvers.vqls.engines.backends.names import SIMULATORS, why_not_fake_device
@@ -25,42 +26,42 @@ DENSE_OPTIMIZERS = ("bfgs", "slsqp", "cobyla", "nelder-mead", "powell", "qnspsa"
 
 
 @lru_cache(maxsize=256)
-def count_terms(problem: Problem, decomposition: str) -> int:
+def count_terms(system: LinearSystem, decomposition: str) -> int:
     """The number of terms whose coefficient is not zero."""
-    return sum(1 for term in decompose(problem, decomposition) if term.coefficient)
+    return sum(1 for term in decompose(system, decomposition) if term.coefficient)
 
 
-def circuit_qubits(problem: Problem, decomposition: str, engine: str) -> int:
+def circuit_qubits(system: LinearSystem, decomposition: str, engine: str) -> int:
     """An engine's qubits: the system, the flag, and an ancilla or the index and a work qubit."""
-    index = (count_terms(problem, decomposition) - 1).bit_length()
-    return problem.num_qubits + 2 + (index if engine == "postselect" else 0)
+    index = (count_terms(system, decomposition) - 1).bit_length()
+    return system.num_qubits + 2 + (index if engine == "postselect" else 0)
 
 
-def circuits_per_evaluation(problem: Problem, decomposition: str, engine: str) -> int:
+def circuits_per_evaluation(system: LinearSystem, decomposition: str, engine: str) -> int:
     """How many circuits an engine runs for one value of the cost."""
     if engine != "hadamard":
         return int(engine == "postselect")
-    return math.comb(count_terms(problem, decomposition) + 1, 2)
+    return math.comb(count_terms(system, decomposition) + 1, 2)
 
 
-def native_entries(problem: Problem, decomposition: str, run: EngineSettings) -> int:
+def native_entries(system: LinearSystem, decomposition: str, run: EngineSettings) -> int:
     """About how many floats the package's own simulator holds."""
-    n = problem.num_qubits
+    n = system.num_qubits
     if run.has_gate_noise:
         functions = (4 if run.calibrates else 2) * (n + 1) if run.shots else 2
-        return circuits_per_evaluation(problem, decomposition, run.engine) * functions << 2 * n
+        return circuits_per_evaluation(system, decomposition, run.engine) * functions << 2 * n
     needs_terms = run.engine == "hadamard" or run.readout_error
-    return (count_terms(problem, decomposition) if needs_terms else 1) << (n + 2)
+    return (count_terms(system, decomposition) if needs_terms else 1) << (n + 2)
 
 
-def why_not_native(problem: Problem, decomposition: str, run: EngineSettings) -> str | None:
+def why_not_native(system: LinearSystem, decomposition: str, run: EngineSettings) -> str | None:
     """Why the package's own simulator cannot serve a circuit engine; None if it can."""
-    qubits = circuit_qubits(problem, decomposition, run.engine)
+    qubits = circuit_qubits(system, decomposition, run.engine)
     if run.has_gate_noise and qubits > MAX_NATIVE_NOISY_QUBITS:
         return f"with gate noise it takes {MAX_NATIVE_NOISY_QUBITS} qubits, and these are {qubits}"
     if decomposition == "pauli" and run.readout_error and not run.has_gate_noise:
         return "it does not take the decomposition pauli with readout errors"
-    if (entries := native_entries(problem, decomposition, run)) > MAX_NATIVE_ENTRIES:
+    if (entries := native_entries(system, decomposition, run)) > MAX_NATIVE_ENTRIES:
         return f"it would hold {entries:,} numbers; the limit is {MAX_NATIVE_ENTRIES:,}"
     return None
 
@@ -75,55 +76,60 @@ def why_not_mitigated(bits: int) -> str | None:
     )
 
 
-def chosen_backend(problem: Problem, decomposition: str, run: EngineSettings) -> str:
+def chosen_backend(system: LinearSystem, decomposition: str, run: EngineSettings) -> str:
     """The backend of a circuit engine, with `auto` decided."""
     if run.backend != "auto":
         return run.backend
-    return "aer" if why_not_native(problem, decomposition, run) else "native"
+    return "aer" if why_not_native(system, decomposition, run) else "native"
 
 
-def rough_angles(problem: Problem, settings: EngineSettings) -> int:
+def rough_angles(system: LinearSystem, settings: EngineSettings) -> int:
     """About how many rotations the ansatz has; a plug-in is taken to be like `sim18`."""
-    n, layers = problem.num_qubits, settings.layers
+    n, layers = system.num_qubits, settings.layers
     if settings.ansatz == "carleman":
-        rank = min(layers, problem.n_x)
-        return problem.n_t * problem.n_x * rank * problem.alpha * (problem.alpha + 1) // 2
+        system = as_carleman(system, "the ansatz carleman")
+        rank = min(layers, system.slot_size)
+        return system.n_t * system.slot_size * rank * system.alpha * (system.alpha + 1) // 2
     if settings.ansatz == "mps":
         bond = min(layers, n // 2)
         return (n - 2 * bond + 1) << (2 * bond)
     return n * layers * (n + 3 if settings.ansatz in ("sim5", "sim6") else 3)
 
 
-def rough_parameters(problem: Problem, settings: EngineSettings) -> int:
+def rough_parameters(system: LinearSystem, settings: EngineSettings) -> int:
     """About how many parameters it has; those of `carleman` serve many rotations each."""
     if settings.ansatz != "carleman":
-        return rough_angles(problem, settings)
-    modes, rank = min(2 * settings.layers + 1, problem.n_t - 1), min(settings.layers, problem.n_x)
-    return problem.n_t + modes * problem.n_x * (1 + rank * (problem.alpha - 1))
+        return rough_angles(system, settings)
+    system = as_carleman(system, "the ansatz carleman")
+    modes, rank = (
+        min(2 * settings.layers + 1, system.n_t - 1),
+        min(settings.layers, system.slot_size),
+    )
+    return system.n_t + modes * system.slot_size * (1 + rank * (system.alpha - 1))
 
 
-def pauli_strings(problem: Problem, settings: EngineSettings, qubits: int) -> int:
+def pauli_strings(system: LinearSystem, settings: EngineSettings, qubits: int) -> int:
     """How many strings of Z an estimator sums for the cost, on a circuit of `qubits`."""
-    n = problem.num_qubits
+    n = system.num_qubits
     on_the_system = n + 1 if settings.cost_function == "local" else 2**n
     other_measured_qubits = qubits - n - 1
     return on_the_system << other_measured_qubits
 
 
-def engine_obstacles(problem: Problem, decomposition: str, run: EngineSettings) -> Iterator[str]:
+def engine_errors(system: LinearSystem, decomposition: str, run: EngineSettings) -> Iterator[str]:
     """Why an objective cannot be built."""
-    if (angles := rough_angles(problem, run)) > MAX_ANSATZ_ANGLES:
+    if (angles := rough_angles(system, run)) > MAX_ANSATZ_ANGLES:
         yield f"the ansatz would have about {angles:,} angles; the limit is {MAX_ANSATZ_ANGLES:,}"
     if run.engine == "exact":
         return
     if (run.engine, decomposition) == ("hadamard", "pauli"):
         yield "the engine 'hadamard' takes the decompositions paper and compact, not pauli"
         return
-    if chosen_backend(problem, decomposition, run) == "native":
-        if cause := why_not_native(problem, decomposition, run):
+    if chosen_backend(system, decomposition, run) == "native":
+        if cause := why_not_native(system, decomposition, run):
             yield f"the backend 'native' cannot serve: {cause}; use auto or aer"
         return
-    qubits = circuit_qubits(problem, decomposition, run.engine)
+    qubits = circuit_qubits(system, decomposition, run.engine)
     if run.backend not in SIMULATORS:
         measured = qubits - (run.engine == "postselect")  # its work qubit is not read
         if run.calibrates and (cause := why_not_mitigated(measured)):
@@ -138,7 +144,7 @@ def engine_obstacles(problem: Problem, decomposition: str, run: EngineSettings) 
         yield f"{what}; the limit is {MAX_CIRCUIT_QUBITS}"
     elif run.shots is None and run.has_gate_noise and qubits > MAX_DENSITY_QUBITS:
         yield f"{what}, and gate noise without shots takes at most {MAX_DENSITY_QUBITS}; set shots"
-    elif run.shots is None and (count := pauli_strings(problem, run, qubits)) > MAX_PAULI_STRINGS:
+    elif run.shots is None and (count := pauli_strings(system, run, qubits)) > MAX_PAULI_STRINGS:
         yield (
             f"without shots, the engine {run.engine!r} would sum {count:,} Pauli strings for the "
             f"{run.cost_function} cost; the limit is {MAX_PAULI_STRINGS:,}, so set shots"
@@ -151,42 +157,47 @@ def rechecking(run: VqlsSettings) -> EngineSettings:
     return EngineSettings.model_validate({**kept, "engine": run.recheck, "backend": "aer"})
 
 
-def run_obstacles(problem: Problem, decomposition: str, run: VqlsSettings) -> Iterator[str]:
+def _coarsening_errors(system: CarlemanSystem) -> Iterator[str]:
+    if min(*system.ode.space.grid_shape, system.n_t) < 4:
+        yield "warm_start 'coarser' halves n_x and n_t, so both must be at least 4"
+    elif not system.ode.can_be_coarsened:
+        yield "warm_start 'coarser' halves n_x, so between walls that must be at least 8"
+
+
+def run_errors(system: LinearSystem, decomposition: str, run: VqlsSettings) -> Iterator[str]:
     """Why a run cannot be made."""
-    yield from engine_obstacles(problem, decomposition, run)
+    yield from engine_errors(system, decomposition, run)
     if run.recheck != "none":
-        for cause in engine_obstacles(problem, decomposition, rechecking(run)):
+        for cause in engine_errors(system, decomposition, rechecking(run)):
             yield f"recheck: {cause.removesuffix(', so set shots')}"
     if run.budget_unit == "shots" and run.budget and run.shots:
-        circuits = circuits_per_evaluation(problem, decomposition, run.engine)
+        circuits = circuits_per_evaluation(system, decomposition, run.engine)
         # A calibration takes at most the shots of two evaluations.
         evaluations = 3 * run.restarts * run.stages + 1 + 2 * run.calibrates * run.stages
         if run.budget < (least := evaluations * circuits * len(run.noise_scales) * run.shots):
             yield f"a budget of {run.budget:,} shots is too small (the least is {least:,})"
-    count = rough_parameters(problem, run)
+    count = rough_parameters(system, run)
     rows = count if run.optimizer.name in DENSE_OPTIMIZERS else 0
     if run.optimizer.needs == "state vector":
-        rows = max(count, 1 << problem.num_qubits)
+        rows = max(count, 1 << system.num_qubits)
     if (entries := count * rows) > MAX_JACOBIAN_ENTRIES:
         yield (
             f"the optimizer {run.optimizer.name!r} would hold a matrix of {entries:,} entries; "
             f"the limit is {MAX_JACOBIAN_ENTRIES:,}"
         )
-    if run.warm_start == "coarser" and min(problem.n_x, problem.n_t) < 4:
-        yield "warm_start 'coarser' halves n_x and n_t, so both must be at least 4"
-    elif run.warm_start == "coarser" and problem.n_x == 4 and not problem.domain.periodic:
-        yield "warm_start 'coarser' halves n_x, so between walls that must be at least 8"
+    if run.warm_start == "coarser":
+        yield from _coarsening_errors(as_carleman(system, "warm_start 'coarser'"))
     if run.warm_start == "layers" and run.layers > 1 and run.ansatz in WITHOUT_IDLE_LAYER:
         yield cannot_grow(run.ansatz, 1)
 
 
-def plugin_obstacles(problem: Problem, run: VqlsSettings) -> Iterator[str]:
+def plugin_errors(system: LinearSystem, run: VqlsSettings) -> Iterator[str]:
     """Why a user's ansatz cannot be built, or cannot be grown as the warm start asks."""
     from burgersflow.solvers.vqls.ansatz.build import build_ansatz  # loads Qiskit
 
     fewest = 1 if run.warm_start == "layers" else run.layers
     try:
-        ansatze = [build_ansatz(run.ansatz, problem, n) for n in range(fewest, run.layers + 1)]
+        ansatze = [build_ansatz(run.ansatz, system, n) for n in range(fewest, run.layers + 1)]
     except ValueError as error:
         yield str(error)
         return

@@ -11,7 +11,7 @@ from burgersflow.diagnosis.reference.pde import Pde
 from burgersflow.diagnosis.reference.solving import solve_pde
 from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.equations.domain import Domain
-from burgersflow.model.problem import Problem, require_problem
+from burgersflow.equations.problem import Problem, require_problem
 from burgersflow.values.arrays import Reals
 from burgersflow.values.faults import validated
 from burgersflow.values.validation import Real, Value

@@ -15,7 +15,7 @@ Callback = Callable[[int, Reals, float, dict[str, Any]], object]
 
 
 @dataclass(frozen=True, eq=False)
-class Given:
+class RuntimeOverrides:
     """Each object that is not None takes the place of the setting for the same thing."""
 
     circuit: QuantumCircuit | None = None
@@ -26,7 +26,7 @@ class Given:
     sampler: Any = None
     pass_manager: Any = None
 
-    def tell(self, objective: Objective, theta: Reals) -> None:
+    def call_back(self, objective: Objective, theta: Reals) -> None:
         """Pass the evaluation that was just made at `theta` to each callback."""
         for callback in self.callbacks:
             found, ledger = objective.estimate, objective.ledger
@@ -34,4 +34,4 @@ class Given:
             callback(objective.evaluations, np.array(theta, np.float64), found.cost, metadata)
 
 
-NOTHING_GIVEN = Given()
+NO_OVERRIDES = RuntimeOverrides()

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from burgersflow.solvers.vqls.engines.ledger import Spent
-from burgersflow.solvers.vqls.given import NOTHING_GIVEN, Given
 from burgersflow.solvers.vqls.objective import Objective
+from burgersflow.solvers.vqls.overrides import NO_OVERRIDES, RuntimeOverrides
 from burgersflow.values.arrays import Reals
 
 _CHECKPOINT_RATIO = 1.1
@@ -33,14 +33,16 @@ class Checkpoint(NamedTuple):
     cost: float
 
 
-class Course:
+class TrackedObjective:
     """The cost and gradient as an optimizer calls them, with a record of its way from one start.
 
     The start is evaluated at once, so all traces from one seed begin alike.
     """
 
-    def __init__(self, objective: Objective, start: Reals, given: Given = NOTHING_GIVEN) -> None:
-        self.objective, self.start, self.given = objective, start, given
+    def __init__(
+        self, objective: Objective, start: Reals, overrides: RuntimeOverrides = NO_OVERRIDES
+    ) -> None:
+        self.objective, self.start, self.overrides = objective, start, overrides
         self.sampled = objective.settings.shots is not None
         self.lowest_cost, self.lowest_theta = math.inf, start
         self.iterate: Reals | None = None
@@ -73,7 +75,7 @@ class Course:
         if not np.isfinite(theta).all():
             raise FloatingPointError("the optimizer asked for angles that are not finite")
         cost = self.objective.value(theta)
-        self.given.tell(self.objective, theta)
+        self.overrides.call_back(self.objective, theta)
         if cost < self.lowest_cost:
             self.lowest_cost, self.lowest_theta = cost, np.array(theta, np.float64)
         if self.evaluations >= self._next_checkpoint:

@@ -16,6 +16,7 @@ from burgersflow.circuits.gates.netlist import Gate, Netlist, undo
 from burgersflow.circuits.lcu import encode_terms
 from burgersflow.circuits.verification.lcu_check import check_encodings
 from burgersflow.circuits.verification.probes import probe_states
+from burgersflow.model.carleman import as_carleman
 from burgersflow.resources.gate_counts import GENERIC_ANGLE, GateCounts, count_gates
 from burgersflow.solvers.qsvt.design import Design
 from burgersflow.values.arrays import Reals
@@ -27,7 +28,7 @@ def _moved_up(net: Netlist, first_work: int) -> list[Gate]:
     return [gate._replace(qubits=tuple(places[q] for q in gate.qubits)) for gate in net.gates]
 
 
-class Attempt:
+class QsvtCircuit:
     """The parts of a design's circuit, which repeat too often to be listed just to count them."""
 
     def __init__(self, design: Design) -> None:
@@ -36,8 +37,8 @@ class Attempt:
         self.encoding = encode_terms(
             design.terms, clean=self._clean, paired=True, controlled=self._reflects
         )
-        self.loading = design.loader.netlist(design.problem, clean=self._clean)
-        self._system = range(design.problem.num_qubits)
+        self.loading = design.loader.netlist(design.system, clean=self._clean)
+        self._system = range(design.system.num_qubits)
         self._ancillas = range(len(self._system), self.encoding.index.stop)
         self._extra = range(self._ancillas.stop, self._ancillas.stop + self._reflects)
         self._rhs = _moved_up(self.loading, self._extra.stop)
@@ -48,7 +49,9 @@ class Attempt:
 
     def verify(self) -> None:
         """Raise a VerificationError unless the encoding is the sum of the terms' own circuits."""
-        check_encodings([self.encoding], probe_states(self.design.problem, 0), 0)
+        check_encodings(
+            [self.encoding], probe_states(as_carleman(self.design.system, "QSVT"), 0), 0
+        )
 
     @cached_property
     def _matrix(self) -> list[Gate]:
