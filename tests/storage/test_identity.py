@@ -6,8 +6,13 @@ import textwrap
 
 import pytest
 
-from burgersflow.pipeline.specs import module_of
+from burgersflow import Problem
+from burgersflow.equations import equation, problem, stencils
+from burgersflow.pipeline.runs.single import RunJob
+from burgersflow.pipeline.stages.count import ResourcesJob
+from burgersflow.pipeline.stages.diagnose import DiagnosisJob
 from burgersflow.storage import identity
+from burgersflow.storage.provenance import provenance
 
 PLUGIN = '''
 """A docstring."""
@@ -81,16 +86,76 @@ def test_a_plugin_depends_on_the_exports_that_it_uses(hash_after):
     assert "burgersflow.circuits.encoding" not in found
 
 
-def packages_of(*modules):
-    return {name.split(".")[1] for name in identity.sources(*modules)}
+def packages_of(job):
+    found = identity.sources(*job.modules(), without=job.ignored_code)
+    return {name.split(".")[1] for name in found}
+
+
+RUN = RunJob(problem={}, decomposition="compact", vqls={})
 
 
 def test_a_stage_depends_on_no_later_one():
     later = {"solvers", "simulator", "figures", "reports", "config", "tracking", "cli"}
-    for rule in ("build_matrix", "diagnose", "decompose", "encode", "count"):
-        assert packages_of(module_of(rule)).isdisjoint(later)
-    run = packages_of("burgersflow.pipeline.runs.single", "burgersflow.solvers.vqls.plug")
-    assert run & (later | {"diagnosis", "resources"}) == {"solvers", "simulator"}
+    count = ResourcesJob(problem={}, decomposition="compact", resources={})
+    for job in (RUN.circuits, RUN.circuits.matrix, DiagnosisJob(problem={}), count):
+        assert packages_of(job).isdisjoint(later)
+    assert packages_of(RUN) & (later | {"diagnosis", "resources"}) == {"solvers", "simulator"}
+
+
+def test_only_a_job_that_needs_the_pde_depends_on_the_code_that_reads_it():
+    assert packages_of(RUN).isdisjoint({"equations", "inputs"})
+    job = DiagnosisJob(problem={})
+    found = identity.sources(*job.modules(), without=job.ignored_code)
+    assert "burgersflow.equations.polynomial" in found
+    assert not [name for name in found if "tecplot" in name]
+
+
+def test_a_run_follows_the_libraries_that_its_solver_uses(monkeypatch):
+    def hashes():
+        identity.code_hash.cache_clear()
+        runs = (RunJob(problem={}, decomposition="compact", **{s: {}}) for s in ("vqls", "qsvt"))
+        return [job.id for job in runs]
+
+    vqls, qsvt = hashes()
+    installed = identity.version
+    with monkeypatch.context() as patch:
+        patch.setattr(identity, "version", lambda n: "0" if n == "nlft-qsp" else installed(n))
+        upgraded = hashes()
+    identity.code_hash.cache_clear()
+    assert (upgraded[0] == vqls, upgraded[1] == qsvt) == (True, False)
+    assert provenance()["packages"]["nlft-qsp"] == installed("nlft-qsp")
+
+
+@pytest.mark.parametrize(
+    ("changes", "same"),
+    [
+        ({"equation": "-u_x*u + nu*u_xx + sin(x)*cos(t)"}, True),
+        ({"initial": {"kind": "sine"}}, True),
+        ({"nu": 1.001}, False),
+        ({"initial": "sin(x) + 1e-6"}, False),
+        ({"equation": "nu*u_xx - u*u_x + 2*sin(x)*cos(t)"}, False),
+        ({"equation": "nu*u_xx - u*u_x + sin(x)*cos(2*t)"}, False),
+        ({"scheme": "crank-nicolson"}, False),
+        ({"scale": 2}, False),
+    ],
+)
+def test_the_fingerprint_follows_the_content_of_a_system(changes, same):
+    keys = {"equation": "nu*u_xx - u*u_x + sin(x)*cos(t)", "initial": "sin(x)", "length": "2*pi"}
+    first, second = (Problem(**each).system.fingerprint() for each in (keys, keys | changes))
+    assert (first == second) == same
+
+
+def test_a_change_to_the_finite_differences_changes_a_runs_id(monkeypatch):
+    def fresh_id():
+        for cached in (equation.read_equation, problem._ode_of):
+            cached.cache_clear()
+        return RunJob(problem={}, decomposition="compact", vqls={}).id
+
+    with monkeypatch.context() as patch:
+        terms = stencils._stencil_terms
+        patch.setattr(stencils, "_stencil_terms", lambda *given: list(terms(*given))[1:])
+        changed = fresh_id()
+    assert changed != fresh_id() == RUN.id
 
 
 @pytest.mark.slow
@@ -110,7 +175,7 @@ def test_every_module_that_a_run_loads_is_in_its_hash(tmp_path):
         job.write(job.compute(job.read_system(), []))
         loaded = {name for name in sys.modules if name.startswith("burgersflow.")}
         # The registry reads each solver's settings, and this run uses those of VQLS alone.
-        loaded -= {f"burgersflow.solvers.qsvt{end}" for end in ("", ".plug", ".settings")}
+        loaded -= {f"burgersflow.solvers.qsvt{end}" for end in ("", ".adapter", ".settings")}
         assert len(loaded) > 50
         assert loaded <= sources(*job.modules()).keys(), loaded - sources(*job.modules()).keys()
     """

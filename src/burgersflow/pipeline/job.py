@@ -1,19 +1,21 @@
 """A job: one stage, applied to one problem.
 
-A job holds just the settings that its result depends on. Its folder is named by a hash of those
-and of the code that computes it. So studies share equal jobs, and changed code never meets an old
-result.
+A job holds just the settings that its result depends on. Its folder is named by a hash of three
+things: those settings, the content of its linear system, and the code and libraries that take it
+from there. So studies share equal jobs, and changed code never meets an old result. A change to
+the code that reads what users type matters only if it changes the system.
 """
 
 import hashlib
 import json
 import re
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from burgersflow.model.problem import Problem
+from burgersflow.equations.problem import Problem
+from burgersflow.model.linear import LinearSystem
 from burgersflow.storage.folders import STAGES
 from burgersflow.storage.identity import code_hash
 from burgersflow.values.validation import Value
@@ -23,6 +25,14 @@ if TYPE_CHECKING:
 
 _BYTES_PER_ROW = 700  # while the matrix is built and checked
 _LONGEST_PART = 32
+_NEVER_COMPUTES = ("burgersflow.figures", "burgersflow.inputs.reading")
+"""Figures draw what is computed, and what the file readers found is among a job's settings."""
+_BEFORE_THE_SYSTEM = ("burgersflow.equations", "burgersflow.inputs")
+
+
+@lru_cache(maxsize=512)
+def _fingerprint(system: LinearSystem) -> str:
+    return system.fingerprint()
 
 
 class Job(Value):
@@ -32,6 +42,8 @@ class Job(Value):
     """The folder under results/_stages."""
     outputs: ClassVar[tuple[str, ...]]
     """The files that it writes. A name that ends in `/` is a folder."""
+    reads_the_equation: ClassVar[bool] = False
+    """Whether it needs the PDE itself, and not just its linear system."""
     problem: Problem
 
     @classmethod
@@ -60,6 +72,11 @@ class Job(Value):
             [*parts, self.settings["decomposition"]] if "decomposition" in self.settings else parts
         )
 
+    @property
+    def ignored_code(self) -> tuple[str, ...]:
+        """The packages and modules that its code imports, but that cannot change its result."""
+        return _NEVER_COMPUTES + (() if self.reads_the_equation else _BEFORE_THE_SYSTEM)
+
     @cached_property
     def settings(self) -> dict[str, Any]:
         """Its fields as plain data, less those that are None."""
@@ -68,7 +85,8 @@ class Job(Value):
 
     @cached_property
     def id(self) -> str:
-        described = json.dumps([self.stage, code_hash(*self.modules()), self.settings])
+        code = code_hash(*self.modules(), without=self.ignored_code)
+        described = json.dumps([self.stage, self.settings, _fingerprint(self.problem.system), code])
         parts = [re.sub(r"[^\w-]", "_", part, flags=re.ASCII) for part in self.name_parts()]
         digest = hashlib.sha256(described.encode()).hexdigest()
         return "-".join([*(part[-_LONGEST_PART:] for part in parts), digest[:12]])

@@ -18,11 +18,16 @@ from typing import NamedTuple
 import burgersflow
 
 PACKAGE = Path(burgersflow.__file__).parent
-NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "qiskit", "qiskit-aer", "qiskit-algorithms")
+NUMERICAL_LIBRARIES = (
+    *("numpy", "scipy", "numba", "nlft-qsp"),
+    *("qiskit", "qiskit-aer", "qiskit-algorithms"),
+)
 """Another version of one of these may round, or optimize, in another way."""
+OPTIONAL_LIBRARIES = ("qiskit-ibm-runtime", "qdk")
+"""The same holds for these, but only for the jobs that name them among their modules."""
 
 
-class Source(NamedTuple):
+class SourceFile(NamedTuple):
     """A hash of one file's code, and the modules that it may import."""
 
     digest: str
@@ -64,15 +69,15 @@ def _imported_names(node: ast.Import | ast.ImportFrom, package: str) -> Iterator
 
 
 @cache
-def _read(file: Path, module: str) -> Source:
+def _read(file: Path, module: str) -> SourceFile:
     content = file.read_bytes()
     if file.suffix != ".py":  # a compiled module
-        return Source(hashlib.sha256(content).hexdigest(), frozenset())
+        return SourceFile(hashlib.sha256(content).hexdigest(), frozenset())
     statements: list[ast.Import | ast.ImportFrom] = []
     code = _running_code(ast.parse(content), statements)
     package = module if file.stem == "__init__" else module.rpartition(".")[0]
     names = frozenset(name for node in statements for name in _imported_names(node, package))
-    return Source(hashlib.sha256(repr(code).encode()).hexdigest(), names)
+    return SourceFile(hashlib.sha256(repr(code).encode()).hexdigest(), names)
 
 
 @cache
@@ -117,12 +122,20 @@ def _behind_exports(names: Iterable[str]) -> Iterator[str]:
                 yield f"{package}.{home}"
 
 
-def sources(*modules: str) -> dict[str, Path]:
-    """The files of these modules and of all that they import, but for installed libraries."""
+def _is_within(name: str, packages: Iterable[str]) -> bool:
+    return any(f"{name}.".startswith(f"{package}.") for package in packages)
+
+
+def sources(*modules: str, without: tuple[str, ...] = ()) -> dict[str, Path]:
+    """The files of these modules and of all that they import, but for installed libraries.
+
+    Imports of the packages and modules in `without` are not followed.
+    """
     found: dict[str, Path] = {}
     waiting = list(modules)
     while waiting:
-        for module, file in _files_of(waiting.pop()).items():
+        name = waiting.pop()
+        for module, file in () if _is_within(name, without) else _files_of(name).items():
             # The top of this package holds only its version and its list of exports.
             if module in found or module == burgersflow.__name__:
                 continue
@@ -139,9 +152,12 @@ def sources(*modules: str) -> dict[str, Path]:
 
 
 @cache
-def code_hash(*modules: str) -> str:
-    """A hash of the `sources` of these modules, and of the numerical libraries' versions."""
-    lines = [f"{library} {version(library)}" for library in NUMERICAL_LIBRARIES]
-    for module, file in sorted(sources(*modules).items()):
-        lines.append(f"{module} {_read(file, module).digest}")
+def code_hash(*modules: str, without: tuple[str, ...] = ()) -> str:
+    """A hash of the `sources` of these modules, and of the versions of the libraries they use."""
+    files = {name: _read(file, name) for name, file in sources(*modules, without=without).items()}
+    imported = {name.partition(".")[0] for file in files.values() for name in file.imports}
+    libraries = [name for name in NUMERICAL_LIBRARIES if name.replace("-", "_") in imported]
+    libraries += [name for name in OPTIONAL_LIBRARIES if name.replace("-", "_") in files]
+    lines = [f"{library} {version(library)}" for library in libraries]
+    lines += [f"{module} {file.digest}" for module, file in sorted(files.items())]
     return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:16]

@@ -5,10 +5,11 @@ import platform
 import subprocess
 from functools import cache
 from importlib.metadata import version
+from importlib.util import find_spec
 from typing import Any
 
 import burgersflow
-from burgersflow.storage.identity import NUMERICAL_LIBRARIES, PACKAGE
+from burgersflow.storage.identity import NUMERICAL_LIBRARIES, OPTIONAL_LIBRARIES, PACKAGE
 
 CHECKOUT = PACKAGE.parents[1]
 _OTHER_LIBRARIES = ("pandas", "matplotlib", "pydantic", "snakemake", "mlflow")
@@ -37,10 +38,14 @@ def _commit() -> str | None:
 @cache
 def provenance() -> dict[str, Any]:
     """The record stored beside each result."""
+    installed = [name for name in OPTIONAL_LIBRARIES if find_spec(name.replace("-", "_"))]
     return {
         "code": {"version": burgersflow.__version__, "commit": _commit(), "hash": _package_hash()},
         "packages": {
             "python": platform.python_version(),
-            **{name: version(name) for name in (*NUMERICAL_LIBRARIES, *_OTHER_LIBRARIES)},
+            **{
+                name: version(name)
+                for name in (*NUMERICAL_LIBRARIES, *installed, *_OTHER_LIBRARIES)
+            },
         },
     }
