@@ -12,7 +12,7 @@ from burgersflow.circuits.encoding import term_netlist
 from burgersflow.circuits.gates.netlist import Gate, Netlist
 from burgersflow.circuits.lcu import BlockEncoding
 from burgersflow.circuits.verification.recovery import run_restoring
-from burgersflow.circuits.verification.reversible import BasisStates, set_bits, transpose
+from burgersflow.circuits.verification.reversible import BasisStates, pack, transpose, unpack
 from burgersflow.circuits.verification.simulation import simulate
 from burgersflow.circuits.verification.trees import prepared_state, state_of, tree_angles
 from burgersflow.circuits.verification.verdict import TOLERANCE, VerificationError
@@ -114,12 +114,13 @@ def _term_actions(
             phase = -phase
         net = term_netlist(simplified, clean=encoding.select.clean)
         end = run_restoring(net.gates, net.num_qubits, start, flag)
-        flagged = list(set_bits(end.wires[-1]))
+        bits = np.array([unpack(wire, end.count) for wire in end.wires])
+        flagged = np.flatnonzero(bits[-1]).tolist()
         tried = rng.sample(flagged, min(share, len(flagged)))
         tried += rng.sample(range(len(states)), min(share, len(states)))
         actions[id(term)] = _TermAction(
             [states[k] for k in tried],
-            [end.index(k) for k in tried],
+            [pack(state) for state in bits.T[tried]],
             phase * end.amplitudes()[tried],
             _angles(end)[tried],
         )
