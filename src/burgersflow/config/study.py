@@ -144,7 +144,7 @@ class Study(Header):
             case.solvers or self.paper_figures or case.resources.uses_matrix(case.problem.system)
         )
 
-    def _case_obstacles(self) -> Iterator[str]:
+    def _case_errors(self) -> Iterator[str]:
         too_large = set()
         for problem, method, built in dict.fromkeys(
             (case.problem, case.decomposition, self.is_built(case)) for case in self.cases
@@ -152,6 +152,7 @@ class Study(Header):
             for cause in feasibility_errors(problem, method, as_matrix=built):
                 too_large.add((problem, method))
                 yield cause
+        # A seed has no bearing on feasibility, so runs that differ only in it are checked once.
         for problem, method, run in dict.fromkeys(
             (case.problem, case.decomposition, solver.model_copy(update={"seed": 0}))
             for case in self.cases
@@ -160,7 +161,7 @@ class Study(Header):
         ):
             yield from solver_errors(problem, method, run)
 
-    def _section_obstacles(self) -> Iterator[str]:
+    def _section_errors(self) -> Iterator[str]:
         for problem, readout, solved in dict.fromkeys(
             (case.problem, case.readout, bool(case.solvers)) for case in self.cases
         ):
@@ -176,7 +177,7 @@ class Study(Header):
             except ValueError as error:
                 yield f"estimate.{error}"
 
-    def _gradient_obstacles(self) -> Iterator[str]:
+    def _gradient_errors(self) -> Iterator[str]:
         try:
             for problem in self.gradient_problems():
                 problem.require_matrix_size()
@@ -187,9 +188,9 @@ class Study(Header):
 
     def feasibility_errors(self) -> Iterator[str]:
         """Why some of the cases cannot be run or drawn, though each is valid."""
-        yield from self._case_obstacles()
-        yield from self._section_obstacles()
-        yield from self._gradient_obstacles()
+        yield from self._case_errors()
+        yield from self._section_errors()
+        yield from self._gradient_errors()
         largest = max((problem.num_qubits for problem in self.problems), default=0)
         if self.paper_figures and largest > MAX_DRAWN_QUBITS:
             yield (

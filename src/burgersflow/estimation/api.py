@@ -32,6 +32,7 @@ from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
 from burgersflow.values.showing import short_repr
 
+_DEFAULTS = EstimateSettings()
 _SOLVER_PARTS = ("polynomial", "loading", "rotation")
 
 
@@ -216,11 +217,11 @@ def quote_for(problem: Problem, settings: EstimateSettings) -> Quote:
 @refuses_unknown_keywords
 def estimate(
     problem: Problem,
-    tolerance: float = 0.01,
+    tolerance: float = _DEFAULTS.tolerance,
     *,
-    method: str = "reflection",
-    fixed: Sequence[str] = (),
-    physical: bool = False,
+    method: str = _DEFAULTS.method,
+    fixed: Sequence[str] = _DEFAULTS.fixed,
+    physical: bool = _DEFAULTS.physical,
 ) -> Quote:
     """Find the QSVT solve with the fewest T gates that is within a tolerance of the PDE.
 

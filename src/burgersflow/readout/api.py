@@ -13,6 +13,8 @@ from burgersflow.values.arrays import Amplitudes
 from burgersflow.values.faults import validated
 from burgersflow.values.keywords import refuses_unknown_keywords
 
+_DEFAULTS = ReadoutSettings()
+
 
 class SolverResult(Protocol):
     """The result of any solver. One whose attempts can fail also has a `success_probability`."""
@@ -77,14 +79,14 @@ def reading_of(
 @refuses_unknown_keywords
 def read_out(
     result: SolverResult,
-    observable: str = "energy",
+    observable: str = _DEFAULTS.observable,
     *,
-    level: int = -1,
-    wavenumber: int = 1,
-    window: tuple[float, float] | None = None,
-    shots: int = 10_000,
-    error: float = 0.01,
-    seed: int = 0,
+    level: int = _DEFAULTS.level,
+    wavenumber: int = _DEFAULTS.wavenumber,
+    window: tuple[float, float] | None = _DEFAULTS.window,
+    shots: int = _DEFAULTS.shots,
+    error: float = _DEFAULTS.error,
+    seed: int = _DEFAULTS.seed,
 ) -> Reading:
     """Estimate an observable from measurements of a solver's state, in physical units.
 

@@ -41,6 +41,7 @@ from burgersflow.values.keywords import refuses_unknown_keywords
 from burgersflow.values.showing import short_repr
 from burgersflow.values.validation import choose
 
+_DEFAULTS = ResourceSettings()
 _COUNTS = ("t", "clifford", "cx", "depth", "qubits", "rotations")
 _UB_COUNTS = ("t", "clifford", "rotations", "qubits")
 """The counts that are reported of a block encoding, and of U_b."""
@@ -236,11 +237,11 @@ def count_resources(
     problem: AbstractProblem,
     decomposition: str = DEFAULT_METHOD,
     *,
-    work: WorkKind = "clean",
-    precision: float | Literal["auto"] = 1e-10,
-    device: Wiring = "all_to_all",
-    verify: CheckKind = "auto",
-    seed: int = 0,
+    work: WorkKind = _DEFAULTS.work,
+    precision: float | Literal["auto"] = _DEFAULTS.precision,
+    device: Wiring = _DEFAULTS.device,
+    verify: CheckKind = _DEFAULTS.verify,
+    seed: int = _DEFAULTS.seed,
 ) -> Resources:
     """Build a decomposition's circuits, verify them, and count their gates in Clifford+T.
 

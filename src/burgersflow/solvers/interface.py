@@ -67,6 +67,15 @@ class Needs(NamedTuple):
     bytes: int = 0
 
 
+class GradientVariance(NamedTuple):
+    """The variance of a gradient's components. On a barren plateau it is exponentially small."""
+
+    cost_function: str
+    parameters: int
+    variance: float
+    standard_error: float
+
+
 class Solver(Value):
     """The settings of one run of a solver. Only `name` and `solve` must be defined."""
 
@@ -120,6 +129,17 @@ class Solver(Value):
     ) -> Mapping[str, "Netlist"]:
         """By name, the circuits that are known before a run, for `export`."""
         return {}
+
+    def ansatz_and_layers(self) -> tuple[str, int] | None:
+        """The ansatz of a variational solver, which then also defines `gradient_variances`."""
+        return None
+
+    @classmethod
+    def gradient_variances(
+        cls, encoded: "EncodedSystem", ansatz: str, layers: int, samples: int
+    ) -> Iterable[GradientVariance]:
+        """The variance of each cost function's gradient, over `samples` random sets of angles."""
+        raise NotImplementedError
 
     @classmethod
     def spelled_out(cls, section: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from burgersflow.model.linear import LinearSystem
 from burgersflow.solvers import plugins
-from burgersflow.solvers.interface import SCORES, Needs, Priors, Solution, Solver
+from burgersflow.solvers.interface import SCORES, GradientVariance, Needs, Priors, Solution, Solver
 from burgersflow.solvers.vqls.engines.backends.names import SIMULATORS
 from burgersflow.solvers.vqls.engines.ledger import Ledger
 from burgersflow.solvers.vqls.settings import Noise, VqlsSettings
@@ -51,6 +51,7 @@ class Vqls(VqlsSettings, Solver):
 
     name = "vqls"
     columns = tuple(COLUMNS)
+    note_columns = ("ran_on",)
     files = ("trace.csv", "restarts.csv", "progress.csv", "ansatz.qasm")
     named_by = ("ansatz", "optimizer")
     main_keys = (*named_by, "layers", "engine", "shots", "noise.two_qubit", "mitigation")
@@ -84,6 +85,23 @@ class Vqls(VqlsSettings, Solver):
         own = plugins.modules_of([self.ansatz, self.optimizer.name, self.backend])
         is_fake_device = self.backend not in SIMULATORS and not plugins.is_plugin(self.backend)
         return [*own, "qiskit_ibm_runtime"] if is_fake_device else own
+
+    def ansatz_and_layers(self) -> tuple[str, int]:
+        return self.ansatz, self.layers
+
+    @classmethod
+    def gradient_variances(
+        cls, encoded: "EncodedSystem", ansatz: str, layers: int, samples: int
+    ) -> Iterator[GradientVariance]:
+        from burgersflow.solvers.vqls.objective import Objective
+        from burgersflow.solvers.vqls.variance import gradient_variance
+
+        for kind in ("local", "global"):
+            objective = Objective(
+                encoded.system, ansatz, layers, cost_function=kind, system=encoded
+            )
+            variance, error = gradient_variance(objective, samples)
+            yield GradientVariance(kind, objective.num_parameters, variance, error)
 
     @classmethod
     def spelled_out(cls, section: Mapping[str, Any]) -> Mapping[str, Any]:
