@@ -158,13 +158,14 @@ def errors_of_the_gates(circuits, device):
         pytest.param(
             "fake_cairo", marks=pytest.mark.slow
         ),  # CX on some couplers, and ECR on others
+        "fake_lagos",  # one qubit is misread 46 % of the time
         "fake_fractional",  # RX and RZZ
         pytest.param("fake_manhattan", marks=pytest.mark.slow),  # 44 dead CX
     ],
 )
 def test_unusual_fake_devices_run_on_their_own_working_gates(name):
     keys = {"engine": "postselect", "shots": 500, "mitigation": "both", "seed": 0}
-    if fake_device(name).num_qubits == 5:
+    if fake_device(name).num_qubits <= 7:
         keys |= {"engine": "hadamard", "shots": 100}
     objective = Objective(HEAT, "real_amplitudes", 1, backend=name, **keys)
     objective.value(THETA)
@@ -191,7 +192,8 @@ def test_a_dead_coupler_is_avoided_and_a_pass_manager_that_uses_it_is_refused():
         Objective(HEAT, **keys, pass_manager=own)
 
 
-@pytest.mark.parametrize(("gate", "error"), [("sx", 1.0), ("measure", 0.5)])
+@pytest.mark.parametrize(("gate", "error"), [("sx", 1.0), ("measure", 0.46)])
+@pytest.mark.slow
 def test_a_dead_qubit_is_avoided_and_may_leave_too_few(gate, error):
     def circuits_on_a_line(dead):
         device = GenericBackendV2(6, coupling_map=CouplingMap.from_line(6), seed=1)

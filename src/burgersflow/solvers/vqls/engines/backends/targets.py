@@ -15,7 +15,7 @@ from scipy.cluster.hierarchy import DisjointSet
 Qubits = tuple[int, ...]
 
 _DEAD_GATE_ERROR = 1.0
-_DEAD_READOUT_ERROR = 0.5  # such a bit is a coin toss
+_DEAD_READOUT_ERROR = 0.4  # nearly a coin toss, which readout mitigation cannot undo
 
 
 def _is_dead(name: str, properties: Any) -> bool:
