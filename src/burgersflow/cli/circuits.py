@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from burgersflow.cli.errors import refuse
+from burgersflow.cli.problem_options import DefaultOf
 
 if TYPE_CHECKING:
     from burgersflow.config.study import Case
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
 _CONFIG_HELP = "A YAML file, or the name of a shipped study. Flags replace its keys."
 Config = Annotated[str | None, typer.Option(help=_CONFIG_HELP)]
 Work = Annotated[
-    str | None, typer.Option(help="Work qubits: clean or dirty.", show_default="clean")
+    str | None,
+    typer.Option(help="Work qubits: clean or dirty.", show_default=DefaultOf("resources.work")),
 ]
 _ALWAYS_SHOWN = {"n_x", "n_t", "alpha", "dt", "nu", "dx"}
 
@@ -131,16 +133,24 @@ def resources(
     work: Work = None,
     precision: Annotated[
         str | None,
-        typer.Option(help="Error allowed to each rotation, or `auto`.", show_default="1e-10"),
+        typer.Option(
+            help="Error allowed to each rotation, or `auto`.",
+            show_default=DefaultOf("resources.precision"),
+        ),
     ] = None,
     device: Annotated[
         str | None,
         typer.Option(
-            help="Route to a line, grid or heavy_hex coupling map.", show_default="all_to_all"
+            help="Route to a line, grid or heavy_hex coupling map.",
+            show_default=DefaultOf("resources.device"),
         ),
     ] = None,
     seed: Annotated[
-        int | None, typer.Option(help="Fixes the sampled states and the routing.", show_default="0")
+        int | None,
+        typer.Option(
+            help="Fixes the sampled states and the routing.",
+            show_default=DefaultOf("resources.seed"),
+        ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with families.")] = False,
 ) -> None:
@@ -177,7 +187,8 @@ def export(
     folder: Annotated[Path, typer.Argument(help="A new or empty folder.", file_okay=False)],
     config: Config = None,
     decomposition: Annotated[
-        str | None, typer.Option(help="compact, paper or pauli.", show_default="compact")
+        str | None,
+        typer.Option(help="compact, paper or pauli.", show_default=DefaultOf("decomposition")),
     ] = None,
     work: Work = None,
     file_format: Annotated[

@@ -7,6 +7,7 @@ import typer
 
 from burgersflow.cli.circuits import Config, cases_of, cell_text, shown_keys
 from burgersflow.cli.errors import refuse
+from burgersflow.cli.problem_options import DefaultOf
 
 
 def _as_text(found: dict[str, Any]) -> str:
@@ -27,10 +28,14 @@ def estimate(
     ] = None,
     config: Config = None,
     tolerance: Annotated[
-        float | None, typer.Option(help="The most error against the PDE.", show_default="0.01")
+        float | None,
+        typer.Option(
+            help="The most error against the PDE.", show_default=DefaultOf("estimate.tolerance")
+        ),
     ] = None,
     method: Annotated[
-        str | None, typer.Option(help="reflection or inversion.", show_default="reflection")
+        str | None,
+        typer.Option(help="reflection or inversion.", show_default=DefaultOf("estimate.method")),
     ] = None,
     fixed: Annotated[
         list[str] | None,

@@ -5,6 +5,7 @@ command gets these options only once the command line names it.
 """
 
 from collections.abc import Callable
+from copy import copy
 from inspect import Parameter, Signature, signature
 from types import UnionType
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, get_args, get_origin
@@ -22,6 +23,29 @@ Constant = Annotated[
     list[str] | None,
     typer.Option(help="A number for use in every formula; may be repeated.", metavar="NAME=VALUE"),
 ]
+
+
+class DefaultOf(str):
+    """As an option's `show_default`, a key of a config whose default is shown: "resources.work"."""
+
+
+def _with_shown_default(parameter: Parameter) -> Parameter:
+    """Return the parameter with any `DefaultOf` replaced by that key's default."""
+    if get_origin(parameter.annotation) is not Annotated:
+        return parameter
+    kind, option = get_args(parameter.annotation)
+    if not isinstance(option.show_default, DefaultOf):
+        return parameter
+    from burgersflow.decomposition.methods import DEFAULT_METHOD
+    from burgersflow.estimation.settings import EstimateSettings
+    from burgersflow.resources.assumptions import ResourceSettings
+
+    defaults = {"decomposition": DEFAULT_METHOD}
+    for section, settings in {"resources": ResourceSettings, "estimate": EstimateSettings}.items():
+        defaults |= {f"{section}.{key}": value for key, value in settings()}
+    option = copy(option)
+    option.show_default = str(defaults[option.show_default])
+    return parameter.replace(annotation=Annotated[kind, option])
 
 
 def _option_type(annotation: Any) -> type | None:
@@ -87,7 +111,7 @@ def _with_options(command: Command) -> Command:
     _, *own = signature(command).parameters.values()
     parameters = [_option(key, field) for key, field in fields.items()]
     parameters += [Parameter("constant", Parameter.KEYWORD_ONLY, default=None, annotation=Constant)]
-    parameters += [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in own]
+    parameters += [_with_shown_default(each).replace(kind=Parameter.KEYWORD_ONLY) for each in own]
     run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     return run
 
