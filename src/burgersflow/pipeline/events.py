@@ -1,4 +1,4 @@
-"""How the workflow speaks to the command that started it.
+"""Pass messages and progress from the workflow to the command that started it.
 
 The command reads Snakemake's output and shows little of it. The workflow's own messages and its
 progress travel in that output as marked lines, so that the command can pick them out.
@@ -10,17 +10,17 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 QUIET = "BURGERSFLOW_QUIET"
-"""Set for a Snakemake whose output the command reads."""
+"""The environment variable that tells the workflow that the command reads its output."""
 _MARK = "@burgersflow "
 
 
 class Progress(NamedTuple):
-    """How far the runs that were due have come."""
+    """How many runs are done, out of those that this invocation has to compute."""
 
     done: int
     due: int
     best: str
-    """The lowest velocity error among them and whose it is, in words."""
+    """A phrase with the lowest error so far, and the label of that run."""
 
 
 def encode(event: str | Progress) -> str:

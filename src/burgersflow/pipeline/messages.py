@@ -49,7 +49,7 @@ def forecast(plan: Plan) -> list[str]:
 
 
 def found(plan: Plan) -> list[str]:
-    """The summary that the study's tables end on, once they are written, as reStructuredText."""
+    """The study's tables/summary.txt, if it has been written, as reStructuredText."""
     path = plan.directory / "tables" / "summary.txt"
     lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
     escaped = (re.sub(r"[^\w\s]|_", r"\\\g<0>", line.strip()) for line in lines)

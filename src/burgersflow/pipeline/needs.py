@@ -14,11 +14,13 @@ _TIME_TO_SPARE = 3  # times the estimate
 
 
 def memory_mb(work: Job | Batch) -> int:
+    """The megabytes for a job, or for the largest run of a batch."""
     jobs = work.runs if isinstance(work, Batch) else [work]
     return BASE_MB + max(job.memory_bytes() for job in jobs) // 2**20
 
 
 def minutes(work: Job | Batch) -> int:
+    """The time limit for a job, or for all runs of a batch."""
     if isinstance(work, Batch):
         seconds = _TIME_TO_SPARE * sum(job.seconds + 1 for job in work.runs)
     else:

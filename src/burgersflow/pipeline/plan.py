@@ -35,7 +35,7 @@ def _by_id(jobs: Iterable[J]) -> dict[str, J]:
 
 
 def _stages(base: type[Job]) -> list[type[Job]]:
-    """The last descendants of a class of jobs: one for each stage that has been imported."""
+    """The leaf subclasses of `base`: one for each stage that has been imported."""
     return [stage for child in base.__subclasses__() for stage in _stages(child)] or [base]
 
 
@@ -50,7 +50,7 @@ class Plan:
 
     study: Study
     kept: Mapping[str, Path] = field(default_factory=dict)
-    """By a run's id, the folder of other code's result that stands in for it."""
+    """By a run's id, the folder of the earlier result that `--keep-results` uses for it."""
 
     @property
     def directory(self) -> Path:

@@ -1,4 +1,4 @@
-"""What a job is given as text: a `Job`, a `Batch` or the whole `Plan`, as JSON."""
+"""Pass a rule its input, which is a `Job`, a `Batch` or the whole `Plan`, as JSON."""
 
 import hashlib
 from importlib import import_module
@@ -24,7 +24,7 @@ def run_rule(rule: str, spec: str | bytes) -> str:
 
 
 class Spec:
-    """A plan or a batch. These are too long for a command line, so each goes in a file."""
+    """The JSON of a plan or a batch, in a file because it is too long for a command line."""
 
     def __init__(self, value: object) -> None:
         self.text = TypeAdapter(type(value)).dump_json(value).decode()

@@ -1,4 +1,4 @@
-"""Result files: written whole or not at all, and stamped with their format version."""
+"""Read and write result files. Writes are atomic, and JSON carries the format version."""
 
 import json
 from collections.abc import Iterator

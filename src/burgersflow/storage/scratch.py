@@ -1,4 +1,7 @@
-"""Files in the making. Each is named after its writer, so that a dead writer's can be cleared."""
+"""Temporary files for atomic writes.
+
+Each name holds the writer's process id and host, so that a killed writer's files can be removed.
+"""
 
 import os
 import re
@@ -28,7 +31,7 @@ def scratch_for(path: Path) -> Path:
 
 
 def is_scratch(path: Path) -> bool:
-    """Whether this is a file or folder in the making, by a process that may have been killed."""
+    """Whether this is a temporary file or folder. Its writer may or may not be alive."""
     return bool(_NAME.match(path.name))
 
 
@@ -43,7 +46,7 @@ def is_running(pid: int) -> bool:
 
 
 def is_abandoned(path: Path) -> bool:
-    """Whether this is scratch that no process will finish.
+    """Whether this is a temporary file whose writer has died.
 
     A process on another machine cannot be looked up, so its scratch is judged by age alone.
     """

@@ -1,4 +1,4 @@
-"""Which of the jobs' folders the studies use, and which none does."""
+"""Record which jobs' folders each study uses, so that `clean` can find the unused ones."""
 
 import csv
 from collections.abc import Iterable, Iterator
@@ -19,7 +19,7 @@ def study_folders(workdir: Path) -> list[Path]:
 
 
 def record_uses(study: Path, folders: Iterable[Path]) -> None:
-    """Note what a study plans to use, so that it is spared before any table lists it."""
+    """Note what a study plans to use, so that `clean` spares it before a table lists it."""
     content = {"folders": sorted({folder.as_posix() for folder in folders})}
     with suppress(OSError, ValueError):
         if read_json(study / _USES) == content:

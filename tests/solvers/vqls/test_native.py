@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import chi2, ks_2samp
 
 from burgersflow import Objective, Problem, solve
-from burgersflow.solvers.vqls.engines.measuring import shots_by_weight
+from burgersflow.solvers.vqls.engines.measured import shots_by_weight
 
 from reference import angles
 

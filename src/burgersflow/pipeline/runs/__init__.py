@@ -1,1 +1,1 @@
-"""The runs of a solver: one by one, in batches, and kept from other code."""
+"""A solver's runs: computing one, batching them, showing progress, and `--keep-results`."""

@@ -1,4 +1,4 @@
-"""Runs that share a process, since starting one takes longer than most runs do.
+"""Group runs into batches that share a process, which takes longer to start than most runs.
 
 Snakemake sees one marker file per batch. Each run is still written whole in its own folder, and a
 batch skips those that are finished, so regrouping or interrupting batches recomputes nothing.
@@ -20,7 +20,7 @@ from burgersflow.values.validation import Value
 
 BATCHES = STAGES / "batches"
 _BATCH_SECONDS = 90
-_FILING_SECONDS = 0.5  # per run; at most 180 of them make a batch
+_FILING_SECONDS = 0.5  # to write one run's files, so a batch has at most 180 runs
 _SPLIT_SECONDS = 5  # from here on, a second process saves more than its start costs
 
 
@@ -80,7 +80,7 @@ def _batch_count(seconds: list[float], most: int | None) -> int:
 
 
 def batches(runs: Iterable[RunJob], most: int | None) -> Iterator[Batch]:
-    """The runs of each problem, dealt out in turn to batches of about equal estimated time."""
+    """The runs of each problem, split into batches of about equal estimated time."""
     groups: dict[tuple[CircuitsJob, object], list[RunJob]] = {}
     for job in runs:
         groups.setdefault((job.circuits, job.solver.shared_setup()), []).append(job)

@@ -10,7 +10,7 @@ from burgersflow.storage.identity import NUMERICAL_LIBRARIES
 from burgersflow.storage.provenance import provenance
 
 KEEP_RESULTS = "BURGERSFLOW_KEEP_RESULTS"
-"""If set, such runs are used in place of computing them again."""
+"""The environment variable behind `--keep-results`. If it is set, such runs are reused."""
 
 
 def _without_hash(folder: Path) -> Path:
@@ -26,7 +26,7 @@ def _listed_in(table: Path) -> set[str]:
 
 
 def _finished_like(jobs: Collection[RunJob]) -> Iterator[Path]:
-    """The finished runs whose folders are named as one of these jobs is, but for the hash."""
+    """The finished runs whose folder's name differs from one of these jobs' only in the hash."""
     own = {job.directory for job in jobs}
     names = set(map(_without_hash, own))
     for stage in {folder.parent for folder in own}:

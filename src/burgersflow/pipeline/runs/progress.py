@@ -1,4 +1,4 @@
-"""Say, while a study runs, how many of its runs are done."""
+"""Report how many of a study's runs are done, while it runs."""
 
 import math
 import threading
@@ -13,8 +13,8 @@ from burgersflow.pipeline.runs.single import RunJob
 from burgersflow.storage.axes import labels
 from burgersflow.storage.files import read_json
 
-_LEAST_PAUSE, _PAUSE_PER_RUN = 0.3, 1e-3
-"""Seconds between two looks at the runs' folders, which a large study should not spend time on."""
+_MIN_PAUSE, _PAUSE_PER_RUN = 0.3, 1e-3
+"""The seconds between two polls of the runs' folders. A large study polls less often."""
 _FIRST_SECONDS, _MOST_SECONDS = 10.0, 300.0
 
 
@@ -27,14 +27,14 @@ def _summary_since(job: RunJob, began: float) -> dict[str, Any] | None:
         return None
 
 
-def _looks(plan: Plan, began: float) -> Iterator[events.Progress]:
-    """The progress after each pause, until the last run has ended."""
+def _poll(plan: Plan, began: float) -> Iterator[events.Progress]:
+    """Poll the runs' folders and yield the progress, until the last run has ended."""
     names = dict(zip(plan.runs, labels(plan.runs.values()), strict=True))
     waiting = {job.id: job for batch in plan.batches.values() for job in batch.pending}
     due, lowest, best = len(waiting), math.inf, ""
     while waiting:
         yield events.Progress(due - len(waiting), due, best)
-        time.sleep(max(_LEAST_PAUSE, _PAUSE_PER_RUN * len(waiting)))
+        time.sleep(max(_MIN_PAUSE, _PAUSE_PER_RUN * len(waiting)))
         for key, job in list(waiting.items()):
             if summary := _summary_since(job, began):
                 del waiting[key]
@@ -44,15 +44,15 @@ def _looks(plan: Plan, began: float) -> Iterator[events.Progress]:
 
 
 def _watch(plan: Plan, log: Callable[[str], None], began: float) -> None:
-    """Send each change to the command; or, with Snakemake's own output, a line ever less often."""
-    last, said_after = None, 0.0
-    for progress in _looks(plan, began):
+    """Send each change to the command. Under plain Snakemake, log at growing intervals."""
+    last, logged_at = None, 0.0
+    for progress in _poll(plan, began):
         spent = time.time() - began
         if events.is_quiet() and progress != last:
             log(events.encode(progress))
         pause = min(max(spent / 20, _FIRST_SECONDS), _MOST_SECONDS)
-        if not events.is_quiet() and spent - said_after >= pause:
-            said_after, after = spent, timedelta(seconds=round(spent))
+        if not events.is_quiet() and spent - logged_at >= pause:
+            logged_at, after = spent, timedelta(seconds=round(spent))
             log(f"{progress.done:,} of {progress.due:,} runs computed after {after}")
         last = progress
 

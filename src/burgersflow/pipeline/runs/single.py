@@ -36,7 +36,7 @@ def holds_result(folder: Path, names: Iterable[str] = ()) -> bool:
 
 @with_solver_sections
 class RunJob(Job):
-    """A job with the section of just one solver, under whose name its folder lies."""
+    """One run of one solver. Its folder is results/_stages/<solver>/<id>."""
 
     stage = "run"
     decomposition: Method
@@ -88,7 +88,7 @@ class RunJob(Job):
         return holds_result(self.directory, self.solver.files)
 
     def read_system(self) -> "EncodedSystem":
-        """The system, which serves all runs on this problem and decomposition."""
+        """Load the encoded system, which all runs on this problem and decomposition share."""
         from scipy.sparse import load_npz
 
         from burgersflow.solvers.encoding import EncodedSystem
@@ -99,7 +99,7 @@ class RunJob(Job):
         return EncodedSystem(self.problem.system, self.decomposition, *circuits)
 
     def compute(self, encoded: "EncodedSystem", trace: list[float]) -> Solution:
-        """Solve, then add the scores. This is all that can fail through the run's own fault."""
+        """Solve the system and score the solution. An error here marks the run as failed."""
         from burgersflow.solvers.priors import priors_of
         from burgersflow.solvers.scoring import Scorer, score_columns
         from burgersflow.storage.job_files import velocity_table
@@ -128,7 +128,7 @@ class RunJob(Job):
         return replace(solution, metrics=metrics, tables=tables)
 
     def clear(self) -> None:
-        """Remove an earlier attempt, the mark of a finished run first."""
+        """Remove an earlier attempt's files, starting with summary.json, which marks it ended."""
         for name in ("summary.json", "error.txt", "velocity.csv", STATE, *self.solver.files):
             (self.directory / name).unlink(missing_ok=True)
         shutil.rmtree(self.directory / "figures", ignore_errors=True)

@@ -1,4 +1,4 @@
-"""The function that an optimizer minimises."""
+"""`Objective`: the VQLS cost and its derivatives, as functions of the ansatz's angles."""
 
 import copy
 import math
@@ -307,7 +307,7 @@ class Objective:
             self.value(theta)
 
     def _gradient(self) -> Reals:
-        """The gradient where the engine stands, charged to the ledger."""
+        """The gradient at the engine's last point, charged to the ledger."""
         shifts = self.forms.shifts
         self.ledger.charge(0, shifts, shifts * self.engine.shots_per_point)
         gradient = self.engine.gradient()

@@ -1,4 +1,4 @@
-"""What `solve` may be given as Python objects, which no config could hold."""
+"""The arguments of `solve` that are Python objects, and so have no key in a config."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,7 @@
 """Minimise an objective from seeded starts. Nothing here can see the classical solution.
 
-A start descends a list of objectives in turn. Without a warm start that is just the run's own;
-with one, those of fewer layers or of a coarser grid come before it.
+Without a warm start, each start minimises the run's objective. With one, it first minimises the
+objectives of fewer layers or of a coarser grid, each from where the one before it ended.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ from burgersflow.values.arrays import Reals
 _NEW_LAYER_SPREAD = 0.01
 """The deviation about 0 of the angles that a warm start adds."""
 _NARROWER = 5
-"""The hundreds of angles of `mps` must each move less, or its first state would be lost."""
+"""Divides the spread for `mps`, whose hundreds of angles would else scramble its first state."""
 _SHOT_SEEDS, _OPTIMIZER_SEEDS = 2**62, 2**32
 """The ranges that seeds are drawn from. NumPy's global generator takes at most 32 bits."""
 
@@ -114,7 +114,7 @@ def _one_start(
             theta = carry(theta, placements[number - 1], fresh)
         allowance = None
         if settings.budget is not None:
-            # What a descent leaves goes to the later ones.
+            # The budget that one objective leaves unspent goes to the later ones.
             left = budget // settings.restarts - (ledger.used - used_before)
             allowance = left // (len(objectives) - number)
         seed = int(random.integers(_OPTIMIZER_SEEDS))
@@ -135,8 +135,8 @@ def search(
     best, last = 0, objectives[-1]
     # A calibration may have spent some shots already, and the run's last evaluation is kept back.
     budget = (settings.budget or 0) - last.ledger.used - last.price_of_a_value
-    least = 3 * settings.restarts * len(objectives) * last.price_of_a_value
-    if settings.budget is not None and budget < least:  # a sampler may round the shots up
+    min_budget = 3 * settings.restarts * len(objectives) * last.price_of_a_value
+    if settings.budget is not None and budget < min_budget:  # a sampler may round the shots up
         raise ValueError(
             f"a budget of {settings.budget:,} shots is too small for this sampler, which runs "
             f"{last.price_of_a_value:,} for each evaluation"

@@ -1,4 +1,4 @@
-"""How flat a cost landscape is: the variance of its gradient over random angles."""
+"""The variance of the cost's gradient over random angles, which reveals a barren plateau."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""From an ansatz's name to its circuit."""
+"""Build the circuit of a shipped ansatz or of a user's own."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -50,13 +50,13 @@ class Ansatz:
 
     @cached_property
     def shifts(self) -> int:
-        """The shifts needed for a gradient: 2 per rotation, 4 if controlled."""
+        """The points of a parameter-shift gradient: 2 per rotation, and 4 if it is controlled."""
         rotations = [step for step in self.elementary.steps if step.angle is not None]
         return sum(4 if step.mask else 2 for step in rotations)
 
 
 def checked(circuit: object, system: LinearSystem, name: str) -> Ansatz:
-    """A copy of a user's circuit in basis gates, refused here if no engine could optimize it."""
+    """Copy a user's circuit into basis gates, or raise if no engine could optimize it."""
     if not isinstance(circuit, QuantumCircuit):
         raise ValueError(f"{name} returned {type(circuit).__name__}, not a QuantumCircuit")
     if circuit.num_qubits != system.num_qubits:

@@ -1,4 +1,4 @@
-"""Where the angles of an ansatz go in the same ansatz with one more layer."""
+"""Layerwise training: carry the angles of an ansatz over to the same one with one more layer."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -80,8 +80,9 @@ def _keeping_the_state(old: _AnsatzStates, new: _AnsatzStates) -> Placement | No
 
 
 def _candidates(old: Ansatz, new: Ansatz) -> Iterator[Placement]:
-    """By role; then with the new angles in one block, first in the circuit and then ever later.
+    """The placements to try: by role, then with the new angles in one block at each position.
 
+    The block starts at the front, and moves towards the end of the circuit.
     Fixed gates such as CX do nothing to |0...0>, so a layer that holds them is idle at the front.
     """
     yield by_role(old, new)

@@ -58,7 +58,7 @@ FROM_THE_DATA = ("carleman", "mps")
 """At theta = 0 these hold the initial condition at every time level, so they start near there."""
 
 WITHOUT_IDLE_LAYER = ("sim9",)
-"""Those whose layer changes the state wherever it goes: `sim9` has H and CZ on every qubit."""
+"""The ansätze whose layer is not the identity at zero angles, wherever it is inserted."""
 
 
 def cannot_grow(name: str, layers: int) -> str:

@@ -1,4 +1,4 @@
-"""What every engine is given, and what it returns."""
+"""The interface of an engine, which evaluates the VQLS cost and its gradient."""
 
 from typing import Any, NamedTuple, Protocol
 

@@ -56,7 +56,7 @@ def hadamard_tests(terms: Sequence[Term], preparation: Netlist) -> CostCircuits:
 
 
 def postselection(terms: Sequence[Term], preparation: Netlist) -> CostCircuits:
-    """The block encoding of the whole matrix. A shot counts where its flag and index are 0."""
+    """The LCU block encoding of the matrix. A shot counts where its flag and index are 0."""
     encoding = encode_terms(terms)
     net = encoding.netlist()
     net.gates += undo(preparation.gates)
@@ -65,6 +65,6 @@ def postselection(terms: Sequence[Term], preparation: Netlist) -> CostCircuits:
 
 @lru_cache(maxsize=4)
 def cost_circuits(system: LinearSystem, decomposition: str, engine: str) -> CostCircuits:
-    """Those of an engine, built once for all runs on a problem."""
+    """The cost circuits of an engine, built once for all runs on a problem."""
     build = hadamard_tests if engine == "hadamard" else postselection
     return build(decompose(system, decomposition), rhs_netlist(system))

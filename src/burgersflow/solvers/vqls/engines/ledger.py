@@ -1,4 +1,4 @@
-"""The one count of what a run has spent, whichever optimizer spends it."""
+"""Count a run's evaluations, circuits and shots, and enforce its budget."""
 
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
@@ -9,9 +9,10 @@ class BudgetSpent(BaseException):
 
 
 class Spent(NamedTuple):
-    """An evaluation is one point asked for, with any derivatives there.
+    """What a run has used so far.
 
-    A device evaluation is one setting of the angles that a quantum computer would have to run.
+    An evaluation is one point asked for, with any derivatives there. A device evaluation is one
+    setting of the angles that a quantum computer would have to run.
     """
 
     evaluations: int = 0

@@ -1,7 +1,8 @@
 """The engines `hadamard` and `postselect`: the cost from circuits, as a device would find it.
 
-Each circuit is the ansatz followed by one of the cost circuits. An outcome has two scores, whose
-means are that circuit's shares of the cost's numerator N and denominator D.
+Each circuit is the ansatz followed by a Hadamard test, or by the LCU block encoding. An outcome has
+two scores, whose means are that circuit's shares of the cost's numerator N and denominator D.
+Gradients come from the parameter-shift rule.
 """
 
 import copy
@@ -20,23 +21,125 @@ from burgersflow.simulator.flatten import FlatCircuit, bits_of
 from burgersflow.solvers.encoding import EncodedSystem
 from burgersflow.solvers.vqls.engines.backends.names import SIMULATORS
 from burgersflow.solvers.vqls.engines.backends.native import Native
-from burgersflow.solvers.vqls.engines.backends.source import Experiment, Extent, Source, Tally
+from burgersflow.solvers.vqls.engines.backends.source import (
+    Calibration,
+    Experiment,
+    Extent,
+    Source,
+    Tally,
+)
 from burgersflow.solvers.vqls.engines.base import Estimate
 from burgersflow.solvers.vqls.engines.cost_circuits import cost_circuits
-from burgersflow.solvers.vqls.engines.measuring import Measurer
 from burgersflow.solvers.vqls.engines.outcomes import Outcomes
 from burgersflow.solvers.vqls.settings import EngineSettings
 from burgersflow.solvers.vqls.sizing.feasibility import chosen_backend, why_not_mitigated
-from burgersflow.values.arrays import Reals
+from burgersflow.values.arrays import Integers, Reals
 
 _TWO_TERM_RULE = [(math.pi / 2, 0.5)]
 _FOUR_TERM_RULE = [(math.pi / 2, (2 + 2**0.5) / 8), (3 * math.pi / 2, -(2 - 2**0.5) / 8)]
-"""(shift s, weight w): the derivative is the sum of w (f(a + s) - f(a - s)). A controlled
-rotation gives f the frequencies 1/2 and 1, so it needs two shifts (arXiv:2104.05695)."""
+"""The parameter-shift rules, as (shift s, weight w): f' is the sum of w (f(a + s) - f(a - s)).
+A controlled rotation gives f the frequencies 1/2 and 1, so it needs two shifts
+(arXiv:2104.05695)."""
 _MOST_ANGLES_AT_ONCE = 2**22
 """A gradient's points are run together, unless they hold more angles than this: 1,000 rotations."""
-_LEAST_DENOMINATOR = 1e-14
+_MIN_DENOMINATOR = 1e-14
 """A denominator of this size or less is zero but for rounding, so the evaluation is empty."""
+_EXTRAPOLATION = {(1,): [1.0], (1, 3): [1.5, -0.5]}
+"""By the scales of the noise, the weights of a linear zero-noise extrapolation."""
+_FEWEST_SHOTS = 2  # for a variance
+_CALIBRATION_SHOTS = 10
+"""Each of the two circuits that calibrate the readout gets at most this many times `shots`."""
+_RATE_STEP = 1e-6
+_WORST_READOUT = 0.9  # of the two error rates together; at 1 a bit tells nothing
+
+
+def shots_by_weight(weights: Reals, shots: int) -> Integers:
+    """`shots` for each circuit on average, shared out in proportion to the sizes of the weights.
+
+    That gives the least variance of the sum, if the circuits' own variances are alike.
+    """
+    min_shots = min(shots, _FEWEST_SHOTS)
+    running = np.cumsum(np.abs(weights)) / np.abs(weights).sum()
+    ends = np.rint(running * (shots - min_shots) * len(weights)).astype(np.int64)
+    return np.asarray(min_shots + np.diff(ends, prepend=0))
+
+
+class Measurer:
+    """Runs a source's circuits, and adds up their scores with the circuits' weights.
+
+    Attributes:
+        circuits: The circuits that one point takes.
+        total_shots: The shots that they are expected to take.
+        calibration: What was measured beforehand to undo readout errors, if anything was.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        outcomes: Outcomes,
+        weights: Reals,
+        settings: EngineSettings,
+        random: np.random.Generator,
+    ) -> None:
+        self.source, self._outcomes = source, outcomes
+        self._weights = np.outer(_EXTRAPOLATION[settings.noise_scales], weights).ravel()
+        self.circuits, self.total_shots = len(self._weights), 0
+        self.calibration: Calibration | None = None
+        self._shots: Integers | None = None
+        self._scores = np.eye(len(outcomes.scores()))[np.newaxis]
+        """Indexed by circuit (one entry if all are alike), score and class of outcome."""
+        if settings.shots is None:
+            return
+        self._shots = np.full(self.circuits, settings.shots)
+        if settings.allocation == "weighted":
+            self._shots = shots_by_weight(self._weights, settings.shots)
+        self.total_shots = source.expected_shots(self._shots)
+        self._scores = outcomes.scores()[np.newaxis][..., source.classes]
+        if settings.calibrates:
+            each = min(
+                _CALIBRATION_SHOTS * settings.shots, max(self.total_shots // 2, settings.shots)
+            )
+            self.calibration = found = source.calibrate(each, random)
+            if found.rates[found.places].sum(axis=-1).max() > _WORST_READOUT:
+                raise ValueError(
+                    "mitigation: some bit is misread so often that it cannot be undone"
+                )
+            self._scores = self._mitigated_scores(found.rates, found)
+            steps = _RATE_STEP * np.eye(len(found.rates))
+            moved = np.array([self._mitigated_scores(found.rates + step, found) for step in steps])
+            self._slopes = (moved - self._scores) / _RATE_STEP
+
+    def _mitigated_scores(self, rates: Reals, calibration: Calibration) -> Reals:
+        return self._outcomes.scores(rates[calibration.places])[..., self.source.classes]
+
+    def run(self, points: Reals, random: np.random.Generator) -> Tally:
+        """Run every circuit at each row of angles."""
+        return self.source.run(points, self._shots, random)
+
+    def sums(self, shares: Reals) -> Reals:
+        """[point, score]: the weighted sums over the circuits."""
+        if len(self._scores) == 1:
+            return np.asarray(self._weights @ shares @ self._scores[0].T)
+        return np.asarray(np.einsum("c,pck,csk->ps", self._weights, shares, self._scores))
+
+    def variance(self, tally: Tally, direction: Reals) -> float:
+        """The variance of the sums' product with `direction`, from the tally of one point.
+
+        It holds that of the shots, and that of the readout errors' calibration. Shots that all
+        agree have no spread, so it is never less than the square of what one shot could change.
+        """
+        if tally.shots is None:
+            return 0.0
+        shares, shots = tally.shares[0], tally.shots[0]
+        scores = direction @ self._scores
+        weighted = shares * scores
+        spreads = (weighted * scores).sum(axis=1) - weighted.sum(axis=1) ** 2
+        total = float(self._weights**2 @ (spreads / np.maximum(shots - 1, 1)))
+        if self.calibration is not None:
+            slopes = (direction @ self._slopes * shares).sum(axis=2) @ self._weights
+            total += float(slopes**2 @ self.calibration.variances)
+        one_shot = (np.abs(self._weights) / shots).max() * self._outcomes.least_penalty
+        return max(total, float(one_shot) ** 2)
 
 
 def _with_own_angles(ansatz: FlatCircuit, name: str) -> QuantumCircuit:
@@ -77,7 +180,7 @@ def _shifts(ansatz: FlatCircuit) -> tuple[list[int], Reals, Reals]:
 class CircuitEngine:
     """C = N / D, where N and D are weighted sums of means over the cost circuits.
 
-    The shift rules hold for N and for D, and not for their ratio.
+    The parameter-shift rules hold for N and for D, and not for their ratio.
     """
 
     def __init__(
@@ -130,7 +233,7 @@ class CircuitEngine:
         tally = self._run(self._cost, angles[np.newaxis])
         numerator, denominator = self._cost.sums(tally.shares)[0].tolist()
         acceptance_rate = denominator if self._experiment.outcomes.kind == "postselect" else None
-        if denominator <= _LEAST_DENOMINATOR:
+        if denominator <= _MIN_DENOMINATOR:
             self.position = _Position(angles, 1.0, denominator)
             return Estimate(1.0, 1.0, acceptance_rate, empty=True)
         cost = numerator / denominator
@@ -143,7 +246,7 @@ class CircuitEngine:
         """The gradient (dN - C dD) / D at the point last evaluated; zero if that was empty."""
         angles, cost, denominator = self.position
         slopes = np.zeros(len(angles))
-        if denominator > _LEAST_DENOMINATOR:
+        if denominator > _MIN_DENOMINATOR:
             shifted, shifts, weights = self._shifts
             step = max(_MOST_ANGLES_AT_ONCE // len(angles), 1)
             for part in (slice(k, k + step) for k in range(0, len(shifts), step)):
@@ -155,7 +258,7 @@ class CircuitEngine:
         return gradient
 
     def _overlap_experiment(self) -> Experiment:
-        """The ansatz and then its inverse at other angles. The overlap is the chance of 0."""
+        """The compute-uncompute circuit, whose probability of measuring 0 is the overlap."""
         there, back = _with_own_angles(self._ansatz, "a"), _with_own_angles(self._ansatz, "b")
         return replace(
             self._experiment,
@@ -185,7 +288,7 @@ def _built_already(source: Source, experiment: Experiment) -> Source:
 def _on_aer_or_a_sampler(
     settings: EngineSettings, width: int, seed: int | None, sampler: Any, pass_manager: Any
 ) -> tuple[Callable[[Experiment], Source], np.random.Generator]:
-    """What builds the sources, and the generator of their seeds."""
+    """Return the function that builds a source, and the generator of the sources' seeds."""
     from burgersflow.solvers.vqls.engines.backends import aer, samplers  # Aer is slow to import
 
     random = samplers.shot_generator(seed, sampler)

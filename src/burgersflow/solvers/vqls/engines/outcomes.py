@@ -1,4 +1,8 @@
-"""What the outcomes of a cost circuit score, and the classes of outcomes that score alike."""
+"""Turn the measured bits of a cost circuit into estimates of the cost's two parts.
+
+The cost is N / D. Each outcome has a *score* for N and one for D: the value of that observable in
+it. Outcomes with equal scores form a class, so only the counts of the classes are needed.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,12 +16,12 @@ CircuitKind = Literal["hadamard", "postselect", "overlap"]
 
 
 def _weight_confusion(bits: int, error: float) -> Reals:
-    """[weight read, true weight]: the chance, if each bit flips with probability `error`."""
+    """The confusion matrix [Hamming weight read, true one], if bits flip at the rate `error`."""
     columns = []
     for ones in range(bits + 1):
         column = np.ones(1)
-        for chance_of_one in [1 - error] * ones + [error] * (bits - ones):
-            column = np.convolve(column, [1 - chance_of_one, chance_of_one])
+        for p_one in [1 - error] * ones + [error] * (bits - ones):
+            column = np.convolve(column, [1 - p_one, p_one])
         columns.append(column)
     return np.column_stack(columns)
 
@@ -60,17 +64,20 @@ class Outcomes:
         return np.asarray(high * (self.system + 1) + np.bitwise_count(low))
 
     def confusion(self, error: float) -> Reals:
-        """[class read, true class]: the chance, if each bit flips with probability `error`."""
+        """The confusion matrix [class read, true class], if bits flip at the rate `error`."""
         one_bit = _weight_confusion(1, error)
-        is_test = self.kind == "hadamard"
-        upper = np.kron(one_bit, one_bit) if is_test else _weight_confusion(self.upper, error)
+        is_hadamard_test = self.kind == "hadamard"
+        upper = (
+            np.kron(one_bit, one_bit) if is_hadamard_test else _weight_confusion(self.upper, error)
+        )
         return np.asarray(np.kron(upper, _weight_confusion(self.system, error)), np.float64)
 
     def scores(self, errors: Reals | None = None) -> Reals:
-        """[..., score, class]. The scores' means are a circuit's shares of N and D, or an overlap.
+        """The scores [..., score, class], whose means are a circuit's N and D, or an overlap.
 
-        `errors[..., bit, value]` is the chance that a bit of that value is misread. The scores then
-        undo it: each is a product over bits, and each bit gets an unbiased estimate of being 0.
+        `errors[..., bit, value]` is the probability that a bit of that value is misread. The scores
+        then mitigate that readout error: each is a product over bits, and each bit gets an unbiased
+        estimate of being 0.
         """
         zero = 1.0 - ((self.examples[:, np.newaxis] >> np.arange(self.bits)) & 1)
         if errors is not None:
@@ -88,5 +95,5 @@ class Outcomes:
 
     @property
     def least_penalty(self) -> float:
-        """The least that an outcome other than 0 costs."""
+        """The smallest nonzero eigenvalue of the cost's observable."""
         return 1 / self.system if self.cost_function == "local" else 1.0

@@ -1,6 +1,8 @@
-"""Run any optimizer once, within the ledger's limit."""
+"""Run a shipped optimizer or a user's own from one start, within the budget."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,13 +10,13 @@ from burgersflow.solvers import plugins
 from burgersflow.solvers.vqls.engines.ledger import BudgetSpent
 from burgersflow.solvers.vqls.objective import Objective
 from burgersflow.solvers.vqls.optimizers import second_order
+from burgersflow.solvers.vqls.optimizers.generators import borrowed_generators
 from burgersflow.solvers.vqls.optimizers.options import (
     LevenbergMarquardt,
     NaturalGradient,
     Options,
     Plugin,
 )
-from burgersflow.solvers.vqls.optimizers.plugin import run_own
 from burgersflow.solvers.vqls.optimizers.tracked import Checkpoint, Ending, TrackedObjective
 from burgersflow.solvers.vqls.overrides import NO_OVERRIDES, RuntimeOverrides
 from burgersflow.values.arrays import Reals
@@ -22,7 +24,7 @@ from burgersflow.values.arrays import Reals
 
 @dataclass(frozen=True, eq=False)
 class Descent:
-    """Where the optimizer went from one start, and why it stopped."""
+    """The outcome of one optimization: the final angles, their cost, and why it stopped."""
 
     theta: Reals
     cost: float
@@ -31,19 +33,40 @@ class Descent:
     stop_reason: str
 
 
-def _optimize(course: TrackedObjective, options: Options | Plugin, seed: int) -> Ending:
+def _run_plugin(
+    tracked: TrackedObjective,
+    function: Callable[..., Any],
+    name: str,
+    options: Mapping[str, Any],
+    seed: int,
+) -> Ending:
+    """Call the user's function as minimize(fun, x0), with the global random generators seeded."""
+    offered = plugins.wanted(function, jac=tracked.gradient, bounds=None, seed=seed)
+    for key in getattr(function, "keywords", ()):  # what a `partial` has fixed stays
+        offered.pop(key, None)
+    with borrowed_generators(seed):
+        found = function(tracked.cost, tracked.start.copy(), **offered, **options)
+    theta = getattr(found, "x", found)
+    if isinstance(theta, tuple) or np.shape(theta) != tracked.start.shape:
+        raise ValueError(
+            f"{name} must return {len(tracked.start)} angles, or a result with them as `.x`"
+        )
+    return Ending(np.array(theta, np.float64), getattr(found, "nit", None), "returned")
+
+
+def _optimize(tracked: TrackedObjective, options: Options | Plugin, seed: int) -> Ending:
     """Run the optimizer that `options` name until it stops, or `BudgetSpent` stops it."""
-    if course.overrides.minimize is not None:
-        return run_own(course, course.overrides.minimize, "the optimizer", {}, seed)
+    if tracked.overrides.minimize is not None:
+        return _run_plugin(tracked, tracked.overrides.minimize, "the optimizer", {}, seed)
     if isinstance(options, LevenbergMarquardt):
-        return second_order.levenberg_marquardt(course, options)
+        return second_order.levenberg_marquardt(tracked, options)
     if isinstance(options, NaturalGradient):
-        return second_order.natural_gradient(course, options)
+        return second_order.natural_gradient(tracked, options)
     if isinstance(options, Plugin):
-        return run_own(course, plugins.load(options.name), options.name, options.options, seed)
+        return _run_plugin(tracked, plugins.load(options.name), options.name, options.options, seed)
     from burgersflow.solvers.vqls.optimizers import library  # takes seconds to import
 
-    return library.run_shipped(course, options, seed)
+    return library.run_shipped(tracked, options, seed)
 
 
 def descend(
@@ -64,19 +87,19 @@ def descend(
     ledger.limit = (
         None if allowance is None else ledger.used + allowance - objective.price_of_a_value
     )
-    course = TrackedObjective(objective, start, overrides)
+    tracked = TrackedObjective(objective, start, overrides)
     try:
-        theta, iterations, reason = _optimize(course, options, seed)
+        theta, iterations, reason = _optimize(tracked, options, seed)
     except BudgetSpent:
-        theta, iterations, reason = course.best_guess, course.iterations or None, "budget"
+        theta, iterations, reason = tracked.best_guess, tracked.iterations or None, "budget"
     finally:
         ledger.limit = None
 
-    if course.sampled or not np.array_equal(theta, course.lowest_theta):
-        cost = course.measure(theta)
+    if tracked.sampled or not np.array_equal(theta, tracked.lowest_theta):
+        cost = tracked.measure(theta)
         if objective.estimate.empty:
             reason = "no_accepted_shots"
-    if not course.sampled:
-        cost, theta = course.lowest_cost, course.lowest_theta
+    if not tracked.sampled:
+        cost, theta = tracked.lowest_cost, tracked.lowest_theta
     descent = Descent(theta, cost, iterations, objective.evaluations - before, reason)
-    return descent, [*course.checkpoints, Checkpoint(ledger.spent, theta, cost)]
+    return descent, [*tracked.checkpoints, Checkpoint(ledger.spent, theta, cost)]

@@ -1,7 +1,7 @@
-"""Lend the process-wide random generators to code that can draw from no other.
+"""Seed and restore the global random generators, for optimizers that take no generator.
 
 The stochastic optimizers of qiskit-algorithms draw from `algorithm_globals`. A plug-in may also
-draw from `numpy.random` or from `random`. All threads share these, so borrowers take turns.
+draw from `numpy.random` or from `random`. All threads share these, so a lock guards them.
 """
 
 import os
@@ -12,13 +12,13 @@ from contextlib import contextmanager
 
 import numpy as np
 
-_turn = threading.RLock()
+_lock = threading.RLock()
 
 
 def _free_in_child() -> None:
-    """The thread that held the turn at a fork does not exist in the child."""
-    global _turn
-    _turn = threading.RLock()
+    """Renew the lock after a fork, since the thread that held it does not exist in the child."""
+    global _lock
+    _lock = threading.RLock()
 
 
 os.register_at_fork(after_in_child=_free_in_child)
@@ -26,13 +26,13 @@ os.register_at_fork(after_in_child=_free_in_child)
 
 @contextmanager
 def borrowed_generators(seed: int | None = None) -> Iterator[None]:
-    """Have the global generators to oneself, and put them back as they were.
+    """Use the global generators exclusively, and restore their states afterwards.
 
     They start from `seed`; without one, they go on from where the user left them.
     """
     from burgersflow.solvers.vqls import qiskit_patches  # takes seconds to import
 
-    with _turn, qiskit_patches.borrowed_algorithm_globals(seed):
+    with _lock, qiskit_patches.borrowed_algorithm_globals(seed):
         numpy_state = np.random.get_state(legacy=False)  # noqa: NPY002
         python_state = random.getstate()
         try:

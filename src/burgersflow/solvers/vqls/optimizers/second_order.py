@@ -39,48 +39,48 @@ def _damped_solve(matrix: Reals, damping: float, gradient: Reals) -> Reals:
             return step
 
 
-def levenberg_marquardt(course: TrackedObjective, options: LevenbergMarquardt) -> Ending:
+def levenberg_marquardt(tracked: TrackedObjective, options: LevenbergMarquardt) -> Ending:
     """Take Gauss-Newton steps, each damped until it lowers the cost."""
-    theta, damping = course.start, options.damping
-    costs = [course.cost(theta)]
-    while course.iterations < options.maxiter:
-        gradient = course.gradient(theta)
+    theta, damping = tracked.start, options.damping
+    costs = [tracked.cost(theta)]
+    while tracked.iterations < options.maxiter:
+        gradient = tracked.gradient(theta)
         if np.abs(gradient).max() <= options.gtol:
-            return Ending(theta, course.iterations, "gtol")
-        matrix = course.objective.gauss_newton(theta)
+            return Ending(theta, tracked.iterations, "gtol")
+        matrix = tracked.objective.gauss_newton(theta)
         while True:
             trial = theta - _damped_solve(matrix, damping, gradient)
-            cost = course.cost(trial)
+            cost = tracked.cost(trial)
             if cost < costs[-1]:
                 break
             damping *= _DAMPING_RISE
             if damping > _MOST_DAMPING:
-                return Ending(theta, course.iterations, "line_search")
+                return Ending(theta, tracked.iterations, "line_search")
         theta, damping = trial, max(damping / _DAMPING_FALL, _LEAST_DAMPING)
-        course.moved_to(theta)
+        tracked.moved_to(theta)
         costs.append(cost)
         if len(costs) > GAIN_WINDOW and costs[-1 - GAIN_WINDOW] - cost < options.ftol * cost:
-            return Ending(theta, course.iterations, "stalled")
-    return Ending(theta, course.iterations, "maxiter")
+            return Ending(theta, tracked.iterations, "stalled")
+    return Ending(theta, tracked.iterations, "maxiter")
 
 
-def natural_gradient(course: TrackedObjective, options: NaturalGradient) -> Ending:
+def natural_gradient(tracked: TrackedObjective, options: NaturalGradient) -> Ending:
     """Descend along the gradient in the full Fubini-Study metric (arXiv:1909.02108)."""
-    theta, rate = course.start, options.learning_rate
-    cost = course.cost(theta)
-    while course.iterations < options.maxiter:
-        gradient = course.gradient(theta)
+    theta, rate = tracked.start, options.learning_rate
+    cost = tracked.cost(theta)
+    while tracked.iterations < options.maxiter:
+        gradient = tracked.gradient(theta)
         if np.abs(gradient).max() <= options.gtol:
-            return Ending(theta, course.iterations, "gtol")
-        step = _damped_solve(course.objective.metric(theta), options.regularization, gradient)
+            return Ending(theta, tracked.iterations, "gtol")
+        step = _damped_solve(tracked.objective.metric(theta), options.regularization, gradient)
         while True:
             trial = theta - rate * step
-            reached = course.cost(trial)
+            reached = tracked.cost(trial)
             if reached < cost:
                 break
             rate /= _RATE_FALL
             if rate < _LEAST_RATE:
-                return Ending(theta, course.iterations, "line_search")
+                return Ending(theta, tracked.iterations, "line_search")
         theta, cost, rate = trial, reached, _RATE_RISE * rate
-        course.moved_to(theta)
-    return Ending(theta, course.iterations, "maxiter")
+        tracked.moved_to(theta)
+    return Ending(theta, tracked.iterations, "maxiter")

@@ -1,4 +1,4 @@
-"""One optimizer's view of the objective, which remembers where it has been."""
+"""Wraps the objective, and records the best point and the checkpoints."""
 
 import math
 from collections import deque
@@ -18,7 +18,7 @@ _GRADIENTS_KEPT = 64
 
 
 class Ending(NamedTuple):
-    """How an optimizer stopped of its own accord."""
+    """What an optimizer returns when it stops before the budget is spent."""
 
     theta: Reals
     iterations: int | None
@@ -34,7 +34,7 @@ class Checkpoint(NamedTuple):
 
 
 class TrackedObjective:
-    """The cost and gradient as an optimizer calls them, with a record of its way from one start.
+    """The cost and gradient for one optimization, with its best point and its checkpoints.
 
     The start is evaluated at once, so all traces from one seed begin alike.
     """
@@ -46,7 +46,7 @@ class TrackedObjective:
         self.sampled = objective.settings.shots is not None
         self.lowest_cost, self.lowest_theta = math.inf, start
         self.iterate: Reals | None = None
-        """The optimizer's current point, where it tells."""
+        """The optimizer's current point, if it reports one."""
         self.probes = False
         """Whether the optimizer evaluates only around that point, and not at it."""
         self.iterations = 0
@@ -54,24 +54,24 @@ class TrackedObjective:
         self._evaluations_before, self._next_checkpoint = objective.evaluations, 1.0
         self._gradients: deque[tuple[bytes, Reals]] = deque(maxlen=_GRADIENTS_KEPT)
         self.measure(start)
-        self._unclaimed = True
+        self._unreported = True
         """Whether the optimizer has yet to be told the cost of the last evaluation."""
 
     @property
     def evaluations(self) -> int:
-        """The evaluations made on this course, that of the start included."""
+        """The evaluations made in this optimization, including that of the start."""
         return self.objective.evaluations - self._evaluations_before
 
     def cost(self, theta: Any) -> float:
-        """The cost, for which an evaluation just made for another purpose serves once."""
-        if self._unclaimed and self.objective.is_at(theta):
-            self._unclaimed = False
+        """The cost. An evaluation at `theta` that the optimizer has not seen yet is reused."""
+        if self._unreported and self.objective.is_at(theta):
+            self._unreported = False
             return self.objective.estimate.cost
         return self.measure(theta)
 
     def measure(self, theta: Any) -> float:
         """The cost by a new evaluation, which may give a new lowest point or a checkpoint."""
-        self._unclaimed = False
+        self._unreported = False
         if not np.isfinite(theta).all():
             raise FloatingPointError("the optimizer asked for angles that are not finite")
         cost = self.objective.value(theta)
@@ -88,13 +88,13 @@ class TrackedObjective:
         """The gradient, with a new evaluation unless the last one was at `theta`."""
         if not self.objective.is_at(theta):
             self.measure(theta)
-            self._unclaimed = True
+            self._unreported = True
         gradient = self.objective.gradient(theta)
         self._gradients.append((np.asarray(theta).tobytes(), gradient))
         return gradient.copy()
 
     def largest_slope(self, theta: Reals) -> float:
-        """The largest component of the gradient, if it was found at `theta` of late."""
+        """The largest component of the gradient, if it was recently computed at `theta`; or inf."""
         gradient = dict(self._gradients).get(theta.tobytes())
         return math.inf if gradient is None else float(np.abs(gradient).max())
 
@@ -105,7 +105,10 @@ class TrackedObjective:
 
     @property
     def best_guess(self) -> Reals:
-        """The best guess so far. The lowest of many sampled costs is mostly luck."""
+        """The angles to return if the optimizer were stopped now.
+
+        With shots, the lowest of many costs is mostly shot noise, so the iterate is preferred.
+        """
         if self.iterate is not None and (self.sampled or self.probes):
             return self.iterate
         return self.lowest_theta

@@ -1,4 +1,4 @@
-"""Which runs a problem is too large for. No shipped ansatz or circuit is built to find out."""
+"""Check that a VQLS run fits the size limits, without building a shipped ansatz or circuit."""
 
 import math
 from collections.abc import Iterator
@@ -174,8 +174,8 @@ def run_errors(system: LinearSystem, decomposition: str, run: VqlsSettings) -> I
         circuits = circuits_per_evaluation(system, decomposition, run.engine)
         # A calibration takes at most the shots of two evaluations.
         evaluations = 3 * run.restarts * run.stages + 1 + 2 * run.calibrates * run.stages
-        if run.budget < (least := evaluations * circuits * len(run.noise_scales) * run.shots):
-            yield f"a budget of {run.budget:,} shots is too small (the least is {least:,})"
+        if run.budget < (needed := evaluations * circuits * len(run.noise_scales) * run.shots):
+            yield f"a budget of {run.budget:,} shots is too small (the least is {needed:,})"
     count = rough_parameters(system, run)
     rows = count if run.optimizer.name in DENSE_OPTIMIZERS else 0
     if run.optimizer.needs == "state vector":

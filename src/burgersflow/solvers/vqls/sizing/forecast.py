@@ -33,9 +33,9 @@ _PER_AER_AMPLITUDE = 96
 _PER_KEPT_SHOT = 300
 _PER_KEPT_CIRCUIT = 200_000
 
-_SHIFTS_PER_ANGLE = 3  # two for a rotation, and four for a controlled one
+_SHIFTS_PER_ANGLE = 3  # the parameter-shift rule takes two, or four for a controlled rotation
 _USUAL_MAXITER = 2000
-_FOR_EVER = 10**15  # a larger count could overflow a float
+_MAX_COUNT = 10**15  # a larger count could overflow a float
 
 
 def _holds_density_matrix(run: EngineSettings, qubits: int) -> bool:
@@ -82,7 +82,7 @@ def _most_evaluations(
 ) -> float:
     """The evaluations that `maxiter` and `budget` allow, at `settings_each` on a device."""
     maxiter = getattr(run.optimizer, "maxiter", None)  # a plug-in's may be anything
-    iterations = min(maxiter, _FOR_EVER) if isinstance(maxiter, int) else _USUAL_MAXITER
+    iterations = min(maxiter, _MAX_COUNT) if isinstance(maxiter, int) else _USUAL_MAXITER
     per_iteration = {"powell": 10 * parameters, "gsls": parameters, "umda": 20}
     evaluations = iterations * per_iteration.get(run.optimizer.name, 2) * run.restarts * run.stages
     if run.budget is None:
@@ -90,7 +90,7 @@ def _most_evaluations(
     price = 1 if run.budget_unit == "evaluations" else settings_each
     if run.budget_unit == "shots":
         price *= circuits * len(run.noise_scales) * (run.shots or 1)
-    return min(evaluations, min(run.budget, _FOR_EVER) / price)
+    return min(evaluations, min(run.budget, _MAX_COUNT) / price)
 
 
 def estimated_seconds(system: LinearSystem, decomposition: str, run: VqlsSettings) -> float:

@@ -1,7 +1,8 @@
-"""The exact chances of the outcomes under gate noise.
+"""The exact probabilities of the outcomes under gate noise.
 
-All that follows the ansatz is the same in every evaluation. So its measurements are carried back
-through it once, and an evaluation only needs the ansatz's density matrix on the system's qubits.
+All that follows the ansatz is the same in every evaluation. So the observables are propagated back
+through it once (the Heisenberg picture), and an evaluation only needs the ansatz's density matrix
+on the system's qubits.
 """
 
 from functools import lru_cache
@@ -41,8 +42,8 @@ def _measurements(
     return np.hstack([part.astype(np.float32 if for_shots else np.float64) for part in parts])
 
 
-class MixedChances:
-    """As `PureChances`, with each gate's errors taken `scale` times."""
+class MixedStateProbabilities:
+    """As `PureStateProbabilities`, with each gate's errors taken `scale` times."""
 
     def __init__(self, experiment: Experiment, functions: Reals, scale: int) -> None:
         noise = experiment.settings.noise

@@ -1,4 +1,4 @@
-"""The package's own simulator of shots and noise. It draws from the outcomes' exact chances."""
+"""The package's own simulator of shots and noise, which samples from exact probabilities."""
 
 from collections.abc import Callable, Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from burgersflow.simulator.shots import draw_counts
 from burgersflow.solvers.vqls.engines.backends.lowering import whole_circuits
-from burgersflow.solvers.vqls.engines.backends.pure import PureChances
+from burgersflow.solvers.vqls.engines.backends.pure import PureStateProbabilities
 from burgersflow.solvers.vqls.engines.backends.source import (
     Calibration,
     Experiment,
@@ -19,7 +19,7 @@ from burgersflow.values.arrays import Integers, Reals
 
 
 class Native:
-    """A source with the statistics of Aer's, which runs no circuit as a whole."""
+    """Samples outcomes with the same distribution as Aer, without simulating each circuit."""
 
     def __init__(self, experiment: Experiment) -> None:
         settings, outcomes = experiment.settings, experiment.outcomes
@@ -27,17 +27,21 @@ class Native:
         scores, confusion = outcomes.scores(), outcomes.confusion(self._error)
         self.classes = np.flatnonzero(scores.any(axis=0) | settings.calibrates)
         functions = confusion[self.classes] if settings.shots else scores @ confusion
-        self._chances: Sequence[Callable[[Reals], Reals]]
+        self._probabilities: Sequence[Callable[[Reals], Reals]]
         if settings.has_gate_noise:
             # It compiles a kernel of its own.
-            from burgersflow.solvers.vqls.engines.backends.mixed import MixedChances
+            from burgersflow.solvers.vqls.engines.backends.mixed import MixedStateProbabilities
 
-            self._chances = [MixedChances(experiment, functions, k) for k in settings.noise_scales]
+            self._probabilities = [
+                MixedStateProbabilities(experiment, functions, k) for k in settings.noise_scales
+            ]
         else:
-            self._chances = [PureChances(experiment, functions)] * len(settings.noise_scales)
+            self._probabilities = [PureStateProbabilities(experiment, functions)] * len(
+                settings.noise_scales
+            )
 
     def run(self, points: Reals, shots: Integers | None, random: np.random.Generator) -> Tally:
-        means = np.concatenate([chances(points) for chances in self._chances], axis=1)
+        means = np.concatenate([at(points) for at in self._probabilities], axis=1)
         if shots is None:
             return Tally(means, None)
         shares = draw_counts(means, shots, random) / shots[:, np.newaxis]

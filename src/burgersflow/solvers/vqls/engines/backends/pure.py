@@ -1,8 +1,8 @@
-"""The exact chances of the outcomes without gate noise, from state vectors.
+"""The exact probabilities of the outcomes without gate noise, from state vectors.
 
-All follows from the vectors y_l = U_b† U_l |x>, one for each term and each value of its flag. A
-Hadamard test gives (y_l ± y_l') / 2, and the whole-matrix encoding a fixed sum of them all. So the
-circuits are run once for each term, and not once for each pair.
+Everything follows from the vectors y_l = U_b† U_l |x>, one for each term and each value of its
+flag. A Hadamard test gives (y_l ± y_l') / 2, and the LCU block encoding a fixed sum of them all. So
+the circuits are run once for each term, and not once for each pair.
 """
 
 from collections.abc import Callable, Sequence
@@ -98,7 +98,7 @@ def _mixing(terms: Sequence[Term]) -> Reals:
     return np.asarray(matrix.T * matrix[:, 0] * signs)
 
 
-class PureChances:
+class PureStateProbabilities:
     """The means of some functions of the class of outcome, in each of an experiment's circuits."""
 
     def __init__(self, experiment: Experiment, functions: Reals) -> None:
@@ -131,7 +131,7 @@ class PureChances:
             self._images, table = _Images(apply, outcomes.system), table[:, :1]
         self._functions = np.ascontiguousarray(table.reshape(len(table), -1).T)
 
-    def _of_tests(self, images: Reals) -> Reals:
+    def _of_hadamard_tests(self, images: Reals) -> Reals:
         """[point, pair, ancilla, flag, weight], from the overlaps of the y_l within each weight."""
         starts = self._images.starts
         parts = (images[..., start:end] for start, end in pairwise(starts))
@@ -139,19 +139,21 @@ class PureChances:
         first, second = self._pairs
         both = overlaps[:, :, first, first] + overlaps[:, :, second, second]
         cross = 2 * overlaps[:, :, first, second]
-        chances: Reals = np.stack([both + cross, both - cross], axis=1) / 4
-        return chances.transpose(0, 3, 1, 2, 4)
+        probabilities: Reals = np.stack([both + cross, both - cross], axis=1) / 4
+        return probabilities.transpose(0, 3, 1, 2, 4)
 
     def _at(self, points: Reals) -> Reals:
         planes = np.array([self._head.from_zero(point) for point in points]).reshape(-1, self._size)
         images = self._images(planes).reshape(len(points), -1, *self._images.shape)
         if self._kind == "hadamard":
-            chances = self._of_tests(images)
+            probabilities = self._of_hadamard_tests(images)
         else:
             amplitudes = images if self._mixing is None else self._mixing @ images
             squares = (amplitudes**2).sum(axis=1)
-            chances = np.add.reduceat(squares, self._images.starts[:-1], axis=-1)[:, np.newaxis]
-        return np.asarray(chances.reshape(*chances.shape[:2], -1) @ self._functions)
+            probabilities = np.add.reduceat(squares, self._images.starts[:-1], axis=-1)[
+                :, np.newaxis
+            ]
+        return np.asarray(probabilities.reshape(*probabilities.shape[:2], -1) @ self._functions)
 
     def __call__(self, points: Reals) -> Reals:
         """[point, circuit, function]."""
