@@ -28,7 +28,7 @@ _STUDY_FILES = (
     *("config.json", "runs.csv", "resources.csv", "problems.csv", "estimates.csv", "readout.csv"),
     *("figures", "tables"),
 )
-_NOTES = ("stop_reason", "ran_on", "guessed_from", "extrapolated", "reason")
+_ESTIMATE_NOTES = ("guessed_from", "extrapolated", "reason")
 _NAMED_BY = {"estimate": ("method", "tolerance"), "resources": ("decomposition",)}
 
 
@@ -158,8 +158,9 @@ def _job_record(
         tags |= thinning
     if trace:
         metrics.pop("cost", None)  # the trace ends on it
-    tags |= {f"burgersflow.{key}": summary[key] for key in _NOTES if summary.get(key)}
     kind = folder.parent.name
+    notes = ("stop_reason", *SOLVERS[kind].note_columns) if kind in SOLVERS else _ESTIMATE_NOTES
+    tags |= {f"burgersflow.{key}": summary[key] for key in notes if summary.get(key)}
     keys = SOLVERS[kind].named_by if kind in SOLVERS else _NAMED_BY[kind]
     return Record(
         name=f"{kind} {label or ' '.join(str(params[key]) for key in keys)}"[:_LONGEST_NAME],
