@@ -1,7 +1,7 @@
 """From a PDE and a tolerance to the cheapest QSVT solve, and its price.
 
 This is planning, and no solver: it solves the problem classically wherever it can, to know each
-candidate's error and its chance of success. Read the modules in this order:
+candidate's error and its success probability. Read the modules in this order:
 
 1. `resolution` finds how many grid points and time levels resolve the flow.
 2. `discretisation` finds a candidate's error against the PDE.

@@ -22,7 +22,7 @@ _ALL_BUT_ROUNDING = 0.999
 
 
 def _copy_probability(design: Design, sizes: NormGuess) -> float:
-    """The chance that an attempt succeeds, and that its state is then found in the velocity."""
+    """The probability that an attempt succeeds, and its state is then found in the velocity."""
     return min(design.success_probability(sizes) * sizes.solution_probability, 1)
 
 

@@ -75,7 +75,7 @@ class EngineSettings(Value):
 
     @property
     def readout_error(self) -> float:
-        """The chance to misread a bit. Without shots, mitigation undoes it exactly."""
+        """The probability of misreading a bit. Without shots, mitigation undoes it exactly."""
         is_undone = self.mitigation in ("readout", "both") and self.shots is None
         return self.noise.readout if self.noise and not is_undone else 0.0
 
