@@ -38,7 +38,7 @@ def test_resources_prints_a_table_or_json_and_writes_nothing(tmp_path, monkeypat
         (["--n-x", 6], "n_x: 6 is not a power of two"),
         (["--n-x", 1024, "--decomposition", "pauli"], "a matrix of 2^23 rows"),
         (["--nu", "1/Re"], "'Re' at character 3 is an unknown name"),
-        (["--equation", "u**3"], "'u**3' at character 1"),
+        (["--equation", "u**4"], "'u**4' at character 1"),
         (["--constant", "r"], "'r' is not NAME=VALUE"),
         (["--constant", "r=1", "--constant", "r=2"], "'r' is given twice"),
         (["--scheme", "crank-nicolson", "--decomposition", "paper"], "paper"),

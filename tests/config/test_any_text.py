@@ -131,7 +131,10 @@ def test_an_equation_that_is_accepted_multiplies_out_to_its_own_value():
         except ValueError:
             continue
         at = {name: rng.uniform(-2, 2) for name in [*fields, "x", "t"]}
-        found = sum(c * np.prod([at[fields[k]] for k in ks]) for ks, c in equation.terms.items())
+        found = sum(
+            weight * (varying.at(at) if varying else 1) * np.prod([at[fields[k]] for _, (k,) in ks])
+            for _, weight, ks, varying in equation.pde_terms
+        )
         found += sum(forcing.f.at(at) * forcing.g.at(at) for forcing in equation.forcings)
         assert found == pytest.approx(eval(text, PYTHON | at), rel=1e-9, abs=1e-9), text
         accepted += 1

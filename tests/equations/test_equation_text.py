@@ -52,12 +52,12 @@ def test_the_named_equations(name, text):
 @pytest.mark.parametrize(
     ("equation", "message"),
     [
-        ("u_xx + u**3", "'u**3' at character 8"),
-        ("u*u*u_x", "at character 1"),
+        ("u_xx + u**4", "'u**4' at character 8"),
+        ("u*u*u*u_x", "at character 1"),
         ("u_xx + sin(u)", "'sin(u)' at character 8"),
         ("1/u", "at character 1"),
         ("sqrt(u**2)", "at character 1"),
-        ("x*u_xx", "at character 1"),
+        ("t*u_xx", "at character 1"),
         ("cos(t)*u", "at character 1"),
         ("u_xx + sin(x*t)", "'sin(x*t)' at character 8"),
         ("u_xxxxx", "unknown name 'u_xxxxx'"),

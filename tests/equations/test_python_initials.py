@@ -38,7 +38,7 @@ def test_the_pde_starts_from_the_function_and_not_from_its_values_on_the_grid(bo
     ("initial", "cause"),
     [
         (np.ones(3), "3 values were given, but n_x is 4"),
-        (np.ones((4, 4)), "initial.values"),
+        (np.ones((4, 4)), "initial: the array has the shape"),
         (np.ones(4) * 1j, "initial.values"),
         (lambda x: x[:3], "one real number for each x"),
         (lambda x: np.exp(1j * x), "one real number for each x"),

@@ -8,14 +8,13 @@ from numpy.testing import assert_allclose
 
 from burgersflow import Problem
 from burgersflow.config.parsing import ConfigError, parse_study
-from burgersflow.equations.equation import text_of
-from burgersflow.equations.units import units_of
+from burgersflow.equations.named import text_of
 from burgersflow.figures.space_time import SpaceTimeField, draw_space_time
 from burgersflow.figures.titles import equation_title
 from burgersflow.pipeline.plan import Plan
 from burgersflow.reports.study_figures import study_figures
 from burgersflow.storage.files import read_csv
-from burgersflow.values.units import PAPERS_UNITS, Units
+from burgersflow.values.units import PAPERS_UNITS, Units, shared_units
 
 import driving
 
@@ -32,9 +31,12 @@ def drawn(config, tmp_path, monkeypatch):
 
 
 def test_only_the_papers_kind_of_problem_has_units():
-    assert units_of(Problem(), Problem(scheme="crank-nicolson", scale=2)) == PAPERS_UNITS
+    assert (
+        shared_units([Problem().units, Problem(scheme="crank-nicolson", scale=2).units])
+        == PAPERS_UNITS
+    )
     for other in ({"equation": "heat"}, {"boundary": "dirichlet"}, {"x_min": -1}):
-        assert units_of(Problem(), Problem(**other)) == Units()
+        assert shared_units([Problem().units, Problem(**other).units]) == Units()
 
 
 @pytest.mark.parametrize(

@@ -87,17 +87,20 @@ def test_a_config_gives_each_caution_once_and_its_jobs_give_none(tmp_path):
 
 
 def test_help_shows_every_keyword_with_a_plain_type():
-    keywords = (
-        "*, n_x: int = 4, n_t: int = 4, alpha: int = 2, dt: float = 0.25, nu: float = 1.0, "
-        "dx: float | None = None, x_min: float = 0.0, "
-        "boundary: Literal['periodic', 'dirichlet'] = 'periodic', "
-        "constants: dict[str, float] = {}, equation: str = 'burgers', "
-        "scheme: Literal['backward-euler', 'crank-nicolson', 'forward-euler'] = 'backward-euler', "
-        "initial: str | dict = 'gaussian', scale: float = 1.0, length: float | None = None, "
-        "t_final: float | None = None)"
-    )
-    assert str(inspect.signature(Problem)).endswith(keywords)
-    assert keywords in pydoc.render_doc(Problem, renderer=pydoc.plaintext)
+    shown = pydoc.render_doc(Problem, renderer=pydoc.plaintext)
+    assert set(inspect.signature(Problem).parameters) == {
+        *Problem.model_fields,
+        *Problem.other_keys,
+    }
+    for keywords in (
+        "(*, n_x: int = 4, n_t: int = 4, alpha: int = 2, dt: float = 0.25, nu: float = 1.0, ",
+        "dx: float | None = None, x_min: float = 0.0, boundary: Literal['periodic', 'dirichlet', ",
+        "n_y: int | None = None, dy: float | None = None, ",
+        "constants: dict[str, float] = {}, equation: str | dict[str, str] = 'burgers', ",
+        "initial: str | dict = 'gaussian', pivot: float | dict[str, float] = 0.0, ",
+        "scale: float = 1.0, length: float | None = None, t_final: float | None = None, ",
+    ):
+        assert keywords in shown
 
 
 def test_each_keyword_is_documented_and_takes_the_default_that_is_shown():

@@ -66,7 +66,7 @@ def test_the_standard_errors_are_calibrated(name, observable):
     keys, expected = OBSERVABLES[observable], by_hand(result.problem, velocity[-1], observable)
     shots = read_out(result, observable, shots=10**9, error=0.05, **keys).preparations_by_sampling
     settings = ReadoutSettings(observable=observable, **keys)
-    measurement = measurement_of(result.problem, 0.6**0.5 * result.state, settings)
+    measurement = measurement_of(result.problem.system, 0.6**0.5 * result.state, settings)
     values, errors = np.transpose([sample(measurement, shots, k) for k in range(300)], (1, 0, 2))
     assert_allclose(read_out(result, observable, shots=shots, **keys).value, values[0])
     misses = values - expected
@@ -90,7 +90,7 @@ def test_the_probabilities_are_those_of_a_hadamard_test():
         circuit.append(undo, [3, 0, 1, 2])
     circuit.h(3)
     settings = ReadoutSettings(observable="mean", window=(0, 2.1))
-    found = measurement_of(result.problem, result.state, settings).probabilities
+    found = measurement_of(result.problem.system, result.state, settings).probabilities
     assert_allclose(found.ravel(), Statevector(circuit).probabilities()[[0, 8]], atol=1e-10)
 
 
@@ -114,7 +114,7 @@ def brassard_bound(probability, iterations):
 def test_the_energy_takes_the_preparations_that_brassards_bound_needs(error):
     result, _ = solved(FLOW)
     reading = read_out(result, error=error)
-    measurement = measurement_of(result.problem, result.state, ReadoutSettings())
+    measurement = measurement_of(result.problem.system, result.state, ReadoutSettings())
     p, r = measurement.probabilities.item(), measurement.reference
 
     def worst_error(preparations):
@@ -134,7 +134,7 @@ def test_the_bound_holds_wherever_each_estimate_lies_within_its_own(observable):
     result, _ = solved(PROBLEMS["walls"])
     settings = ReadoutSettings(observable=observable, **OBSERVABLES[observable])
     reference, probabilities, scores = exact = measurement_of(
-        result.problem, result.state, settings
+        result.problem.system, result.state, settings
     )
     size = np.linalg.norm(exact.values)
     *others, last = _grover_iterations(exact._replace(scores=scores / size), 0.01)

@@ -79,7 +79,7 @@ def validate(config: Config) -> None:
 def list_names() -> None:
     """Show the shipped studies, the named equations, the ansätze and the optimizers."""
     from burgersflow.config.shipped import shipped_studies
-    from burgersflow.equations.equation import NAMED
+    from burgersflow.equations.named import NAMED, fields_of, text_of
     from burgersflow.solvers.vqls.ansatz.names import ANSATZE
     from burgersflow.solvers.vqls.optimizers.options import OPTIMIZERS
 
@@ -93,7 +93,9 @@ def list_names() -> None:
     }
     groups = {
         "Studies": studies,
-        "Equations": {name: f"du/dt = {equation.text}" for name, equation in NAMED.items()},
+        "Equations": {
+            name: f"{'du/dt = ' * (fields_of(name) == ('u',))}{text_of(name)}" for name in NAMED
+        },
         "Ansätze": ANSATZE,
         "Optimizers [what each needs]": optimizers,
     }

@@ -63,7 +63,8 @@ def _option_type(annotation: Any) -> type | None:
 
 def flag_fields() -> dict[str, "FieldInfo"]:
     """Return the keys of a problem that a flag can give, each with its pydantic field."""
-    from burgersflow.equations.problem import Extents, Problem
+    from burgersflow.equations.grid import Extents
+    from burgersflow.equations.problem import Problem
 
     fields = Problem.model_fields | {key: Extents.model_fields[key] for key in Problem.other_keys}
     return {

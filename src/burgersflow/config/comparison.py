@@ -5,7 +5,8 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from burgersflow.equations.domain import cells
-from burgersflow.equations.problem import GridSize, Problem
+from burgersflow.equations.grid import GridSize
+from burgersflow.equations.problem import Problem
 from burgersflow.values.validation import Count, Positive, Value
 
 

@@ -12,8 +12,8 @@ from itertools import product
 from typing import Any, get_args
 
 from burgersflow.equations.constants import worked_out
+from burgersflow.equations.grid import EXTENT_OF
 from burgersflow.equations.initial import Initial, spelled_out
-from burgersflow.equations.problem import EXTENT_OF
 from burgersflow.values.validation import same_name
 
 MAX_GRID_POINTS = 100_000

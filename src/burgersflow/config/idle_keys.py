@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from burgersflow.config.study import Case
-from burgersflow.equations.equation import spelled, text_of
+from burgersflow.equations.named import spelled, text_of
 from burgersflow.inputs.formulas import names_in
 
 _READ_BY = {"wavenumber": "mode", "window": "mean"}

@@ -5,7 +5,8 @@ from typing import Any
 
 from burgersflow.config.grid import LIST_VALUED, RANGES
 from burgersflow.config.study import Case, Header
-from burgersflow.equations.problem import Extents, Problem
+from burgersflow.equations.grid import Extents
+from burgersflow.equations.problem import Problem
 
 _ANNOTATIONS = ("title", "description", "default")
 _TEXT = {"type": "string"}

@@ -14,7 +14,8 @@ from burgersflow.config.idle_keys import idle_key_cautions
 from burgersflow.config.plugin_path import search_in
 from burgersflow.config.study import Case, Header, Study
 from burgersflow.config.yaml_file import read_config
-from burgersflow.equations.problem import EXTENT_OF, Problem
+from burgersflow.equations.grid import EXTENT_OF
+from burgersflow.equations.problem import Problem
 from burgersflow.estimation.settings import EstimateSettings
 from burgersflow.readout.settings import ReadoutSettings
 from burgersflow.resources.assumptions import ResourceSettings

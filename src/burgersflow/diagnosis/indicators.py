@@ -99,7 +99,7 @@ def cell_reynolds(problem: Problem) -> float | None:
 
     It is None unless something is carried and diffuses, and no other term has a derivative.
     """
-    terms = problem.parsed_equation.terms
+    terms = problem.model_copy(update={"pivot": 0.0}).parsed_equation.terms or {}
     speeds = terms.get((1,), 0.0) + terms.get((0, 1), 0.0) * problem.initial_velocity()
     diffusivity = terms.get((2,), 0.0)
     if diffusivity > 0 and speeds.any() and terms.keys() <= _ADVECTION_AND_DIFFUSION:

@@ -1,50 +1,69 @@
 """Warnings of settings that are valid, but probably not what was meant."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from burgersflow.equations.domain import Domain
-from burgersflow.equations.equation import NAMED, Equation
+from burgersflow.equations.equation import Equation
+from burgersflow.equations.grid import AXIS_KEYS
 from burgersflow.equations.initial import Gaussian, Initial
+from burgersflow.equations.named import named_equation
 from burgersflow.equations.periodicity import formula_misfit, initial_misfit
 from burgersflow.model.carleman import CarlemanSystem
+from burgersflow.model.space import Axis
 from burgersflow.model.spectrum import eigenvalues
 
 _MOST_MODES = 1024
 _ROUNDING = 1e-12
 
 
-def _period_caution(what: str, misfit: str, domain: Domain) -> str:
+def _periodic(axes: Sequence[Axis]) -> list[Axis]:
+    return [axis for axis in axes if axis.boundary.periodic and axis.size > 1]
+
+
+def _period_caution(what: str, misfit: str, axis: Axis) -> str:
+    keys, end = AXIS_KEYS[axis.name], axis.start + axis.length
     return (
-        f"{what} does not fit the period {domain.length:g}: {misfit} where x = {domain.x_max:g} "
-        f"joins x = {domain.x_min:g}; set `length` and `x_min`, or `boundary: dirichlet`"
+        f"{what} does not fit the period {axis.length:g}: {misfit} where {axis.name} = {end:g} "
+        f"joins {axis.name} = {axis.start:g}; set `{keys.length}` and `{keys.start}`, or "
+        f"`{keys.boundary}: dirichlet`"
     )
 
 
-def of_the_initial_condition(initial: Initial, domain: Domain) -> Iterator[str]:
-    """A caution, if a Gaussian lies off the domain, or the start does not fit the period."""
-    if isinstance(initial, Gaussian) and not domain.x_min <= initial.mu <= domain.x_max:
-        yield (
-            f"the Gaussian's peak at mu = {initial.mu:g} lies outside the domain from "
-            f"{domain.x_min:g} to {domain.x_max:g}, so the grid holds only its tail; set `mu` in "
-            "`initial`"
-        )
-    elif domain.periodic and (misfit := initial_misfit(initial, domain)):
-        yield _period_caution("the initial condition", misfit, domain)
+def of_the_initial_conditions(
+    by_field: Mapping[str, Initial], axes: Sequence[Axis]
+) -> Iterator[str]:
+    """A caution for each Gaussian that lies off the domain, and each start that fits no period."""
+    start, end = axes[0].start, axes[0].start + axes[0].length
+    for field, initial in by_field.items():
+        if isinstance(initial, Gaussian) and not start <= initial.mu <= end:
+            yield (
+                f"the Gaussian's peak at mu = {initial.mu:g} lies outside the domain from "
+                f"{start:g} to {end:g}, so the grid holds only its tail; set `mu` in `initial`"
+            )
+            continue
+        what = "the initial condition" + (f" of {field}" if len(by_field) > 1 else "")
+        for axis in _periodic(axes):
+            if misfit := initial_misfit(initial, axes, axis):
+                yield _period_caution(what, misfit, axis)
 
 
-def of_the_forcing(equation: Equation, domain: Domain) -> Iterator[str]:
-    """A caution, if some product of the forcing has a jump or a kink at the ends of the period."""
-    for forcing in equation.forcings if domain.periodic else ():
-        if misfit := formula_misfit(forcing.f, domain):
-            yield _period_caution("the forcing", misfit, domain)
-            return
+def of_the_equation(equation: Equation, axes: Sequence[Axis]) -> Iterator[str]:
+    """A caution, if the forcing or a coefficient has a jump or a kink at the ends of a period."""
+    functions = {
+        "the forcing": [forcing.f for forcing in equation.forcings],
+        "a coefficient": list(filter(None, (term.coefficient for term in equation.pde_terms))),
+    }
+    for what, formulas in functions.items():
+        for axis in _periodic(axes):
+            misfits = (formula_misfit(formula, axes, axis) for formula in formulas)
+            if misfit := next(filter(None, misfits), None):
+                yield _period_caution(what, misfit, axis)
 
 
-def of_the_constants(equation: str, constants: Mapping[str, float]) -> Iterator[str]:
+def of_the_constants(equation: object, constants: Mapping[str, float]) -> Iterator[str]:
     """A caution, if a named equation falls back on a default while it ignores a given constant."""
-    defaults = NAMED[equation].constants if equation in NAMED else {}
+    defaults = named.constants if (named := named_equation(equation)) else {}
     ignored = ", ".join(name for name in constants if name not in defaults)
     for name, value in defaults.items():
         if ignored and name not in constants:

@@ -5,28 +5,42 @@ import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
-from burgersflow.equations.polynomial import DERIVATIVE, FIELDS
 from burgersflow.inputs.formulas import FUNCTIONS, names_in, number
 from burgersflow.values.validation import Unreadable
 
-_TAKEN = {*FIELDS, DERIVATIVE, *FUNCTIONS, "x", "t", "pi"}
+_TAKEN = {"u", "u_x", "u_xx", "u_xxx", "u_xxxx", "d_dx", *FUNCTIONS, "x", "t", "pi"}
+Item = TypeVar("Item")
 
 
-class Constants(dict[str, float]):
-    """Numbers by name. Unlike a plain dict it cannot change, so it can be part of a value."""
+class FrozenDict(dict[str, Item]):
+    """Items by name. Unlike a plain dict it cannot change, so it can be part of a value.
+
+    Two of them are equal only in the same order, since that of the fields matters.
+    """
 
     def __hash__(self) -> int:  # type: ignore[override]
-        return hash(frozenset(self.items()))
+        return hash(tuple(self.items()))
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, FrozenDict):
+            return list(self.items()) == list(other.items())
+        return super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Constants, (dict(self),)
+        return FrozenDict, (dict(self),)
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise TypeError("constants cannot be changed; make another Problem")
+        raise TypeError("a problem's settings cannot be changed; make another Problem")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+
+Constants = FrozenDict[float]
 
 
 def checked_names(constants: Mapping[str, float]) -> Constants:
@@ -38,7 +52,7 @@ def checked_names(constants: Mapping[str, float]) -> Constants:
             raise ValueError(f"{name!r} already has a meaning in a formula; choose another name")
         if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
             raise ValueError(f"{name!r} must be a letter, followed by letters, digits or '_'")
-    return Constants(sorted(constants.items()))
+    return FrozenDict(sorted(constants.items()))
 
 
 def worked_out(given: Any, names: Mapping[str, float]) -> Any:
@@ -93,7 +107,12 @@ def _in_order_of_use(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str
 
 
 def with_numbers(
-    settings: dict[str, Any], numeric: Collection[str], texts: Collection[str], nu: float
+    settings: dict[str, Any],
+    numeric: Collection[str],
+    texts: Collection[str],
+    nu: float,
+    *,
+    by_field: bool,
 ) -> dict[str, Any]:
     """A problem's settings, with a number in place of each formula that stands for one.
 
@@ -102,6 +121,7 @@ def with_numbers(
         numeric: Those that take a number.
         texts: The keys of `initial` that take no number.
         nu: The default viscosity.
+        by_field: Whether `initial` holds a condition for each field.
     """
     constants, initial = settings.get("constants"), settings.get("initial")
     given = constants if isinstance(constants, Mapping) else {}
@@ -111,9 +131,18 @@ def with_numbers(
         changes["nu"] = values["nu"]
     if given:
         changes["constants"] = {name: values[name] for name in given}
+    if isinstance(pivot := settings.get("pivot"), Mapping):
+        changes["pivot"] = {field: worked_out(value, names) for field, value in pivot.items()}
+
+    def of_a_kind(keys: Any) -> Any:
+        if not isinstance(keys, dict):
+            return keys
+        return {key: x if key in texts else worked_out(x, names) for key, x in keys.items()}
+
     if isinstance(initial, dict):
-        changes["initial"] = {
-            key: value if key in texts else worked_out(value, names)
-            for key, value in initial.items()
-        }
+        changes["initial"] = (
+            {field: of_a_kind(keys) for field, keys in initial.items()}
+            if by_field
+            else of_a_kind(initial)
+        )
     return settings | changes

@@ -1,10 +1,10 @@
-"""The stretch of x that an equation is solved on."""
+"""The interval that an equation is solved on, along one axis."""
 
 from typing import Literal, NamedTuple
 
 from burgersflow.model.space import BOUNDARY_CONDITIONS, Axis
 
-Boundary = Literal["periodic", "dirichlet"]
+Boundary = Literal["periodic", "dirichlet", "neumann", "dirichlet-neumann", "neumann-dirichlet"]
 
 
 class Domain(NamedTuple):

@@ -1,72 +1,174 @@
-"""The equation du/dt = F1 u + F2 (u ⊗ u) + F0(t), as one value that is read from its text."""
+"""The equation dU/dt = a polynomial in the fields U and their derivatives, read from its text."""
 
+import keyword
 import math
+import re
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from burgersflow.equations.constants import Constants
+from burgersflow.equations.lattice_boltzmann import LATTICES, Lattice
+from burgersflow.equations.named import NAMED, Formulas, formulas_of, named_equation
 from burgersflow.equations.polynomial import (
-    DERIVATIVE,
-    FIELDS,
+    Expander,
     Product,
     Sum,
+    about_a_state,
     as_formula,
-    multiply_out,
-    nearest_first,
+    collected,
     total_of,
 )
-from burgersflow.inputs.formulas import Formula, parse
-from burgersflow.model.ode import Sinusoid
-from burgersflow.values.validation import same_name, unknown
+from burgersflow.inputs.formulas import FUNCTIONS, Formula, parse
+from burgersflow.model.ode import FieldMap, Neighbour, Sinusoid
+from burgersflow.model.space import Axis
+from burgersflow.values.arrays import Reals
+from burgersflow.values.validation import unknown
 
 MAX_FORCINGS = 16
-
-
-class NamedEquation(NamedTuple):
-    """A known equation, and the defaults of its constants other than nu."""
-
-    text: str
-    constants: Mapping[str, float]
-
-
-NAMED = {
-    "burgers": NamedEquation("nu*u_xx - u*u_x", {}),
-    "heat": NamedEquation("nu*u_xx", {}),
-    "fisher-kpp": NamedEquation("nu*u_xx + r*u*(1 - u)", {"r": 1.0}),
-    "kdv-burgers": NamedEquation("nu*u_xx - u*u_x - delta*u_xxx", {"delta": 1.0}),
-    "kuramoto-sivashinsky": NamedEquation("-u*u_x - u_xx - nu*u_xxxx", {}),
-}
+MAX_FIELDS = 32
 
 
 class ForcingFormula(NamedTuple):
-    """One product f(x) g(t) of the forcing."""
+    """One product f(x, y, z) g(t) of the forcing, in the rate of change of one unknown."""
 
     f: Formula
     g: Formula
     sinusoid: Sinusoid | None
     """g(t), if it is one."""
+    unknown: int = 0
+
+
+class PdeTerm(NamedTuple):
+    """One term in the rate of change of an unknown, with no grid."""
+
+    unknown: int
+    weight: float
+    factors: tuple[Neighbour, ...]
+    """For each factor, its unknown and, in place of an offset, the orders of its derivative."""
+    coefficient: Formula | None
+    """A function of space that multiplies it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Equation:
-    """A right-hand side that is at most quadratic in u, as a PDE and on a grid.
+    """The rate of change of each unknown, multiplied out: as a PDE, and in finite differences.
 
-    Terms whose coefficient is zero are left out.
+    The unknowns are the user's fields less the `pivot`; for lattice Boltzmann, the populations.
+
+    Attributes:
+        unknowns: Their names.
+        axes: "x", "xy" or "xyz".
+        continuous: For each unknown, the PDE. A factor's offset holds its derivative's orders.
+        differences: For each unknown, the central differences.
+        pivot: The constant that was subtracted from each unknown.
+        lattice: The lattice velocities, if this is the lattice Boltzmann equation.
     """
 
-    terms: Mapping[tuple[int, ...], float]
-    """The PDE: by the orders of one or two derivatives, the coefficient of their product."""
-    differences: Mapping[tuple[int, ...], Mapping[int, float]]
-    """The grid: by one or two offsets and by a power of 1/dx, the coefficient of their product."""
-    forcings: tuple[ForcingFormula, ...]
+    unknowns: tuple[str, ...]
+    axes: str
+    continuous: tuple[Sum, ...]
+    differences: tuple[Sum, ...]
+    pivot: tuple[float, ...]
+    lattice: Lattice | None = None
 
     @property
-    def reach(self) -> int:
-        """How many grid points away the farthest value in a stencil lies."""
-        return max((abs(offset) for offsets in self.differences for offset in offsets), default=0)
+    def fields(self) -> tuple[str, ...]:
+        """The names of the fields that the user gives and gets."""
+        return self.lattice.fields if self.lattice else self.unknowns
+
+    @cached_property
+    def pde_terms(self) -> tuple[PdeTerm, ...]:
+        """The terms of the PDE that hold an unknown. None has the weight 0."""
+        return tuple(
+            PdeTerm(row, weight, product.fields, product.coefficient)
+            for row, products in enumerate(self.continuous)
+            for product, weight in products.items()
+            if weight and product.fields
+        )
+
+    @property
+    def is_scalar(self) -> bool:
+        """Whether it has a single field, with constant coefficients."""
+        return len(self.unknowns) == 1 and not any(term.coefficient for term in self.pde_terms)
+
+    @cached_property
+    def terms(self) -> dict[tuple[int, ...], float] | None:
+        """By the orders of one or two x-derivatives, the weight of their product.
+
+        This is None unless the equation is scalar, on one axis, and at most quadratic.
+        """
+        found = {tuple(f.offset[0] for f in term.factors): term.weight for term in self.pde_terms}
+        is_simple = self.is_scalar and self.axes == "x" and all(len(key) <= 2 for key in found)
+        return found if is_simple else None
+
+    @cached_property
+    def forcings(self) -> tuple[ForcingFormula, ...]:
+        """The products without an unknown, gathered by their row and their function of t."""
+        profiles: dict[tuple[int, tuple[Formula, ...]], list[Formula]] = defaultdict(list)
+        for row, products in enumerate(self.continuous):
+            for product, weight in products.items():
+                if weight and not product.fields:
+                    profiles[row, product.of_t].append(as_formula(weight, product.of_x))
+        if (count := len({of_t for _, of_t in profiles})) > MAX_FORCINGS:
+            raise ValueError(
+                f"the forcing has {count} different functions of t; the limit is {MAX_FORCINGS}"
+            )
+        return tuple(
+            ForcingFormula(total_of(parts), as_formula(1, of_t), _sinusoid(of_t), row)
+            for (row, of_t), parts in profiles.items()
+        )
+
+    def require_fit(self, axes: Sequence[Axis], stencil_order: int) -> None:
+        """Refuse a grid on which the differences would reach past a wall, or have no neighbour."""
+        products = [each for row in self.differences for each, weight in row.items() if weight]
+        for place, axis in enumerate(axes):
+            reach = max((abs(f.offset[place]) for p in products for f in p.fields), default=0)
+            if reach and axis.size == 1:
+                raise ValueError(
+                    "it has derivatives in x, so n_x = 1 is too small (the least is 2)"
+                )
+            if axis.boundary.periodic or reach <= 1:
+                continue
+            if stencil_order > 2:
+                raise ValueError(f"stencil_order 4 is for periodic axes, and {axis.name} has walls")
+            raise ValueError(
+                f"its differences reach {reach} points, which is past the walls. Those take "
+                f"derivatives up to u_{axis.name * 2}, and d_d{axis.name} of expressions without "
+                "derivatives"
+            )
+
+    def _before_the_pivot(self, fields: Reals) -> Reals:
+        return self.lattice.equilibrium(fields) if self.lattice else fields
+
+    def unknowns_of(self, fields: Reals) -> Reals:
+        """The unknowns [unknown, ...] that stand for the user's fields [field, ...]."""
+        pivot = np.reshape(self.pivot, (-1, *[1] * (fields.ndim - 1)))
+        return np.asarray(self._before_the_pivot(fields) - pivot)
+
+    @cached_property
+    def field_map(self) -> FieldMap:
+        """The way back, from the unknowns to the user's fields."""
+        if self.lattice is None:
+            return FieldMap(self.fields, np.eye(len(self.fields)), np.array(self.pivot))
+        moments = self.lattice.moments
+        return FieldMap(self.fields, moments, self.lattice.at_rest + moments @ self.pivot)
+
+    def about(self, state: Sequence[float]) -> "Equation":
+        """The same equation for the departures from a constant state of the user's fields."""
+        pivot = tuple(self._before_the_pivot(np.array(state, float)).tolist())
+        if not any(pivot):
+            return self
+        return replace(
+            self,
+            continuous=tuple(about_a_state(row, pivot, on_grid=False) for row in self.continuous),
+            differences=tuple(about_a_state(row, pivot, on_grid=True) for row in self.differences),
+            pivot=pivot,
+        )
 
 
 def _sinusoid(factors: tuple[Formula, ...]) -> Sinusoid | None:
@@ -75,7 +177,7 @@ def _sinusoid(factors: tuple[Formula, ...]) -> Sinusoid | None:
         return Sinusoid(0.0, 0.0)
     if len(factors) > 1 or factors[0].head not in ("sin", "cos"):
         return None
-    angle = multiply_out(factors[0].arguments[0], on_grid=False)
+    angle = Expander((), "x").multiply_out(factors[0].arguments[0])
     slope = Product(of_t=(Formula("t"),))
     if not angle.keys() <= {slope, Product()}:
         return None
@@ -83,62 +185,89 @@ def _sinusoid(factors: tuple[Formula, ...]) -> Sinusoid | None:
     return Sinusoid(angle.get(slope, 0.0), angle.get(Product(), 0.0) - quarter_turn)
 
 
-def _forcings(products: Sum) -> tuple[ForcingFormula, ...]:
-    """The products without u, gathered by their function of t."""
-    profiles: dict[tuple[Formula, ...], list[Formula]] = defaultdict(list)
-    for product, coefficient in products.items():
-        if coefficient and not product.fields:
-            profiles[product.of_t].append(as_formula(coefficient, product.of_x))
-    if len(profiles) > MAX_FORCINGS:
-        count = f"{len(profiles)} different functions of t"
-        raise ValueError(f"the forcing has {count}; the limit is {MAX_FORCINGS}")
-    return tuple(
-        ForcingFormula(total_of(parts), as_formula(1, of_t), _sinusoid(of_t))
-        for of_t, parts in profiles.items()
+def _require_field_names(names: Sequence[str], axes: str, constants: Mapping[str, float]) -> None:
+    """Refuse fields that a formula could not name, or could confuse with something else."""
+    if not 1 <= len(names) <= MAX_FIELDS:
+        raise ValueError(f"expected 1 to {MAX_FIELDS} fields, got {len(names)}")
+    for name in names:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", name):
+            raise ValueError(f"the field {name!r} must be a letter, followed by letters or digits")
+        if name in (*axes, "t", "pi", *FUNCTIONS) or keyword.iskeyword(name):
+            raise ValueError(f"{name!r} already has a meaning in a formula; rename the field")
+    if clashes := constants.keys() & {*axes, *Expander(tuple(names), axes).derivatives}:
+        raise ValueError(f"{min(clashes)!r} is both a constant and a field or an axis; rename it")
+
+
+def _multiplied_out(
+    formulas: Mapping[str, str], constants: Mapping[str, float], axes: str, stencil_order: int
+) -> Equation:
+    """The equation of a formula for each field."""
+    fields, continuous, differences = tuple(formulas), [], []
+    as_a_pde, on_the_grid = Expander(fields, axes), Expander(fields, axes, stencil_order)
+    for field, text in formulas.items():
+        try:
+            formula = parse(
+                text, constants, [*as_a_pde.derivatives, *axes, "t"], as_a_pde.operators
+            )
+            continuous.append(as_a_pde.multiply_out(formula))
+            if not all(map(math.isfinite, continuous[-1].values())):
+                raise formula.fault("has a coefficient that overflows")
+            differences.append(on_the_grid.multiply_out(formula))
+        except ValueError as error:
+            raise ValueError(f"for {field}, {error}" if len(fields) > 1 else error) from None
+    return Equation(fields, axes, (*continuous,), (*differences,), (0.0,) * len(fields))
+
+
+def _products(weights: Reals, axes: str) -> Iterator[tuple[Product, float]]:
+    """The products of the unknowns at one point, with weights[unknown, unknown, ...]."""
+    here = (0,) * len(axes)
+    for unknowns in np.argwhere(weights).tolist():
+        yield Product(tuple(Neighbour(k, here) for k in unknowns)), float(weights[*unknowns])
+
+
+def _lattice_boltzmann(lattice: Lattice, nu: float, axes: str, stencil_order: int) -> Equation:
+    """Its streaming is read as text, and its hundreds of collision terms come from arrays."""
+    streaming = _multiplied_out(lattice.streaming(), {}, axes, stencil_order)
+    collisions = [
+        [*_products(linear, axes), *_products(quadratic, axes)]
+        for linear, quadratic in zip(*lattice.collisions(nu), strict=True)
+    ]
+
+    def with_collisions(rows: Sequence[Sum]) -> tuple[Sum, ...]:
+        pairs = zip(rows, collisions, strict=True)
+        return tuple(collected([*row.items(), *collision]) for row, collision in pairs)
+
+    return replace(
+        streaming,
+        continuous=with_collisions(streaming.continuous),
+        differences=with_collisions(streaming.differences),
+        lattice=lattice,
     )
 
 
-def spelled(given: str) -> str:
-    """The name in `NAMED` that a text spells, or else the text itself."""
-    given = given.strip()
-    return next((name for name in NAMED if same_name(given, name)), given)
-
-
-def text_of(equation: str) -> str:
-    """The formula behind a name, or the formula itself."""
-    return NAMED[equation].text if equation in NAMED else equation
-
-
 @lru_cache(maxsize=256)
-def read_equation(equation: str, constants: Constants) -> Equation:
-    """The equation of a name or a formula, in which `constants` stand for their values.
+def read_equation(
+    equation: Formulas, constants: Constants, axes: str = "x", stencil_order: int = 2
+) -> Equation:
+    """The equation of a name or of formulas, in which `constants` stand for their values.
 
     Raises:
         ValueError: With the place and the cause of what does not fit.
     """
-    defaults = NAMED[equation].constants if equation in NAMED else {}
+    named = named_equation(equation)
+    if named and len(axes) not in named.dimensions:
+        counts = " or ".join(map(str, named.dimensions))
+        raise ValueError(f"{equation} has {counts} axes, but n_{axes[-1]} makes {len(axes)}")
+    if isinstance(equation, str) and equation in LATTICES:
+        return _lattice_boltzmann(LATTICES[equation], constants["nu"], axes, stencil_order)
+    formulas = formulas_of(equation, axes)
+    _require_field_names(list(formulas), axes, constants)
     try:
-        formula = parse(
-            text_of(equation), {**defaults, **constants}, [*FIELDS, "x", "t"], [DERIVATIVE]
-        )
+        numbers = {**(named.constants if named else {}), **constants}
+        found = _multiplied_out(formulas, numbers, axes, stencil_order)
     except ValueError:
-        if len(equation) > 3 and equation.replace("-", "").isalpha():  # a name was meant
-            raise ValueError(unknown("equation", equation, NAMED)) from None
+        if isinstance(equation, str) and re.fullmatch(r"[A-Za-z][A-Za-z\d-]{3,}", equation):
+            raise ValueError(unknown("equation", equation, NAMED)) from None  # a name was meant
         raise
-    continuous = multiply_out(formula, on_grid=False)
-    if not all(map(math.isfinite, continuous.values())):
-        raise formula.fault("has a coefficient that overflows")
-    differences: dict[tuple[int, ...], dict[int, float]] = defaultdict(dict)
-    for product, coefficient in multiply_out(formula, on_grid=True).items():
-        if coefficient and product.fields:
-            differences[product.fields][product.dx_power] = coefficient
-    in_order = sorted(differences, key=lambda offsets: list(map(nearest_first, offsets)))
-    return Equation(
-        {
-            product.fields: value
-            for product, value in continuous.items()
-            if value and product.fields
-        },
-        {offsets: differences[offsets] for offsets in in_order},
-        _forcings(continuous),
-    )
+    _ = found.forcings  # which refuses too many
+    return found

@@ -1,22 +1,24 @@
 """Initial conditions.
 
-Each is a function on a domain. `at` gives it at any points there. On a periodic domain, all
-but a formula have an exact `integral` from x_min, from which the Cole-Hopf transform finds the
-PDE's own solution.
+Each is a function of space, which `sample` gives on any grid. A formula and an array may vary along
+every axis. The other kinds are functions of x alone, and their `at` gives them at any points. On a
+periodic domain these have an exact `integral` from x_min, from which the Cole-Hopf transform finds
+the PDE's own solution.
 """
 
 import math
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PrivateAttr, field_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, field_validator, model_validator
 
 from burgersflow.equations.domain import Domain
 from burgersflow.equations.initial_file import File
 from burgersflow.inputs.formulas import Formula, parse
+from burgersflow.model.space import Axis
 from burgersflow.values.arrays import Amplitudes, Integers, Reals
 from burgersflow.values.validation import Count, Positive, Real, Value, choose
 
@@ -165,26 +167,75 @@ class Values(_Series):
         return np.array(CubicSpline(grid, self.values)(x))
 
 
-def without_rounding(formula: Formula, x: Reals, domain: Domain) -> Reals:
-    """A formula at the points x; or zeros, if all are its nodes, as for sin(pi*x) at 0, 1, 2."""
-    values: Reals = formula.sample("x", x)
-    elsewhere = np.abs(formula.at({"x": domain.x_min + domain.length * _IRREGULAR_PLACES}))
-    size = np.median(elsewhere)  # not the peak, which a narrow pulse would make a poor measure
+class Array(Value):
+    """A field at each point of a grid with several axes. Between them it is as for `values`."""
+
+    kind: Literal["array"] = "array"
+    shape: tuple[Count, ...]
+    """(n_x, n_y) or (n_x, n_y, n_z)."""
+    values: tuple[Real, ...] = Field(repr=False)
+    """The numbers, with the last axis running fastest."""
+
+    @model_validator(mode="after")
+    def _fills_its_shape(self) -> Self:
+        if len(self.values) != math.prod(self.shape):
+            raise ValueError(f"{len(self.values)} values do not fill the shape {self.shape}")
+        return self
+
+    def on_grid(self, axes: Sequence[Axis]) -> Reals:
+        """The field on a grid over the same domain, interpolated along one axis after another."""
+        values = np.reshape(self.values, self.shape)
+        for place, axis in enumerate(axes):
+            if axis.size != self.shape[place]:
+                values = np.apply_along_axis(_along_one_axis, place, values, axis)
+        return values
+
+    def at(self, x: Reals, domain: Domain) -> Reals:
+        """Refuse to stand for a function of x alone."""
+        raise ValueError(f"an array of the shape {self.shape} is no function of x alone")
+
+
+def _along_one_axis(values: Reals, axis: Axis) -> Reals:
+    return Values(values=tuple(values)).at(axis.points, Domain.of(axis))
+
+
+def formula_on_grid(
+    formula: Formula, axes: Sequence[Axis], box: Sequence[slice] | None = None
+) -> Reals:
+    """A formula's values[x, y, z] on a grid, or in a box of it. They must be finite.
+
+    They are zeros if all the points are its nodes, as 0, 1 and 2 are for sin(pi*x). The rounding
+    there is no signal to be normalised.
+    """
+    names, box = [axis.name for axis in axes], box or [slice(None)] * len(axes)
+    points = np.ix_(*(axis.points[part] for axis, part in zip(axes, box, strict=True)))
+    values: Reals = np.zeros(np.broadcast(*points).shape)
+    values += formula.at(dict(zip(names, points, strict=True)))
+    if not np.isfinite(values).all():
+        first = zip(names, points, np.argwhere(~np.isfinite(values))[0], strict=True)
+        where = ", ".join(f"{name} = {along.flat[k]:g}" for name, along, k in first)
+        raise formula.fault(f"is not a finite number at {where}")
+    irregular = {
+        axis.name: axis.start + axis.length * np.roll(_IRREGULAR_PLACES, 7 * k)
+        for k, axis in enumerate(axes)
+    }
+    # The median, and not the peak, which a narrow pulse would make a poor measure.
+    size = np.median(np.abs(formula.at(irregular)))
     return np.zeros_like(values) if np.abs(values).max() <= _ROUNDING * size else values
 
 
 class Typed(Value):
-    """u(x) as a formula, such as `-sin(pi*x)`. It is not wrapped around the period."""
+    """A field as a formula, such as `-sin(pi*x)`. It is not wrapped around the period."""
 
     kind: Literal["formula"] = "formula"
     formula: str
-    """In x, pi, nu and the problem's constants."""
+    """In x, y and z, pi, nu and the problem's constants."""
     _parsed: Formula = PrivateAttr(Formula(math.nan))
 
-    def read_with(self, constants: Mapping[str, float]) -> Self:
+    def read_with(self, constants: Mapping[str, float], axes: str) -> Self:
         """A copy whose formula has been read, with these values for its names."""
         read = self.model_copy()
-        read._parsed = parse(self.formula, constants, ["x"])
+        read._parsed = parse(self.formula, constants, list(axes))
         return read
 
     @property
@@ -197,27 +248,40 @@ class Typed(Value):
         u: Reals = self._parsed.sample("x", x)
         return u
 
-    def on_grid(self, x: Reals, domain: Domain) -> Reals:
-        """The same at all the grid's points."""
-        return without_rounding(self._parsed, x, domain)
 
-
-_TELLING_KEYS = {"values": "values", "path": "file", "cos": "fourier", "sin": "fourier"}
+_TELLING_KEYS = {
+    "shape": "array",
+    "values": "values",
+    "path": "file",
+    "cos": "fourier",
+    "sin": "fourier",
+}
 _TELLING_KEYS |= dict.fromkeys(("amplitude", "waves", "phase"), "sine")
 _TELLING_KEYS["formula"] = "formula"
 _TELLING_KEYS |= dict.fromkeys(("column", "x_column"), "file")
 """The kind that each of these keys implies, where `kind` is left out."""
+KIND_KEYS = {*_TELLING_KEYS, "kind", "sigma", "mu", "mean", "endpoint"}
 
 
-_KINDS = ["gaussian", "sine", "fourier", "values", "file", "formula"]
+_KINDS = ["gaussian", "sine", "fourier", "values", "file", "formula", "array"]
 TEXT_KEYS = ("kind", "path", "column", "x_column", "endpoint", "formula", "x", "u")
 """The keys in which no formula stands for a number."""
+
+
+def _as_array(rows: Sequence[Any]) -> dict[str, Any]:
+    try:
+        array = np.array(rows)
+    except ValueError:
+        raise ValueError("the rows of the array differ in length") from None
+    return {"kind": "array", "shape": array.shape, "values": array.ravel().tolist()}
 
 
 def spelled_out(given: Any) -> Any:
     """A mapping in place of a kind's bare name, of a formula, of a number or of an array."""
     if isinstance(given, np.ndarray | list | tuple):
         values = given.tolist() if isinstance(given, np.ndarray) else list(given)
+        if values and all(isinstance(row, list | tuple | np.ndarray) for row in values):
+            return _as_array(values)
         return {"kind": "values", "values": values}
     if isinstance(given, int | float) and not isinstance(given, bool):
         number = given if abs(given) > sys.float_info.max else float(given)  # a formula refuses it
@@ -234,13 +298,26 @@ def _with_kind(given: Any) -> Any:
     """Accept what `spelled_out` does, and a mapping whose keys make its kind plain."""
     given = spelled_out(given)
     if isinstance(given, dict):
-        plain = next((_TELLING_KEYS[key] for key in given if key in _TELLING_KEYS), "gaussian")
+        plain = next((kind for key, kind in _TELLING_KEYS.items() if key in given), "gaussian")
         return {**given, "kind": choose("kind", given.get("kind", plain), _KINDS)}
     return given
 
 
 Initial = Annotated[
-    Gaussian | Sine | Fourier | Values | File | Typed,
+    Gaussian | Sine | Fourier | Values | File | Typed | Array,
     Field(discriminator="kind"),
     BeforeValidator(_with_kind),
 ]
+
+
+def sample(initial: Initial, axes: Sequence[Axis]) -> Reals:
+    """An initial condition's values[x, y, z] on a grid."""
+    if isinstance(initial, Typed):
+        return formula_on_grid(initial.parsed, axes)
+    if isinstance(initial, Array):
+        return initial.on_grid(axes)
+    if isinstance(initial, Values) and len(initial.values) == axes[0].size:
+        along_x = np.array(initial.values)
+    else:
+        along_x = initial.at(axes[0].points, Domain.of(axes[0]))
+    return np.asarray(np.multiply.outer(along_x, np.ones([axis.size for axis in axes[1:]])))

@@ -1,13 +1,18 @@
 """Whether a start or a forcing fits the period, so that its end joins its beginning smoothly."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from burgersflow.equations.domain import Domain
 from burgersflow.equations.initial import Gaussian, Initial, Typed, Values
 from burgersflow.equations.initial_file import File
 from burgersflow.inputs.formulas import Formula
+from burgersflow.model.space import Axis
 from burgersflow.values.arrays import Reals
 
+_ACROSS = 0.4142
+"""Where along the other axes a formula is sampled, as a share of their lengths."""
 _SAMPLES = 4096
 _LEAST_JUMP = 0.01  # of the function's range
 _LEAST_KINK = 0.5  # of its steepest slope
@@ -38,17 +43,21 @@ def _evenly(domain: Domain, count: int) -> Reals:
 
 
 @np.errstate(all="ignore")
-def formula_misfit(formula: Formula, domain: Domain) -> str | None:
-    """In words, the jump or kink of a formula in x at the ends of the period; or else None."""
-    x = _evenly(domain, _SAMPLES)
-    return _misfit(x, np.zeros_like(x) + formula.at({"x": x}), domain.length)
+def formula_misfit(formula: Formula, axes: Sequence[Axis], along: Axis) -> str | None:
+    """In words, the jump or kink of a formula at the ends of one axis's period; or else None."""
+    x = _evenly(Domain.of(along), _SAMPLES)
+    line = {axis.name: axis.start + _ACROSS * axis.length for axis in axes} | {along.name: x}
+    return _misfit(x, np.zeros_like(x) + formula.at(line), along.length)
 
 
 @np.errstate(all="ignore")
-def initial_misfit(initial: Initial, domain: Domain) -> str | None:
+def initial_misfit(initial: Initial, axes: Sequence[Axis], along: Axis) -> str | None:
     """The same for an initial condition of any kind. A sine or a Fourier series always fits."""
     if isinstance(initial, Typed):
-        return formula_misfit(initial.parsed, domain)
+        return formula_misfit(initial.parsed, axes, along)
+    if along.name != "x":
+        return None
+    domain = Domain.of(along)
     if isinstance(initial, Gaussian):  # its two tails always meet at an angle
         x = _evenly(domain, _SAMPLES)
         return _misfit(x, initial.at(x, domain), domain.length, kinks=False)

@@ -1,126 +1,133 @@
 """Multiply out the right-hand side of an equation into a sum of products.
 
-This is done twice. For the PDE, a factor of u is one of its x-derivatives. For the grid, it is u at
-some offset from the point, and each derivative has become a central difference.
+This is done twice. For the PDE, each factor is a derivative of a field. For the grid, it is a field
+at some offset from the point, and each derivative has become a central difference.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress, product, zip_longest
 from typing import NamedTuple
 
 from burgersflow.inputs.formulas import Formula, combined
+from burgersflow.model.ode import Neighbour
 
-FIELDS = ("u", "u_x", "u_xx", "u_xxx", "u_xxxx")
-"""u and its x-derivatives, by their order."""
-DERIVATIVE = "d_dx"
-MAX_PRODUCTS = 200
+MAX_DEGREE = 3
+MAX_DERIVATIVE = 4
+MAX_PRODUCTS = 2000
 MAX_FACTORS = 100
 """Of x, and of t, in one product. Nested powers would otherwise multiply them without end."""
 MAX_OPERATIONS = 50_000
 """In all the functions of x and t together. A power repeats its base, however long that is."""
 _MOST_POWER = 8
 _LONGEST_CHAIN = 32
-_DIFFERENCES: tuple[dict[int, float], ...] = (
-    {0: 1},
-    {1: 0.5, -1: -0.5},
-    {0: -2, 1: 1, -1: 1},
-    {1: -1, -1: 1, 2: 0.5, -2: -0.5},
-    {0: 6, 1: -4, -1: -4, 2: 1, -2: 1},
-)
-"""For each order, the weight of each offset in the second-order central difference, at dx = 1."""
+_ROUNDING = 1e-14
+_DIFFERENCES: dict[int, tuple[dict[int, float], ...]] = {
+    2: (
+        {0: 1},
+        {1: 0.5, -1: -0.5},
+        {0: -2, 1: 1, -1: 1},
+        {1: -1, -1: 1, 2: 0.5, -2: -0.5},
+        {0: 6, 1: -4, -1: -4, 2: 1, -2: 1},
+    ),
+    4: (
+        {0: 1},
+        {1: 8 / 12, -1: -8 / 12, 2: -1 / 12, -2: 1 / 12},
+        {0: -30 / 12, 1: 16 / 12, -1: 16 / 12, 2: -1 / 12, -2: -1 / 12},
+        {1: -13 / 8, -1: 13 / 8, 2: 1, -2: -1, 3: -1 / 8, -3: 1 / 8},
+        {0: 56 / 6, 1: -39 / 6, -1: -39 / 6, 2: 2, -2: 2, 3: -1 / 6, -3: -1 / 6},
+    ),
+}
+"""By the order of accuracy and then of the derivative, each offset's weight at a grid step of 1."""
+_NO_PRODUCT_OF_X_AND_T = "mixes x and t; a forcing must be a sum of products f(x)*g(t)"
 
 
 class Product(NamedTuple):
-    """Some factors of u, of x alone and of t alone, over dx to some power."""
+    """Some factors of the fields, of space alone and of t alone, over powers of the grid steps."""
 
-    fields: tuple[int, ...] = ()
-    """For each factor of u: the order of its derivative, or on the grid its offset."""
-    dx_power: int = 0
+    fields: tuple[Neighbour, ...] = ()
+    """On the grid each has its offset. In the PDE, that holds the orders of its derivative."""
+    step_powers: tuple[int, ...] = ()
+    """For each axis; or empty, if all are 0."""
     of_x: tuple[Formula, ...] = ()
     of_t: tuple[Formula, ...] = ()
 
+    @property
+    def coefficient(self) -> Formula | None:
+        """Its factors of space as one formula; None if there is none."""
+        return as_formula(1, self.of_x) if self.of_x else None
+
 
 Sum = dict[Product, float]
-"""The coefficient of each product."""
+"""The weight of each product."""
 
 
-def nearest_first(offset: int) -> tuple[int, int]:
-    """A sort key for the order 0, 1, -1, 2, -2, ..."""
-    return abs(offset), -offset
+def nearest_first(factor: Neighbour) -> tuple[int, list[tuple[int, int]]]:
+    """A sort key: by the field, and then by the offsets in the order 0, 1, -1, 2, -2, ..."""
+    return factor.field, [(abs(p), -p) for p in factor.offset]
 
 
-def _collected(parts: Iterable[tuple[Product, float]]) -> Sum:
-    """The sum of some products, in which the order of the factors of u no longer matters."""
+def _added(first: Sequence[int], second: Sequence[int]) -> tuple[int, ...]:
+    return tuple(a + b for a, b in zip_longest(first, second, fillvalue=0))
+
+
+def collected(parts: Iterable[tuple[Product, float]]) -> Sum:
+    """The sum of some products, whatever the order of their fields.
+
+    Weights that cancel but for their rounding give exactly 0, and so leave no term behind.
+    """
     total: Sum = defaultdict(float)
-    for product, coefficient in parts:
-        fields = tuple(sorted(product.fields, key=nearest_first))
-        total[product._replace(fields=fields)] += coefficient
-    return total
+    sizes: Sum = defaultdict(float)
+    for part, weight in parts:
+        key = part._replace(fields=tuple(sorted(part.fields, key=nearest_first)))
+        total[key] += weight
+        sizes[key] += abs(weight)
+    return {key: 0.0 if abs(w) < _ROUNDING * sizes[key] else w for key, w in total.items()}
 
 
 def _bounded(parts: list[tuple[Product, float]], where: Formula) -> Sum:
     """The sum of some products, unless it would take too long to work out."""
-    factors = (factor for product, _ in parts for factor in product.of_x + product.of_t)
+    factors = (factor for part, _ in parts for factor in part.of_x + part.of_t)
     if sum(factor.size for factor in factors) > MAX_OPERATIONS:
         raise where.fault(f"multiplies out to more than {MAX_OPERATIONS:,} operations")
-    return _collected(parts)
+    return collected(parts)
 
 
 def _times(first: Sum, second: Sum, where: Formula) -> Sum:
-    """The product of two sums, unless it is cubic or gives u a varying coefficient."""
+    """The product of two sums, unless its degree is too high or a coefficient depends on t."""
     if len(first) * len(second) > MAX_PRODUCTS:
         raise where.fault(f"multiplies out to more than {MAX_PRODUCTS} terms")
     parts = []
-    for a, left in first.items():
-        for b, right in second.items():
-            product = Product(
-                a.fields + b.fields, a.dx_power + b.dx_power, a.of_x + b.of_x, a.of_t + b.of_t
+    for (a, left), (b, right) in product(first.items(), second.items()):
+        powers = _added(a.step_powers, b.step_powers)
+        part = Product(a.fields + b.fields, powers, a.of_x + b.of_x, a.of_t + b.of_t)
+        if len(part.fields) > MAX_DEGREE:
+            raise where.fault(f"has the degree {len(part.fields)}; the most is {MAX_DEGREE}")
+        if part.fields and part.of_t:
+            raise where.fault("multiplies a field by a function of t; it may vary only in space")
+        if max(len(part.of_x), len(part.of_t)) > MAX_FACTORS:
+            raise where.fault(
+                f"multiplies out to more than {MAX_FACTORS} factors; write it as f(x)*g(t)"
             )
-            if len(product.fields) > 2:
-                raise where.fault("is at least cubic in u; the degree may be at most 2")
-            if product.fields and (product.of_x or product.of_t):
-                raise where.fault("multiplies u by a function of x or t; it must be a constant")
-            if max(len(product.of_x), len(product.of_t)) > MAX_FACTORS:
-                raise where.fault(
-                    f"multiplies out to more than {MAX_FACTORS} factors; write it as f(x)*g(t)"
-                )
-            parts.append((product, left * right))
+        parts.append((part, left * right))
     return _bounded(parts, where)
 
 
-def _separated(argument: Formula) -> tuple[Formula, Formula] | None:
-    """The two parts of an argument that is a function of x plus a function of t, or else None."""
-    parts: dict[str, list[Formula]] = {"x": [], "t": []}
-    for product, coefficient in multiply_out(argument, on_grid=False).items():
-        if product.of_x and product.of_t:
-            return None
-        parts["t" if product.of_t else "x"].append(
-            as_formula(coefficient, product.of_x + product.of_t)
-        )
-    if not (parts["x"] and parts["t"]):
-        return None
-    return total_of(parts["x"]), total_of(parts["t"])
+def about_a_state(products: Sum, state: Sequence[float], *, on_grid: bool) -> Sum:
+    """The sum, once each field is replaced by its constant in `state` plus that field.
 
-
-def _of_both(node: Formula) -> Formula:
-    """sin, cos or exp of f(x) + g(t), rewritten in products by the addition theorems."""
-    parts = _separated(node.arguments[0]) if node.head in ("sin", "cos", "exp") else None
-    if parts is None:
-        raise node.fault("mixes x and t; a forcing must be a sum of products f(x)*g(t)")
-
-    def product(sign: float, of_x: str, of_t: str) -> Formula:
-        factors = [
-            combined(name, [part], node.place)
-            for name, part in zip((of_x, of_t), parts, strict=True)
-        ]
-        return as_formula(sign, factors)
-
-    products = {
-        "sin": [(1, "sin", "cos"), (1, "cos", "sin")],
-        "cos": [(1, "cos", "cos"), (-1, "sin", "sin")],
-        "exp": [(1, "exp", "exp")],
-    }
-    return total_of([product(*each) for each in products[str(node.head)]])
+    Each factor is then either kept or replaced by the constant, whose derivatives are 0.
+    """
+    parts = []
+    for part, weight in products.items():
+        constants = [state[f.field] * (on_grid or not any(f.offset)) for f in part.fields]
+        for kept in product((True, False), repeat=len(part.fields)):
+            factor = math.prod(c for c, stays in zip(constants, kept, strict=True) if not stays)
+            parts.append((part._replace(fields=(*compress(part.fields, kept),)), weight * factor))
+    return collected(parts)
 
 
 def as_formula(coefficient: float, factors: Iterable[Formula]) -> Formula:
@@ -141,91 +148,174 @@ def total_of(parts: list[Formula]) -> Formula:
     return total
 
 
-def _derivative(inner: Sum, where: Formula, on_grid: bool) -> Sum:
-    """d/dx of a sum: its central difference on the grid, and else by the product rule."""
-    parts = []
-    for product, coefficient in inner.items():
-        if product.of_x:
-            raise where.fault("differentiates a function of x; write out its derivative")
-        if on_grid and product.fields:
-            for side, weight in _DIFFERENCES[1].items():
-                moved = tuple(offset + side for offset in product.fields)
-                parts.append((Product(moved, product.dx_power + 1), weight * coefficient))
-            continue
-        for place, order in enumerate(product.fields):
-            if order + 1 == len(FIELDS):
-                raise where.fault("holds a fifth derivative; the highest is the fourth")
-            raised = (*product.fields[:place], order + 1, *product.fields[place + 1 :])
-            parts.append((Product(raised), coefficient))
-    return _collected(parts)
+@dataclass(frozen=True)
+class Expander:
+    """Multiplies out formulas in some fields, their derivatives, the coordinates and t.
 
-
-def _power(node: Formula, on_grid: bool) -> Sum:
-    base, exponent = node.arguments
-    if exponent.head not in range(_MOST_POWER + 1):
-        if node.variables.isdisjoint(FIELDS):
-            raise node.fault("mixes x and t; a forcing must be a sum of products f(x)*g(t)")
-        raise node.fault("is no polynomial of degree at most 2 in u")
-    total, factor = {Product(): 1.0}, multiply_out(base, on_grid=on_grid)
-    for _ in range(int(exponent.head)):
-        total = _times(total, factor, node)
-    return total
-
-
-def _quotient(node: Formula, on_grid: bool) -> Sum:
-    above, below = node.arguments
-    if not below.variables.isdisjoint(FIELDS):
-        raise node.fault("divides by u, so it is no polynomial in u")
-    numerator = multiply_out(above, on_grid=on_grid)
-    if below.head == 0:
-        raise node.fault("divides by zero")
-    if not below.variables:
-        return {product: value / float(below.head) for product, value in numerator.items()}
-    if len(below.variables) > 1:
-        raise node.fault("divides by a function of both x and t; write it as f(x)*g(t)")
-    inverse = (combined("/", [Formula(1.0), below], node.place),)
-    factor = Product(of_x=inverse) if "x" in below.variables else Product(of_t=inverse)
-    return _times(numerator, {factor: 1.0}, node)
-
-
-def _holds_derivative(node: Formula) -> bool:
-    return node.head == DERIVATIVE or any(map(_holds_derivative, node.arguments))
-
-
-def multiply_out(node: Formula, *, on_grid: bool) -> Sum:
-    """A formula in u, its derivatives, x and t as a sum of products.
-
-    Raises:
-        ValueError: With the place of the first part that no such sum can hold.
+    Attributes:
+        fields: The fields' names.
+        axes: "x", "xy" or "xyz".
+        stencil_order: The order of accuracy of the central differences; None for the PDE itself.
     """
-    if not node.variables:
-        return {Product(): float(node.head)}
-    if node.head in FIELDS:
-        order = FIELDS.index(str(node.head))
-        if not on_grid:
-            return {Product((order,)): 1.0}
-        return {Product((offset,), order): w for offset, w in _DIFFERENCES[order].items()}
-    if node.variables == {"x"} and not _holds_derivative(node):
-        return {Product(of_x=(node,)): 1.0}
 
-    parts = (multiply_out(argument, on_grid=on_grid) for argument in node.arguments)
-    if node.head == "+":
-        return _bounded([item for part in parts for item in part.items()], node)
-    if node.head == "negative":
-        return {product: -coefficient for product, coefficient in next(parts).items()}
-    if node.head == "*":
-        return _times(next(parts), next(parts), node)
-    if node.head == DERIVATIVE:
-        return _derivative(next(parts), node, on_grid)
-    if node.variables.isdisjoint(FIELDS) and _holds_derivative(node):
-        raise node.fault("differentiates a function of x or t; write out its derivative")
-    if node.head == "/":
-        return _quotient(node, on_grid)
-    # Sums and multiples were taken apart above, so that each sinusoid in t stands alone.
-    if node.variables == {"t"}:
-        return {Product(of_t=(node,)): 1.0}
-    if node.head == "**":
-        return _power(node, on_grid)
-    if not node.variables.isdisjoint(FIELDS):
-        raise node.fault("is a function of u; the equation must be a polynomial in u")
-    return multiply_out(_of_both(node), on_grid=on_grid)
+    fields: tuple[str, ...]
+    axes: str
+    stencil_order: int | None = None
+
+    @cached_property
+    def derivatives(self) -> dict[str, Neighbour]:
+        """By a name such as u or u_xy, its field and its order along each axis."""
+        return {
+            f"{name}_{''.join(letters)}".rstrip("_"): Neighbour(
+                field, tuple(map(letters.count, self.axes))
+            )
+            for order in range(MAX_DERIVATIVE + 1)
+            for field, name in enumerate(self.fields)
+            for letters in product(self.axes, repeat=order)
+        }
+
+    @cached_property
+    def operators(self) -> dict[str, list[tuple[int, ...]]]:
+        """By the name of a differential operator, the orders of the derivatives that it adds up."""
+        units = [tuple(int(axis == along) for axis in self.axes) for along in self.axes]
+        first = {f"d_d{axis}": [unit] for axis, unit in zip(self.axes, units, strict=True)}
+        return first | {"laplace": [_added(unit, unit) for unit in units]}
+
+    def _has_a_field(self, node: Formula) -> bool:
+        return not node.variables.isdisjoint(self.derivatives)
+
+    def _has_an_operator(self, node: Formula) -> bool:
+        return node.head in self.operators or any(map(self._has_an_operator, node.arguments))
+
+    def _is_of_space(self, node: Formula) -> bool:
+        return node.variables <= set(self.axes)
+
+    def _difference(
+        self, part: Product, orders: Sequence[int], stencil_order: int
+    ) -> Iterator[tuple[Product, float]]:
+        """The central difference of a product on the grid: that along each axis in turn."""
+        stencils = (_DIFFERENCES[stencil_order][order].items() for order in orders)
+        for points in product(*stencils):
+            offset, weights = zip(*points, strict=True)
+            moved = tuple(Neighbour(f.field, _added(f.offset, offset)) for f in part.fields)
+            yield Product(moved, _added(part.step_powers, orders)), math.prod(weights)
+
+    def _product_rule(
+        self, part: Product, orders: Sequence[int], where: Formula
+    ) -> Iterator[tuple[Product, float]]:
+        """The derivative of a product in the PDE: each d/dx goes to each factor in turn."""
+        axes = [axis for axis, order in enumerate(orders) for _ in range(order)]
+        for places in product(range(len(part.fields)), repeat=len(axes)):
+            raised = [list(factor.offset) for factor in part.fields]
+            for place, axis in zip(places, axes, strict=True):
+                raised[place][axis] += 1
+            if max(map(sum, raised)) > MAX_DERIVATIVE:
+                raise where.fault("holds a fifth derivative; the highest is the fourth")
+            pairs = zip(part.fields, raised, strict=True)
+            yield Product(tuple(Neighbour(f.field, (*each,)) for f, each in pairs)), 1.0
+
+    def _derivative(self, inner: Sum, summands: Iterable[Sequence[int]], where: Formula) -> Sum:
+        """A sum of derivatives of a sum, each given by its order along each axis."""
+        parts = []
+        for orders, (part, weight) in product(summands, inner.items()):
+            if part.of_x:
+                raise where.fault("differentiates a function of x; write out its derivative")
+            if self.stencil_order and part.fields:
+                terms = self._difference(part, orders, self.stencil_order)
+            else:
+                terms = self._product_rule(part, orders, where)
+            parts += [(term, factor * weight) for term, factor in terms]
+        return collected(parts)
+
+    def _field(self, node: Formula) -> Sum:
+        """A field or one of its derivatives, by its name."""
+        field, orders = self.derivatives[str(node.head)]
+        itself = {Product((Neighbour(field, (0,) * len(orders)),)): 1.0}
+        return self._derivative(itself, [orders], node) if any(orders) else itself
+
+    def _power(self, node: Formula) -> Sum:
+        base, exponent = node.arguments
+        if exponent.head not in range(_MOST_POWER + 1):
+            if self._has_a_field(node):
+                raise node.fault(f"is no polynomial of degree at most {MAX_DEGREE} in the fields")
+            raise node.fault(_NO_PRODUCT_OF_X_AND_T)
+        total, factor = {Product(): 1.0}, self.multiply_out(base)
+        for _ in range(int(exponent.head)):
+            total = _times(total, factor, node)
+        return total
+
+    def _quotient(self, node: Formula) -> Sum:
+        above, below = node.arguments
+        if self._has_a_field(below):
+            raise node.fault("divides by a field, so it is no polynomial")
+        numerator = self.multiply_out(above)
+        if below.head == 0:
+            raise node.fault("divides by zero")
+        if not below.variables:
+            return {part: weight / float(below.head) for part, weight in numerator.items()}
+        if not (self._is_of_space(below) or below.variables == {"t"}):
+            raise node.fault("divides by a function of both x and t; write it as f(x)*g(t)")
+        inverse = (combined("/", [Formula(1.0), below], node.place),)
+        factor = Product(of_x=inverse) if self._is_of_space(below) else Product(of_t=inverse)
+        return _times(numerator, {factor: 1.0}, node)
+
+    def _separated(self, argument: Formula) -> tuple[Formula, Formula] | None:
+        """The two parts of a function of space plus a function of t; None for anything else."""
+        of_x: list[Formula] = []
+        of_t: list[Formula] = []
+        for part, weight in replace(self, stencil_order=None).multiply_out(argument).items():
+            if part.of_x and part.of_t:
+                return None
+            (of_t if part.of_t else of_x).append(as_formula(weight, part.of_x + part.of_t))
+        return (total_of(of_x), total_of(of_t)) if of_x and of_t else None
+
+    def _by_addition_theorem(self, node: Formula) -> Formula:
+        """sin, cos or exp of f(x) + g(t), rewritten as a sum of products."""
+        theorems = {
+            "sin": [(1, "sin", "cos"), (1, "cos", "sin")],
+            "cos": [(1, "cos", "cos"), (-1, "sin", "sin")],
+            "exp": [(1, "exp", "exp")],
+        }
+        parts = self._separated(node.arguments[0]) if node.head in theorems else None
+        if parts is None:
+            raise node.fault(_NO_PRODUCT_OF_X_AND_T)
+        summands = []
+        for sign, *names in theorems[str(node.head)]:
+            pairs = zip(names, parts, strict=True)
+            summands.append(as_formula(sign, [combined(f, [x], node.place) for f, x in pairs]))
+        return total_of(summands)
+
+    def multiply_out(self, node: Formula) -> Sum:
+        """A formula as a sum of products.
+
+        Raises:
+            ValueError: With the place of the first part that no such sum can hold.
+        """
+        if not node.variables:
+            return {Product(): float(node.head)}
+        if node.head in self.derivatives and not node.arguments:
+            return self._field(node)
+        if self._is_of_space(node) and not self._has_an_operator(node):
+            return {Product(of_x=(node,)): 1.0}
+
+        parts = map(self.multiply_out, node.arguments)
+        if node.head == "+":
+            return _bounded([item for part in parts for item in part.items()], node)
+        if node.head == "negative":
+            return {part: -weight for part, weight in next(parts).items()}
+        if node.head == "*":
+            return _times(next(parts), next(parts), node)
+        if node.head in self.operators:
+            return self._derivative(next(parts), self.operators[str(node.head)], node)
+        if not self._has_a_field(node) and self._has_an_operator(node):
+            raise node.fault("differentiates a function of x or t; write out its derivative")
+        if node.head == "/":
+            return self._quotient(node)
+        # Sums and multiples were taken apart above, so that each sinusoid in t stands alone.
+        if node.variables == {"t"}:
+            return {Product(of_t=(node,)): 1.0}
+        if node.head == "**":
+            return self._power(node)
+        if self._has_a_field(node):
+            raise node.fault("is a function of a field; the equation must be a polynomial in them")
+        return self.multiply_out(self._by_addition_theorem(node))

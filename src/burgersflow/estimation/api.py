@@ -76,7 +76,7 @@ class Quote:
 
 def reynolds_number(problem: Problem) -> float | None:
     """The top speed at t = 0 times the domain's length, over the diffusivity; None without them."""
-    terms = problem.parsed_equation.terms
+    terms = problem.model_copy(update={"pivot": 0.0}).parsed_equation.terms or {}
     speed = abs(terms.get((0, 1), 0)) * float(np.abs(problem.initial_velocity()).max())
     diffusivity = terms.get((2,), 0)
     return speed * problem.length / diffusivity if speed and diffusivity > 0 else None

@@ -78,7 +78,7 @@ def _by_factoring(linear: csr_array, order: int) -> BlockSolver:
 
 
 def _by_eigenvectors(linear: csr_array, order: int) -> BlockSolver | None:
-    """Between walls the eigenvectors are not orthogonal. None if they are too nearly parallel."""
+    """In general the eigenvectors are not orthogonal. None if they are too nearly parallel."""
     eigenvalues, vectors = np.linalg.eig(linear.toarray())
     if not np.linalg.cond(vectors) < _MOST_ERROR_GROWTH ** (1 / order):
         return None
@@ -109,7 +109,7 @@ def block_solver(ode: PolynomialODE, step: float, order: int) -> BlockSolver:
     Raises:
         ArithmeticError: If there is none.
     """
-    if ode.space.periodic:
+    if ode.is_circulant:
         return _by_fft(ode, step, order)
     linear = csr_array(step * ode.matrix(1))
     return (order > 1 and _by_eigenvectors(linear, order)) or _by_factoring(linear, order)

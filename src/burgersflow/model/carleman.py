@@ -47,7 +47,7 @@ def _rounded_bytes(values: Reals) -> bytes:
     finite = np.nan_to_num(np.atleast_1d(values), posinf=0, neginf=0)
     peak = np.abs(finite).max() or 1.0
     ratios = np.round(finite / peak, _FINGERPRINT_DIGITS) + 0.0  # which turns -0.0 into 0.0
-    return f"{peak:.{_FINGERPRINT_DIGITS}g}".encode() + bytes(ratios.data)
+    return f"{peak:.{_FINGERPRINT_DIGITS}g}".encode() + ratios.tobytes()
 
 
 @dataclass(frozen=True)
@@ -220,7 +220,8 @@ class CarlemanSystem(LinearSystem):
 
     def relative_error_bound(self, answer: Reals, distance: float) -> float | None:
         """The true answer is at least as long as its level 0, and as `answer` less its error."""
-        error, start = self.ode.scale * distance, self.ode.decode(self.ode.initial())
+        error = self.ode.scale * float(np.linalg.norm(self.ode.fields.matrix, 2)) * distance
+        start = self.ode.decode(self.ode.initial())
         shortest = max(np.linalg.norm(start), np.linalg.norm(answer) - error)
         return error / float(shortest) if shortest > 0 else None
 
@@ -252,10 +253,22 @@ class CarlemanSystem(LinearSystem):
         Data that cannot be sampled is left out, since no result can rest on it.
         """
         ode = self.ode
-        settings = ode.space, ode.terms, ode.scale, self.alpha, self.n_t, self.dt, self.scheme
+        settings = (
+            ode.space,
+            ode.terms,
+            ode.scale,
+            ode.fields.names,
+            self.alpha,
+            self.n_t,
+            self.dt,
+            self.scheme,
+        )
         digest = hashlib.sha256(repr(settings).encode())
+        digest.update(_rounded_bytes(np.append(ode.fields.matrix, ode.fields.offset)))
         times = np.linspace(0, self.t_final, min(self.n_t, _FINGERPRINT_LEVELS))
         with suppress(ValueError):
+            for coefficient in dict.fromkeys(term.coefficient for term in ode.terms):
+                digest.update(_rounded_bytes(coefficient.values) if coefficient else b"")
             for forcing in ode.forcings:
                 digest.update(_rounded_bytes(forcing.profile))
                 digest.update(_rounded_bytes(np.asarray(forcing.unchecked_g(times))))

@@ -75,7 +75,7 @@ def _largest_squared(stepper: Stepper) -> float:
 def _acts_as_a_time_difference(system: CarlemanSystem) -> bool:
     """Whether L has such a block: on the padding, or on the mean if F1 conserves that."""
     keeps_the_mean = system.ode.space.periodic and system.ode.growth_rate == 0
-    return system.alpha > 1 or keeps_the_mean
+    return system.alpha > 1 or system.ode.space.has_padding or keeps_the_mean
 
 
 def _smallest(system: CarlemanSystem, exact: Conditioning | None) -> tuple[float, float]:

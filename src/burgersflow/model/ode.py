@@ -6,8 +6,8 @@ and the data is sampled only when it is asked for, so gates can be counted on a 
 """
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -29,6 +29,40 @@ class Neighbour(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Coefficient:
+    """A function of space that multiplies a stencil term. It is sampled at the row's grid point.
+
+    Attributes:
+        key: Tells it from other functions.
+        axes: The numbers of the axes along which it varies.
+        sample: Gives its values[x, y, z], with the length 1 along any other axis. It raises a
+            ValueError if one is not finite, or they are too many.
+    """
+
+    key: Hashable = field(repr=False)
+    axes: tuple[int, ...]
+    sample: Callable[[], Reals] = field(compare=False, repr=False)
+
+    @cached_property
+    def values(self) -> Reals:
+        """What `sample` gives. It must not be changed."""
+        return self.sample()
+
+
+@dataclass(frozen=True, eq=False)
+class FieldMap:
+    """How the user's fields follow from the unknowns at each point: offset + matrix · (scale v).
+
+    Mostly the matrix is the identity, and the offset is the pivot. For lattice Boltzmann they give
+    the density and the velocity from the populations.
+    """
+
+    names: tuple[str, ...]
+    matrix: Reals
+    offset: Reals
+
+
+@dataclass(frozen=True)
 class StencilTerm:
     """One term of F_k: `weight` times a product of k neighbours, in the rate of change of `field`.
 
@@ -38,6 +72,7 @@ class StencilTerm:
         factors: The k neighbours, in the order of the Kronecker product.
         region: The grid points whose rows it acts in.
         family: What it stands for, such as "diffusion". Gate counts are grouped by this.
+        coefficient: A further factor that varies in space, if there is one.
     """
 
     weight: float
@@ -45,6 +80,7 @@ class StencilTerm:
     factors: tuple[Neighbour, ...]
     region: Region
     family: str
+    coefficient: Coefficient | None = None
 
     @property
     def degree(self) -> int:
@@ -116,24 +152,27 @@ class SparseTensor:
 
 @dataclass(frozen=True, eq=False)
 class PolynomialODE:
-    """dv/dt = F0(t) + F1 v + F2 (v ⊗ v) + ..., for v = u / `scale`, where u is the user's fields.
+    """dv/dt = F0(t) + F1 v + F2 (v ⊗ v) + ..., where v is the unknowns over `scale`.
 
     Attributes:
         space: The fields and the grid.
         terms: The stencil terms of F1, F2 and so on. None has the weight 0.
-        scale: The unit in which v measures u.
+        scale: The unit in which v measures the unknowns.
+        fields: The way from the unknowns to the fields that the user typed.
         growth_rate: The exact sum of the weights in a row of F1. Adding the weights up would lose
-            its digits on a fine grid, where they are large and nearly cancel.
+            its digits on a fine grid, where they are large and nearly cancel. It is None unless
+            there is a single field with constant coefficients.
         initial: Samples v at t = 0. It raises a ValueError if no state can be prepared from that.
         sample_forcings: Samples the products of F0 that do not vanish on the grid.
         suitable_scale: Gives the scale that suits the size of the data; or raises a ValueError.
-        on_grid: Gives the same equation on another grid, still with this one's `initial`.
+        on_grid: Gives the same equation on another grid.
     """
 
     space: Space
     terms: tuple[StencilTerm, ...]
     scale: float
-    growth_rate: float
+    fields: FieldMap
+    growth_rate: float | None
     initial: Callable[[], Reals]
     sample_forcings: Callable[[], tuple[Forcing, ...]]
     suitable_scale: Callable[[], float]
@@ -154,6 +193,11 @@ class PolynomialODE:
         """Those from 2 up. If there is none, the Carleman truncation drops nothing."""
         return [degree for degree in self.degrees if degree > 1]
 
+    @property
+    def is_circulant(self) -> bool:
+        """Whether F1 is one stencil with constant weights, for one field on a periodic grid."""
+        return self.growth_rate is not None and self.space.periodic and not self.space.has_padding
+
     def terms_of(self, degree: int) -> list[StencilTerm]:
         """The stencil terms of F_degree."""
         return [term for term in self.terms if term.degree == degree]
@@ -169,7 +213,10 @@ class PolynomialODE:
         for term in self.terms_of(degree):
             row_and_factors = Neighbour(term.field, here), *term.factors
             places.append(np.array([space.indices(f, term.region, p) for f, p in row_and_factors]))
-            values.append(np.full(places[-1].shape[1], term.weight))
+            factors = term.coefficient.values if term.coefficient else 1.0
+            box = tuple(slice(span.start, span.stop) for span in term.region)
+            in_region = np.broadcast_to(factors, space.grid_shape)[box]
+            values.append(term.weight * in_region.ravel(order="F"))
         indices = np.hstack(places)
         return SparseTensor(space.size, indices[0], indices[1:], np.concatenate(values))
 
@@ -191,9 +238,10 @@ class PolynomialODE:
 
         A single field has no axis of its own.
         """
-        fields: Reals = self.scale * self.space.unflatten(vectors)
-        is_single = len(self.space.fields) == 1
-        return fields.squeeze(vectors.ndim - 1) if is_single else fields
+        place = vectors.ndim - 1
+        unknowns = np.moveaxis(self.scale * self.space.unflatten(vectors), place, -1)
+        fields: Reals = np.moveaxis(unknowns @ self.fields.matrix.T + self.fields.offset, -1, place)
+        return fields.squeeze(place) if len(self.fields.names) == 1 else fields
 
     def rescaled(self, factor: float) -> "PolynomialODE":
         """The same ODE for the unknown v / factor."""

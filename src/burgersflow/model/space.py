@@ -1,5 +1,6 @@
 """The fields and the grid of an ODE, and how they make up the index of its vector v."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,14 +15,15 @@ from burgersflow.values.arrays import Integers, Reals
 
 Region = tuple[range, ...]
 """A box of grid points: their numbers along each axis."""
-_End = Literal["periodic", "dirichlet"]
+_End = Literal["periodic", "dirichlet", "neumann"]
 
 
 class BoundaryCondition(NamedTuple):
     """The boundary condition at the low and at the high end of an axis.
 
-    A periodic grid holds only one end of its period. Any other grid holds both ends, and a
-    Dirichlet end is a wall that keeps its initial value.
+    A periodic grid holds only one end of its period. Any other grid holds both ends. A
+    Dirichlet end is a wall that keeps its initial value. A Neumann end lets no flux through: the
+    point beyond it mirrors the one before it.
     """
 
     low: _End
@@ -40,6 +42,9 @@ class BoundaryCondition(NamedTuple):
 BOUNDARY_CONDITIONS = {
     "periodic": BoundaryCondition("periodic", "periodic"),
     "dirichlet": BoundaryCondition("dirichlet", "dirichlet"),
+    "neumann": BoundaryCondition("neumann", "neumann"),
+    "dirichlet-neumann": BoundaryCondition("dirichlet", "neumann"),
+    "neumann-dirichlet": BoundaryCondition("neumann", "dirichlet"),
 }
 
 
@@ -97,8 +102,8 @@ class Space:
 
     @cached_property
     def bits(self) -> int:
-        """The qubits that hold an index of v."""
-        return self._first_bits[-1] + (len(self.fields) - 1).bit_length()
+        """The qubits that hold an index of v. A single number still takes one."""
+        return max(self._first_bits[-1] + (len(self.fields) - 1).bit_length(), 1)
 
     @property
     def size(self) -> int:
@@ -119,6 +124,19 @@ class Space:
     def evolving(self) -> Region:
         """The grid points that lie on no Dirichlet wall."""
         return tuple(axis.evolving for axis in self.axes)
+
+    @property
+    def has_padding(self) -> bool:
+        """Whether some entries of v belong to no field."""
+        return len(self.fields) << self._first_bits[-1] < self.size
+
+    def coarsened_to(self, most_points: int) -> "Space":
+        """The same domain, with its longest axes halved until it has at most so many points."""
+        axes = list(self.axes)
+        while math.prod(axis.size for axis in axes) > most_points:
+            longest = max(range(len(axes)), key=lambda k: axes[k].size)
+            axes[longest] = axes[longest].with_size(axes[longest].size // 2)
+        return replace(self, axes=tuple(axes))
 
     def describe(self) -> str:
         """The grid's sizes as they are set, such as "n_x = 8, n_y = 4"."""

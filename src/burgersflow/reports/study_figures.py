@@ -7,7 +7,7 @@ import pandas as pd
 
 from burgersflow.diagnosis.indicators import forcing_by_level
 from burgersflow.diagnosis.shares import LINKS, distance, distances_by_level, largest
-from burgersflow.equations.equation import text_of
+from burgersflow.equations.named import text_of
 from burgersflow.equations.problem import Problem
 from burgersflow.figures.convergence import MOST_LABELS, draw_runs
 from burgersflow.figures.error_budget import ErrorBudget, draw_error_budget, draw_refinement
@@ -39,7 +39,7 @@ def _space_time_title(results: StudyResults, problem: Problem) -> str:
     """Return the equation, and the settings that set the problem apart from others with it."""
     alike = {p: job for p, job in results.diagnoses.items() if p.equation == problem.equation}
     label = dict(zip(alike, labels(alike.values()), strict=True))[problem]
-    title = equation_title(problem.equation, text_of(problem.equation))
+    title = equation_title(str(problem.equation), text_of(problem.equation))
     return f"{title};  {escape_mathtext(label)}" if label else title
 
 
@@ -76,7 +76,9 @@ def _truncation_title(results: StudyResults, problem: Problem, name: str) -> str
         details.append(f"$R$ = {ratio:.4g}")
     if name:
         details.append(escape_mathtext(name))
-    return f"{equation_title(problem.equation, text_of(problem.equation))}\n{', '.join(details)}"
+    return (
+        f"{equation_title(str(problem.equation), text_of(problem.equation))}\n{', '.join(details)}"
+    )
 
 
 def _truncation_series(

@@ -18,8 +18,10 @@ _IMPLIED = {
     "equation": "burgers",
     "scheme": "backward-euler",
     "scale": 1.0,
+    "stencil_order": 2,
+    "pivot": 0.0,
 }
-"""What a stored problem was, if it lacks these keys, as those of the first release do."""
+"""What a stored problem was, if it lacks these keys, as those of earlier releases do."""
 
 
 class HasSettings(Protocol):

@@ -22,6 +22,8 @@ _MAX_ROUNDS = 8
 _REQUIRED = "this key is required"
 _RELATED_KEYS = (
     {"n_x", "dx", "length", "period", "boundary", "x_min", "walls"},
+    {"n_y", "dy", "length_y", "boundary_y", "y_min", "y", "axes"},
+    {"n_z", "dz", "length_z", "boundary_z", "z_min", "z", "axes"},
     {"budget", "layers"},
 )
 """Keys that are checked together, so that a fault in one may cause a false report on another."""
@@ -56,13 +58,14 @@ def _details(error: ValidationError) -> list[ErrorDetails]:
     return [detail for detail in error.errors() if detail["type"] != "default_factory_not_called"]
 
 
-def describe(error: ValidationError, section: str = "") -> Iterator[str]:
+def describe(error: ValidationError, section: str = "", *, tagged: bool = False) -> Iterator[str]:
     """Yield a line for each fault, such as `problem.n_x: 6 is not a power of two`."""
     for detail in _details(error):
         if isinstance(detail["input"], ValueError):  # a fault that was found earlier, in its place
             yield str(detail["input"])
             continue
-        steps = (f"[{part}]" if isinstance(part, int) else f".{part}" for part in _location(detail))
+        parts = detail["loc"][1:] if tagged else _location(detail)  # a union's tag comes first
+        steps = (f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts)
         key = (section + "".join(steps)).lstrip(".")
         yield from (f"{key}: {line}" if key else line for line in _cause(detail).splitlines())
 

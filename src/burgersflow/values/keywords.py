@@ -41,7 +41,7 @@ def _plain_type(annotation: Any) -> Any:
     None`.
     """
     if get_origin(annotation) is Annotated:
-        return get_args(annotation)[0]
+        return _plain_type(get_args(annotation)[0])
     if get_origin(annotation) is Union:
         return reduce(or_, map(_plain_type, get_args(annotation)))
     if get_origin(annotation) is dict:
@@ -54,8 +54,8 @@ def _keyword(name: str, field: FieldInfo) -> Parameter:
     annotation, default = _plain_type(field.annotation), field.default
     if field.default_factory:  # None asks for the default that is computed from other keys
         annotation, default = annotation | None, None
-    elif isinstance(field.discriminator, str):  # one of several kinds: its name, or its keys
-        annotation, default = str | dict, getattr(default, field.discriminator)
+    elif hasattr(default, "kind"):  # one of several kinds: its name, or its keys
+        annotation, default = str | dict, default.kind
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 

@@ -33,8 +33,9 @@ class GridEquations:
         if rows * size > _MOST_UNKNOWNS:
             raise Unresolved("the grid is too fine to solve the ODE accurately")
         self._ode, self._shape, self._linear = ode, (rows, size), ode.tensor(1)
-        self._growth = np.zeros(size)
-        self._growth[self._linear.rows] = ode.growth_rate
+        self._growth = self._linear.contract(np.ones(len(self._linear.rows)))  # each row's sum
+        if ode.growth_rate is not None:
+            self._growth[self._linear.rows] = ode.growth_rate
         self._nonlinear = [
             (
                 ode.tensor(degree),

@@ -23,7 +23,7 @@ from burgersflow.diagnosis.reference.accuracy import (
 from burgersflow.diagnosis.reference.fourier import FourierSum
 from burgersflow.diagnosis.reference.pde import Pde
 from burgersflow.diagnosis.sizes import Unresolved
-from burgersflow.equations.initial import Typed, Values
+from burgersflow.equations.initial import Array, Typed, Values
 from burgersflow.equations.initial_file import File
 from burgersflow.values.arrays import Integers, Reals
 
@@ -104,7 +104,7 @@ def _initial_potential(pde: Pde, points: int) -> _InitialPotential:
         raise WorkExceeded
     length = pde.domain.length
     y = np.arange(points + 1) / points * length
-    if isinstance(pde.initial, Typed):
+    if isinstance(pde.initial, Typed | Array):
         integral = _antiderivative(pde.start, pde.domain.x_min + y)
     else:
         integral = pde.initial.integral(pde.domain.x_min + y, pde.domain)
@@ -186,7 +186,7 @@ def _first_points(pde: Pde) -> int:
         needed = 2 * len(pde.initial.values)
     elif isinstance(pde.initial, File):
         needed = min(2 * len(pde.initial.u), _POINTS_FOR_ANY_SHAPE)
-    elif isinstance(pde.initial, Typed):
+    elif isinstance(pde.initial, Typed | Array):
         needed = _POINTS_FOR_ANY_SHAPE
     else:
         needed = _POINTS_PER_MODE * (pde.initial_modes or 0)

@@ -28,7 +28,13 @@ class Pde:
     @classmethod
     def of(cls, problem: Problem) -> Self:
         """Extract the PDE from a problem."""
-        equation = problem.parsed_equation
+        equation = problem.model_copy(update={"pivot": 0.0}).parsed_equation
+        if (
+            equation.terms is None
+            or "neumann" in problem.boundary
+            or isinstance(problem.initial, dict)
+        ):
+            raise Unresolved("there is no reference solution for such a PDE")
         terms = tuple(sorted(equation.terms.items()))
         return cls(terms, equation.forcings, problem.domain, problem.initial)
 

@@ -1,0 +1,95 @@
+"""Validate the initial condition of each of a problem's fields, and check it against the grid."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from burgersflow.equations.constants import FrozenDict
+from burgersflow.equations.domain import Domain
+from burgersflow.equations.initial import KIND_KEYS, Array, Gaussian, Initial, Typed, Values
+from burgersflow.equations.initial_file import File
+from burgersflow.equations.initial_function import sampled
+from burgersflow.model.space import Axis
+from burgersflow.values.faults import describe
+
+_INITIAL: TypeAdapter[Initial] = TypeAdapter(Initial)
+_LONGEST_USUAL_NAME = 3
+
+
+def is_by_field(given: Any, fields: Sequence[str] | None) -> bool:
+    """Whether `initial` holds a condition for each field, and not the keys of a single one."""
+    if not isinstance(given, dict):
+        return False
+    if fields and (len(fields) > 1 or list(given) == list(fields)):
+        return True
+    # Any longer name that is unknown is more likely a misspelt key, and is reported as one.
+    names = map(str, given)
+    return bool(given) and all(n not in KIND_KEYS and len(n) <= _LONGEST_USUAL_NAME for n in names)
+
+
+def is_zero(initial: Initial | Mapping[str, Initial]) -> bool:
+    """Whether each field is given by its values, and all of those are 0."""
+    every = initial.values() if isinstance(initial, Mapping) else [initial]
+    return all(isinstance(each, Values | Array) and not any(each.values) for each in every)
+
+
+def _require_shape(initial: Values | Array, axes: Sequence[Axis]) -> None:
+    shape = tuple(axis.size for axis in axes)
+    if isinstance(initial, Values) and len(axes) == 1:
+        if len(initial.values) != shape[0]:
+            raise ValueError(f"{len(initial.values)} values were given, but n_x is {shape[0]}")
+    elif (given := getattr(initial, "shape", (len(initial.values),))) != shape:
+        names = ", ".join(f"n_{axis.name}" for axis in axes)
+        raise ValueError(f"the array has the shape {given}, but ({names}) is {shape}")
+
+
+def _one_field(
+    given: Any, axes: Sequence[Axis] | None, constants: Mapping[str, float] | None, context: Any
+) -> Initial:
+    """One field's initial condition. Without a grid or constants, their checks are skipped."""
+    if callable(given):  # with a faulty grid no problem comes of this, so any condition will do
+        given = sampled(given, axes) if axes else Gaussian()
+    initial = _INITIAL.validate_python(given, context=context)
+    if isinstance(initial, Typed) and constants is not None:
+        return initial.read_with(constants, "".join(a.name for a in axes) if axes else "xyz")
+    if isinstance(initial, File) and axes:
+        initial.check(axes[0].size, Domain.of(axes[0]))
+    if isinstance(initial, Values | Array) and axes:
+        _require_shape(initial, axes)
+    return initial
+
+
+def fitted(
+    given: Any,
+    *,
+    fields: Sequence[str] | None,
+    axes: Sequence[Axis] | None,
+    constants: Mapping[str, float] | None,
+    context: Any,
+) -> Initial | FrozenDict[Initial]:
+    """A problem's `initial`: that of its one field, or by name and in order that of each field.
+
+    The fields, the axes and the constants are each None where the keys that set them are faulty.
+    """
+    if not is_by_field(given, fields):
+        if fields and len(fields) > 1:
+            raise ValueError(f"give one for each field of the equation: {', '.join(fields)}")
+        return _one_field(given, axes, constants, context)
+    fields = fields or list(given)
+    if given.keys() != set(fields):
+        raise ValueError(
+            f"it has {', '.join(map(str, given))}, but the fields of the equation are "
+            f"{', '.join(fields)}"
+        )
+    found, faults = {}, []
+    for field in fields:
+        try:
+            found[field] = _one_field(given[field], axes, constants, context)
+        except ValidationError as error:
+            faults += [f"for {field}, {line}" for line in describe(error, tagged=True)]
+        except ValueError as error:
+            faults.append(f"for {field}, {error}")
+    if faults:
+        raise ValueError("\n".join(faults))
+    return found[fields[0]] if len(fields) == 1 else FrozenDict(found)
