@@ -30,8 +30,8 @@ test-cluster: .venv/extras/cluster
 # Needs uv. Tests the lower bounds of pyproject.toml, in an environment of its own.
 test-lowest: $(READY)
 	uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
-	uv pip compile pyproject.toml --quiet --extra physical --extra devices --python $(LOWEST) --resolution lowest-direct > $(LOWEST)/pins.txt
-	uv pip install --quiet --python $(LOWEST) --requirement $(LOWEST)/pins.txt --editable ".[dev,physical,devices]" pip
+	uv pip compile pyproject.toml --quiet --extra physical --extra devices --extra netcdf --python $(LOWEST) --resolution lowest-direct > $(LOWEST)/pins.txt
+	uv pip install --quiet --python $(LOWEST) --requirement $(LOWEST)/pins.txt --editable ".[dev,physical,devices,netcdf]" pip
 	$(LOWEST)/bin/pytest -m "not slow" $(TESTS)
 
 bench: .venv/extras/bench
@@ -75,6 +75,6 @@ schema: $(READY)
 
 # Needs uv. Keeps the current pins where it can; delete the lock file first to upgrade them all.
 lock:
-	$(COMPILE) --extra dev --extra physical --extra devices --output-file requirements.lock
+	$(COMPILE) --extra dev --extra physical --extra devices --extra netcdf --output-file requirements.lock
 	$(COMPILE) --extra cluster --extra postgres $(BEYOND) > requirements-cluster.lock
 	$(COMPILE) --extra bench $(BEYOND) > requirements-bench.lock
