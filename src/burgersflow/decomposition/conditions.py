@@ -56,6 +56,20 @@ class NonZero:
 
 
 @dataclass(frozen=True)
+class NotLast:
+    """`register` does not hold its greatest value."""
+
+    register: Register
+    kind: Literal["not_last"] = "not_last"
+
+    def holds(self, indices: Integers) -> NDArray[np.bool_]:
+        return np.not_equal(read(self.register, indices), self.register.size - 1)
+
+    def patterns(self) -> list[Pattern]:
+        return [{}, bit_pattern(self.register.qubits, self.register.size - 1)]
+
+
+@dataclass(frozen=True)
 class Inside:
     """`register` holds neither its least nor its greatest value: a grid point that is no wall."""
 
@@ -99,9 +113,22 @@ class Live:
         ]
 
 
-Condition = Equals | NonZero | Inside | Live
+Condition = Equals | NonZero | NotLast | Inside | Live
 
 
-def within(register: Register, points: range) -> Condition | None:
-    """The condition that a register holds one of some grid points; None if they are all."""
-    return None if points == range(register.size) else Inside(register)
+def within(register: Register, values: range) -> Condition | None:
+    """The condition that a register holds one of some values; None if they are all.
+
+    They must be a single value, or all but one or both of the two ends.
+    """
+    size = register.size
+    if values == range(size):
+        return None
+    if values.stop == values.start + 1:
+        return Equals(register, values.start)
+    all_but_ends: dict[range, Condition] = {
+        range(1, size): NonZero(register),
+        range(size - 1): NotLast(register),
+        range(1, size - 1): Inside(register),
+    }
+    return all_but_ends[values]

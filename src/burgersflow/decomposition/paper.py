@@ -106,6 +106,14 @@ def _is_burgers(system: CarlemanSystem) -> bool:
     return system.ode.weights_by_offsets() == {key: w for key, w in expected.items() if w}
 
 
+def _has_fourth_order_advection(system: CarlemanSystem) -> bool:
+    """Whether F2 is the product of u and a difference over the four nearest points."""
+    offsets = {tuple(f.offset for f in term.factors) for term in system.ode.terms_of(2)}
+    return offsets == {((0,), (p,)) for p in (-2, -1, 1, 2)} and all(
+        term.family == "advection" for term in system.ode.terms_of(2)
+    )
+
+
 def _l1(system: CarlemanSystem) -> Iterator[PermutationTerm]:
     """The terms of L1: the identity, less the step from each time to the next."""
     layout = system.layout
@@ -168,12 +176,25 @@ def _l2b(system: CarlemanSystem) -> Iterator[PermutationTerm]:
 def require_the_papers_case(system: LinearSystem) -> CarlemanSystem:
     """Return a system that the paper's terms add up to, and refuse any other."""
     system = as_carleman(system, "the decomposition paper")
+    ode, space = system.ode, system.ode.space
+    varying = any(term.coefficient for term in ode.terms)
+    # The stencils can be compared with the paper's only if none of these has changed them.
+    other_stencils = {
+        f"{len(space.fields)} fields": len(space.fields) > 1,
+        f"{len(space.axes)} axes": len(space.axes) > 1,
+        "no grid": not space.axes,
+        "a pivot": bool(ode.fields.offset.any()) and len(space.fields) == 1,
+        "a coefficient that varies in space": varying,
+        "a Neumann end": any("neumann" in axis.boundary for axis in space.axes),
+        "stencil_order 4": _has_fourth_order_advection(system),
+    }
     departures = {
-        "another equation": not _is_burgers(system),
-        "a forcing": bool(system.ode.forcings),
-        "walls": not system.ode.space.periodic,
+        **other_stencils,
+        "another equation": not (any(other_stencils.values()) or _is_burgers(system)),
+        "a forcing": bool(ode.forcings),
+        "walls": any("dirichlet" in axis.boundary for axis in space.axes),
         f"the scheme {system.scheme}": system.scheme != "backward-euler",
-        "a scale": system.ode.scale != 1,
+        "a scale": ode.scale != 1,
     }
     if found := [what for what, present in departures.items() if present]:
         raise ValueError(

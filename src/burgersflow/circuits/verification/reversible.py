@@ -49,7 +49,11 @@ def set_bits(number: int) -> Iterator[int]:
 
 def transpose(numbers: Sequence[int], width: int) -> list[int]:
     """Turn states into wires, or back: bit j of result i is bit i of numbers[j], for i < width."""
-    return [pack(column) for column in np.array([unpack(n, width) for n in numbers]).T]
+    length = (width + 7) // 8
+    raw = np.frombuffer(b"".join(n.to_bytes(length, "little") for n in numbers), np.uint8)
+    bits = np.unpackbits(raw.reshape(len(numbers), length), axis=1, count=width, bitorder="little")
+    packed = np.packbits(np.ascontiguousarray(bits.T), axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in packed]
 
 
 @dataclass(frozen=True)
