@@ -9,6 +9,7 @@ from burgersflow.cli.errors import refuse
 
 if TYPE_CHECKING:
     from burgersflow.config.study import Study
+    from burgersflow.equations.problem import Problem
 
 Config = Annotated[str, typer.Argument(help="A YAML file, or the name of a shipped study.")]
 Workdir = Annotated[Path, typer.Option(help="The folder that holds results/.", file_okay=False)]
@@ -46,6 +47,12 @@ def init(
     typer.echo(f"Wrote {path}. Edit it, then pass it to `burgersflow run`.")
 
 
+def _fields_and_axes(problem: "Problem") -> str:
+    """Such as "h, u over x", or "a, b" for plain ODEs."""
+    axes = ", ".join(axis.name for axis in problem.axes if axis.size > 1)
+    return ", ".join(problem.fields) + (f" over {axes}" if axes else "")
+
+
 def validate(config: Config) -> None:
     """Check a config, and print the size of its grid and the columns taken from each file."""
     from burgersflow.equations.initial_file import File
@@ -58,18 +65,21 @@ def validate(config: Config) -> None:
     plan = Plan(study)
     qubits = sorted({problem.num_qubits for problem in study.problems})
     span = str(qubits[0]) if len(qubits) == 1 else f"{qubits[0]} to {qubits[-1]}"
+    spaces = list(dict.fromkeys(_fields_and_axes(problem) for problem in study.problems))
     solvers = [job.solver.name for job in plan.runs.values()]
     axes = varying([*plan.runs.values()] or [*plan.resources.values()])
     typer.echo(f"{path}: the study {study.name!r} is valid")
     for name, value in {
         "grid points": len(study.cases),
         "problems": f"{len(study.problems)}, on {span} qubits",
+        **({"fields": "; ".join(spaces)} if spaces != ["u over x"] else {}),
         "resource counts": len(plan.resources),
         **{f"{name.upper()} runs": solvers.count(name) for name in SOLVERS},
         "axes": ", ".join(axes) or "none",
     }.items():
         typer.echo(f"  {name}: {value}")
-    files = (problem.initial for problem in study.problems if isinstance(problem.initial, File))
+    conditions = (each for problem in study.problems for each in problem.initial_by_field.values())
+    files = (initial for initial in conditions if isinstance(initial, File))
     for name, count, taken in dict.fromkeys((file.path, len(file.u), file.taken) for file in files):
         typer.echo(f"  {name}: {count:,} samples; {taken or 'listed in the config'}")
     for warning in doubts(plan, list(plan.runs.values()), "the study"):

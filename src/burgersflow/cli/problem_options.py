@@ -4,6 +4,7 @@ Reading the fields loads pydantic and NumPy, which `burgersflow --help` is not t
 command gets these options only once the command line names it.
 """
 
+import re
 from collections.abc import Callable
 from copy import copy
 from inspect import Parameter, Signature, signature
@@ -23,6 +24,8 @@ Constant = Annotated[
     list[str] | None,
     typer.Option(help="A number for use in every formula; may be repeated.", metavar="NAME=VALUE"),
 ]
+_BY_FIELD = {"equation": "'h_t = ...'", "initial": "h=VALUE", "pivot": "h=VALUE"}
+"""The flags that a system repeats for each of its fields, and how they then read."""
 
 
 class DefaultOf(str):
@@ -70,7 +73,7 @@ def flag_fields() -> dict[str, "FieldInfo"]:
     return {
         key: field
         for key, field in fields.items()
-        if key == "initial" or _option_type(field.annotation)
+        if key in _BY_FIELD or _option_type(field.annotation)
     }
 
 
@@ -78,26 +81,38 @@ def _option(key: str, field: "FieldInfo") -> Parameter:
     """Return the Typer parameter for a key. It is None unless the user gives the flag."""
     has_default = isinstance(field.default, int | float | str)
     kind = _option_type(field.annotation)
+    repeated = f" For a system, repeat it as {_BY_FIELD[key]}." if key in _BY_FIELD else ""
     option = typer.Option(
-        help=field.description,
+        help=f"{field.description}{repeated}",
         show_default=has_default and str(field.default),
         metavar="NUMBER" if kind in (int, float) else None,
     )
     # A number may be a formula, so it is passed on as text.
-    annotation = Annotated[bool if kind is bool else str, option]  # type: ignore[valid-type]
+    read_as = list[str] if repeated else bool if kind is bool else str
+    annotation = Annotated[read_as, option]  # type: ignore[valid-type]
     return Parameter(key, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-def _constants(assignments: list[str]) -> dict[str, str]:
-    """Return the values of the `--constant` flags by name."""
+def _by_name(flag: str, assignments: list[str]) -> dict[str, str]:
+    """Return the values of a repeated flag such as `--constant`, by name."""
     found = {}
     for assignment in assignments:
         name, equals, value = (part.strip() for part in assignment.partition("="))
         if not equals or name in found:
             cause = f"{name!r} is given twice" if equals else f"{assignment!r} is not NAME=VALUE"
-            refuse(f"--constant: {cause}")
+            refuse(f"--{flag}: {cause}")
         found[name] = value
     return found
+
+
+def _one_or_by_field(key: str, texts: list[str]) -> str | dict[str, str]:
+    """Return the value of a flag that may be given for each field, or with `;` between them."""
+    joined = "; ".join(texts)
+    if key == "equation":
+        return joined if "=" in joined else texts[-1]
+    if not any(re.match(r"\s*\w+\s*=(?!=)", text) for text in texts):
+        return texts[-1]
+    return _by_name(key, [part for part in joined.split(";") if part.strip()])
 
 
 def _with_options(command: Command) -> Command:
@@ -106,7 +121,9 @@ def _with_options(command: Command) -> Command:
 
     def run(**values: Any) -> None:
         problem = {key: values.pop(key) for key in fields}
-        problem["constants"] = _constants(values.pop("constant") or []) or None
+        for key in _BY_FIELD:
+            problem[key] = _one_or_by_field(key, problem[key]) if problem[key] else None
+        problem["constants"] = _by_name("constant", values.pop("constant") or []) or None
         command({key: value for key, value in problem.items() if value is not None}, **values)
 
     _, *own = signature(command).parameters.values()

@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
-from burgersflow.equations.domain import cells
 from burgersflow.equations.grid import GridSize
 from burgersflow.equations.problem import Problem
+from burgersflow.equations.regridding import regridded
 from burgersflow.values.validation import Count, Positive, Value
 
 
@@ -27,6 +27,5 @@ class Comparison(Value):
 
 
 def resized(problem: Problem, size: int) -> Problem:
-    """The problem with `size` grid points over the same domain, and `size` time levels."""
-    changes = {"n_x": size, "n_t": size, "dx": problem.length / cells(size, problem.boundary)}
-    return Problem.model_validate(problem.model_dump() | changes)
+    """The problem with `size` time levels, and `size` points along x unless it is an ODE."""
+    return regridded(problem, size if problem.n_x > 1 else 1, size, {"dt": problem.dt})

@@ -6,19 +6,22 @@ Cartesian product of the axes.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, get_args
 
 from burgersflow.equations.constants import worked_out
 from burgersflow.equations.grid import EXTENT_OF
-from burgersflow.equations.initial import Initial, spelled_out
+from burgersflow.equations.initial import KIND_KEYS, Initial, spelled_out
+from burgersflow.equations.named import fields_of
 from burgersflow.values.validation import same_name
 
 MAX_GRID_POINTS = 100_000
-LIST_VALUED = frozenset({"values", "cos", "sin", "window", "fixed"})
+LIST_VALUED = frozenset({"values", "cos", "sin", "shape", "window", "fixed"})
 """Keys whose value is itself a list; there, only a list of lists is an axis."""
+_NAMED_BY_THE_USER = {"constants", "equation", "pivot"}
+"""The keys under these are the user's own names, whatever such a key means elsewhere."""
 RANGES = ("range", "linear", "log")
 
 Key = tuple[str, ...]
@@ -113,7 +116,8 @@ def _axis(node: Any, key: Key) -> Sequence[Any] | _SpacedValues | None:
         return (_range_values if kind == "range" else _spaced_values)(given, (*key, kind))
     if not isinstance(node, list):
         return None
-    if key[-1] in LIST_VALUED and not any(isinstance(item, list) for item in node):
+    is_list_valued = key[-1] in LIST_VALUED and _NAMED_BY_THE_USER.isdisjoint(key)
+    if is_list_valued and not any(isinstance(item, list) for item in node):
         return None
     if not node:
         raise GridError(key, "the list is empty; give at least one value")
@@ -158,10 +162,12 @@ def _with_errors_marked(node: Any, key: Key) -> Any:
 
 
 def _ordered(node: Any, places: dict[str, int]) -> Any:
-    """Return a copy whose keys, at every depth, are sorted by their `places`."""
+    """Return a copy whose keys are sorted by their `places`. An equation's fields keep theirs."""
     if isinstance(node, dict):
         keys = sorted(node, key=lambda key: (places.get(key, -1), str(key)))
-        return {key: _ordered(node[key], places) for key in keys}
+        return {
+            key: node[key] if key == "equation" else _ordered(node[key], places) for key in keys
+        }
     return [_ordered(item, places) for item in node] if isinstance(node, list) else node
 
 
@@ -214,20 +220,41 @@ def _selects_another_kind(shared: dict[str, Any], own: dict[str, Any], key: str)
         return "name" in shared and "name" in own and not same_name(shared["name"], own["name"])
     if key == "initial":
         before, after = _possible_kinds(shared), _possible_kinds(own)
-        return bool(before and after) and before.isdisjoint(after)
+        of_other_fields = not before and shared.keys().isdisjoint(KIND_KEYS)
+        return bool(after) and (of_other_fields or (bool(before) and before.isdisjoint(after)))
     return False
 
 
-def _merged(shared: Any, own: Any, key: str) -> Any:
-    """Merge one of a case's values under `key` with one shared value. The case's keys win."""
-    if not (_is_mapping(shared) and _is_mapping(own)) or _selects_another_kind(shared, own, key):
-        return own
-    replaced = {_ALTERNATIVE_KEY.get(name) for name in own} if key == "problem" else set()
+def _merged_problem(shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """Merge a case's `problem` with the shared one. Its equation replaces the shared one whole."""
+    replaced = {_ALTERNATIVE_KEY.get(name) for name in own} | (own.keys() & {"equation"})
     kept = {name: value for name, value in shared.items() if name not in replaced}
-    return kept | {name: _filled_in(kept.get(name), value, name) for name, value in own.items()}
+    equations = _alternatives((kept | own).get("equation"), "equation")
+    fields = {field for equation in equations for field in fields_of(equation, "xyz")}
+    return kept | {key: _filled_in(kept.get(key), value, key, fields) for key, value in own.items()}
 
 
-def _filled_in(shared: Any, own: Any, key: str) -> Any:
+def _merged(shared: Any, own: Any, key: str, fields: Collection[str] = ()) -> Any:
+    """Merge one of a case's values under `key` with one shared value. The case's keys win.
+
+    `initial` and `pivot` are merged field by field, where both name the equation's `fields`.
+    """
+    if not (_is_mapping(shared) and _is_mapping(own)):
+        return own
+    if key == "problem":
+        return _merged_problem(shared, own)
+    if key in ("initial", "pivot"):
+        by_field = [bool(keys) and keys.keys() <= set(fields) for keys in (shared, own)]
+        if all(by_field):
+            return shared | {field: _filled_in(shared.get(field), own[field], key) for field in own}
+        if any(by_field):
+            return own
+    if _selects_another_kind(shared, own, key):
+        return own
+    return shared | {name: _filled_in(shared.get(name), value, name) for name, value in own.items()}
+
+
+def _filled_in(shared: Any, own: Any, key: str, fields: Collection[str] = ()) -> Any:
     """Merge each of a case's values under `key` with each shared one, which gives a new axis."""
     owns, shareds = _alternatives(own, key), _alternatives(shared, key)
     if not (any(map(_is_mapping, owns)) and any(map(_is_mapping, shareds))):
@@ -235,7 +262,7 @@ def _filled_in(shared: Any, own: Any, key: str) -> Any:
     if len(owns) * len(shareds) > MAX_GRID_POINTS:
         raise GridError((key,), f"the grid has more than {MAX_GRID_POINTS:,} points")
     pairs = product(owns, shareds)
-    merged = [_merged(inherited, given, key) for given, inherited in pairs]
+    merged = [_merged(inherited, given, key, fields) for given, inherited in pairs]
     return list({repr(item): item for item in merged}.values())
 
 

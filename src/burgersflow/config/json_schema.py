@@ -6,11 +6,12 @@ from typing import Any
 from burgersflow.config.grid import LIST_VALUED, RANGES
 from burgersflow.config.study import Case, Header
 from burgersflow.equations.grid import Extents
+from burgersflow.equations.initial import KIND_KEYS
 from burgersflow.equations.problem import Problem
 
 _ANNOTATIONS = ("title", "description", "default")
 _TEXT = {"type": "string"}
-_KINDS = ("Gaussian", "Sine", "Fourier", "Values")
+_KINDS = ("Gaussian", "Sine", "Fourier", "Values", "Array")
 
 
 def _is_number(schema: dict[str, Any]) -> bool:
@@ -29,13 +30,18 @@ def _allow_formulas(properties: dict[str, Any]) -> None:
             single["items"] = {"anyOf": [single["items"], _TEXT]}
 
 
+def _any_of(schema: dict[str, Any]) -> dict[str, Any]:
+    """Let a union match several of its members, since a config may leave out the tag."""
+    members = schema.get("oneOf", schema.get("anyOf"))
+    others = {key: value for key, value in schema.items() if key not in ("oneOf", "discriminator")}
+    return others | {"anyOf": [_any_of(member) for member in members]} if members else schema
+
+
 def _as_axes(properties: dict[str, Any], shorthands: dict[str, Any]) -> None:
     """Let each property also be a list, and some also a bare name."""
     for key, single in properties.items():
         notes = {note: single.pop(note) for note in _ANNOTATIONS if note in single}
-        single.pop("discriminator", None)
-        if "oneOf" in single:
-            single["anyOf"] = single.pop("oneOf")
+        single = _any_of(single)
         if key in shorthands:
             single = {"anyOf": [single, shorthands[key]]}
         if key not in LIST_VALUED and _is_number(single):
@@ -44,19 +50,30 @@ def _as_axes(properties: dict[str, Any], shorthands: dict[str, Any]) -> None:
         properties[key] = {**notes, "anyOf": [single, axis]}
 
 
+def _allow_axes_by_name(problem: dict[str, Any], shorthands: dict[str, Any]) -> None:
+    """Let the value of each constant, and each value of a field, be a formula or an axis."""
+    for key in ("constants", "equation", "initial", "pivot"):
+        by_name = problem[key].get("anyOf", [problem[key]])[-1]
+        value = {key: by_name["additionalProperties"]}
+        _allow_formulas(value)
+        _as_axes(value, shorthands | {"equation": {"type": "number"}})
+        by_name["additionalProperties"] = value[key]
+        if key == "initial":  # so that the faulty keys of one condition do not pass for fields
+            only_options = {"propertyNames": {"enum": sorted(KIND_KEYS)}}
+            by_name["not"] = {"anyOf": [{"required": ["kind"]}, only_options]}
+
+
 def config_schema() -> dict[str, Any]:
     """Build the schema for editors. It lacks the checks that compare one key with another."""
     schema = Case.model_json_schema()
     extents = Extents.model_json_schema()["properties"]
     problem = schema["$defs"]["Problem"]["properties"]
     problem |= {key: extents[key] for key in Problem.other_keys}
-    constant = {"value": problem["constants"]["additionalProperties"]}
-    for keys in (problem, constant, *(schema["$defs"][kind]["properties"] for kind in _KINDS)):
-        _allow_formulas(keys)
-    _as_axes(constant, {})
-    problem["constants"]["additionalProperties"] = constant["value"]
     shorthands = {"optimizer": _TEXT, "initial": {"type": ["string", "number"]}}
     shorthands |= {key: {"const": "none"} for key in ("shots", "noise")}
+    _allow_axes_by_name(problem, shorthands)
+    for keys in (problem, *(schema["$defs"][kind]["properties"] for kind in _KINDS)):
+        _allow_formulas(keys)
     for model in (schema, *schema["$defs"].values()):
         _as_axes(model["properties"], shorthands)
     whole = Header.model_json_schema()

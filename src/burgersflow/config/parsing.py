@@ -139,7 +139,8 @@ class _ConfigValidator:
                 case = self._valid_part(point)
             if case is None:
                 continue
-            samples += len(getattr(case.problem.initial, "u", ()))
+            conditions = case.problem.initial_by_field.values()
+            samples += sum(len(getattr(initial, "u", ())) for initial in conditions)
             if samples > MAX_FILE_SAMPLES:
                 limit = f"grid points times file samples pass the limit of {MAX_FILE_SAMPLES:,}"
                 self.faults.append(f"problem.initial: {limit}; thin the file")

@@ -5,12 +5,15 @@
 # name: my-study # the folder under results/; by default this file's name
 
 problem: # any number may be a formula, such as 0.01/pi
-  equation: burgers # `burgersflow list` names the others; or du/dt itself:
-  # equation: nu*u_xx - u*u_x + r*u*(1 - u) + 0.1*sin(x)*cos(2*pi*t)
+  equation: burgers # `burgersflow list` names the others; or type one:
+  # equation: u_t + u*u_x = nu*u_xx + r*u*(1 - u) + 0.1*sin(x)*cos(2*pi*t)
   # constants: {r: 0.5}
-  boundary: periodic # or dirichlet: two walls that keep their initial values
+  # equation: {h: -d_dx(h*u), u: nu*u_xx - u*u_x - h_x} # a system: each field's rate of change
+  boundary: periodic # or dirichlet: walls that keep their initial values; neumann: no flux
   scheme: backward-euler # or crank-nicolson, forward-euler
-  scale: 1 # the unknown is u / scale; or auto
+  stencil_order: 2 # or 4, on periodic axes
+  pivot: 0 # the constant state to linearize about; or auto, or {h: 1, u: 0}
+  scale: 1 # the unknown is (u - pivot) / scale; or auto
   n_x: 4 # grid points; a power of two
   n_t: 4 # time levels, t = 0 included; a power of two
   alpha: 2 # Carleman truncation order
@@ -18,8 +21,10 @@ problem: # any number may be a formula, such as 0.01/pi
   dt: 0.25 # or t_final: 0.75
   # length: 2*pi # or dx; by default dx = 2 pi / (n_x - 1)
   # x_min: 0
+  # n_y: 4 # adds an axis, with length_y, y_min and boundary_y; so does n_z
   initial: {kind: gaussian, sigma: 0.5}
   # initial: -sin(x)
+  # initial: {h: 1 + 0.2*cos(x), u: 0} # for a system
   # initial: {kind: sine, amplitude: 1.0, mean: 0.0}
   # initial: {kind: file, path: u0.csv} # a column u, or x and u; relative to this file
   # initial: {kind: file, path: line.xy, column: U_x, x_column: 0} # names, or numbers from 0

@@ -1,5 +1,6 @@
 """The equations that can be asked for by name, on one, two or three axes."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from burgersflow.values.validation import same_name
 
 Formulas = str | Mapping[str, str]
 """du/dt as a formula; or by the name of each field, its rate of change."""
+_EQUALS = re.compile(r"(?<![<>=!])=(?!=)")
 VELOCITIES = {"x": "u", "y": "v", "z": "w"}
 """The name of a flow's velocity along each axis."""
 
@@ -100,6 +102,22 @@ NAMED = {
 }
 
 
+def _by_field(text: str) -> str | FrozenDict[str]:
+    """Whole equations with `;` between them, each under the field whose rate of change it gives."""
+    parts = [part.strip() for part in text.split(";") if part.strip()]
+    found: dict[str, str] = {}
+    for part in parts:
+        rates = re.findall(r"\b([^\W_]+)_t\b", part) if _EQUALS.search(part) else []
+        if len(parts) == 1 and (not rates or "u" in rates):
+            return part
+        if not rates:
+            raise ValueError(f"{part!r:.60} gives no field's rate of change, as 'h_t = -u_x' does")
+        if rates[0] in found:
+            raise ValueError(f"two equations give {rates[0]}_t")
+        found[rates[0]] = part
+    return FrozenDict(found) if found else text
+
+
 def spelled(given: object) -> str | FrozenDict[str]:
     """A problem's `equation` as it is stored: the name that it spells, or its formulas."""
     if isinstance(given, Mapping):
@@ -109,12 +127,12 @@ def spelled(given: object) -> str | FrozenDict[str]:
     if not isinstance(given, str):
         raise ValueError(f"expected a name, a formula, or a formula for each field, got {given!r}")
     given = given.strip()
-    return next((name for name in NAMED if same_name(given, name)), given)
+    return next((name for name in NAMED if same_name(given, name)), None) or _by_field(given)
 
 
 def named_equation(equation: object) -> NamedEquation | None:
     """The known equation that a problem's `equation` names, if it names one."""
-    return NAMED.get(str(spelled(equation))) if isinstance(equation, str) else None
+    return next((known for name, known in NAMED.items() if same_name(equation, name)), None)
 
 
 def formulas_of(equation: Formulas, axes: str = "") -> Mapping[str, str]:
@@ -126,10 +144,12 @@ def formulas_of(equation: Formulas, axes: str = "") -> Mapping[str, str]:
 
 def fields_of(equation: Any, axes: str = "") -> tuple[str, ...]:
     """The names of the fields that a problem's `equation` has, whether or not it can be read."""
-    if not isinstance(equation, str | Mapping):
-        return ("u",)
-    if isinstance(equation, str) and (lattice := LATTICES.get(str(spelled(equation)))):
-        return lattice.fields
+    try:
+        equation = spelled(equation)
+    except ValueError:
+        return tuple(equation) if isinstance(equation, Mapping) else ("u",)
+    if isinstance(equation, str) and equation in LATTICES:
+        return LATTICES[equation].fields
     return tuple(formulas_of(equation, axes))
 
 
@@ -158,4 +178,6 @@ def text_of(equation: Formulas, axes: str = "") -> str:
     formulas = formulas_of(equation, axes)
     if list(formulas) == ["u"]:
         return formulas["u"]
-    return "; ".join(f"{field}_t = {text}" for field, text in formulas.items())
+    return "; ".join(
+        text if _EQUALS.search(text) else f"{field}_t = {text}" for field, text in formulas.items()
+    )

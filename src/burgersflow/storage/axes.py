@@ -1,17 +1,27 @@
 """A job's settings as flat columns, and short labels that tell jobs apart."""
 
+import hashlib
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
 from burgersflow.equations.domain import cells
+from burgersflow.equations.grid import AXIS_KEYS, EXTENT_OF
 from burgersflow.solvers.registry import SOLVERS
 
 Row = Mapping[str, Any]
-_FILE_CONTENT = ("initial.x", "initial.u")
+_FILE_CONTENT = ("x", "u")
 _LONGEST_VALUE = 40
 _FORMULA_STARTS = tuple("=+-@\t\r")
-_HEADS = {"initial": "kind", "constants": None}
+_HEADS = {"constants": None, "equation": None}
 """The key whose value stands for a whole mapping, where that is not `name`."""
+_FOLLOWERS = [
+    ("dx", "n_x"),
+    *((f"n_{axis}", "n_x") for axis in "yz"),
+    *((f"d{axis}", leader) for axis in "yz" for leader in (f"n_{axis}", "dx")),
+    *((f"length_{axis}", "length") for axis in "yz"),
+]
+"""Pairs of a key, and another one whose value may settle it."""
 _IMPLIED = {
     "x_min": 0.0,
     "boundary": "periodic",
@@ -39,24 +49,49 @@ def _spread(key: str, value: Any) -> dict[str, Any]:
     return {key if inner == head else f"{key}.{inner}": item for inner, item in value.items()}
 
 
+def _initial_columns(key: str, initial: Mapping[str, Any]) -> dict[str, Any]:
+    """The columns of an initial condition or of each field's, without any samples."""
+    if not isinstance(initial.get("kind"), str):
+        by_field = (_initial_columns(f"{key}.{field}", each) for field, each in initial.items())
+        return {name: value for columns in by_field for name, value in columns.items()}
+    options = {name: value for name, value in initial.items() if name not in _FILE_CONTENT}
+    if initial["kind"] == "array":  # a digest still tells two arrays apart
+        options["values"] = f"#{hashlib.sha256(str([*initial['values']]).encode()).hexdigest()[:8]}"
+    return {key if name == "kind" else f"{key}.{name}": value for name, value in options.items()}
+
+
+def _problem_columns(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """A problem's columns, with the extent of each axis and of time.
+
+    For a system, `equation` lists the fields, and `equation.h` is the formula of the field h.
+    """
+    columns: dict[str, Any] = {}
+    for key, value in {**stored, **{k: v for k, v in _IMPLIED.items() if k not in stored}}.items():
+        if key == "initial":
+            columns |= _initial_columns(key, value)
+        elif key == "pivot" and isinstance(value, dict):
+            columns[key] = ",".join(f"{field}:{number:.12g}" for field, number in value.items())
+        elif key == "equation" and isinstance(value, dict):
+            columns |= {key: ",".join(value), **_spread(key, value)}
+        else:
+            columns |= _spread(key, value)
+    for axis in AXIS_KEYS.values():
+        if size := columns.get(axis.size):
+            columns[axis.length] = cells(size, columns[axis.boundary]) * columns[axis.step]
+    return columns | {"t_final": float(f"{(stored['n_t'] - 1) * stored['dt']:.15g}")}
+
+
 def flat(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The content of a job's config.json under its config keys, such as `optimizer.gtol`."""
-    problem = dict(settings["problem"])
-    problem |= {key: value for key, value in _IMPLIED.items() if key not in problem}
-    extents = {
-        "length": cells(problem["n_x"], problem["boundary"]) * problem["dx"],
-        "t_final": float(f"{(problem['n_t'] - 1) * problem['dt']:.15g}"),
-    }
     row: dict[str, Any] = {}
-    for section, content in {**settings, "problem": problem | extents}.items():
+    for section, content in {**settings, "problem": _problem_columns(settings["problem"])}.items():
         if section in SOLVERS:
             content = {"solver": section, **SOLVERS[section].spelled_out(content)}
         elif not isinstance(content, dict):
             content = {section: content}
         for key, value in content.items():
             row |= _spread(key, value)
-    kept = ((key, value) for key, value in row.items() if key not in _FILE_CONTENT)
-    return {key: str(value) if isinstance(value, list | dict) else value for key, value in kept}
+    return {key: str(x) if isinstance(x, list | dict) else x for key, x in row.items()}
 
 
 def _distinct(rows: Sequence[Row], *keys: str) -> int:
@@ -67,27 +102,38 @@ def _distinct(rows: Sequence[Row], *keys: str) -> int:
 def varying_in(rows: Sequence[Row]) -> list[str]:
     """The axes that tell rows apart, less any that only follows another, as `dx` may `n_x`."""
     keys = dict.fromkeys(key for row in rows for key in row)
-    for step, extent in (("dx", "length"), ("dt", "t_final")):  # the one with fewer values tells
+    for step, extent in EXTENT_OF.items():  # the one with fewer values tells
         keys.pop(step if _distinct(rows, extent) < _distinct(rows, step) else extent, None)
     # The options of a solver's main choice, such as `optimizer.gtol`, may follow that choice.
     choices = {key for solver in SOLVERS.values() for key in solver.named_by}
-    leaders = {"dx": "n_x"}
-    for key in keys:
-        choice, _, option = key.partition(".")
-        if option and choice in choices:
-            leaders[key] = choice
-    for key, leader in leaders.items():
+    options = [(key, key.partition(".")[0]) for key in keys if "." in key]
+    for key, leader in [*_FOLLOWERS, *(pair for pair in options if pair[1] in choices)]:
         if _distinct(rows, leader, key) == _distinct(rows, leader):
             keys.pop(key, None)
-    return [key for key in keys if len({row[key] for row in rows if key in row}) > 1]
+    # A row without some key does not differ in it, unless it thereby lacks an axis of the grid.
+    return [
+        key
+        for key in keys
+        if len({row.get(key) for row in rows if key in row or key in ("n_y", "n_z")}) > 1
+    ]
+
+
+def _short_names(keys: Sequence[str]) -> dict[str, str]:
+    """For each key, its name in a label: without its first part, if that leaves no doubt."""
+    names = {key: key.partition(".")[2] or key for key in keys}
+    uses = Counter(names.values())
+    return {
+        key: key if uses[name] > 1 or key.startswith("equation.") else name
+        for key, name in names.items()
+    }
 
 
 def labels_of(rows: Sequence[Row]) -> list[str]:
     """For each row, its values on the varying axes, such as `layers=3 gtol=1e-05`."""
-    keys = varying_in(rows)
+    names = _short_names(varying_in(rows))
 
     def label(row: Row) -> str:
-        given = [(key.rpartition(".")[2], row[key]) for key in keys if row.get(key) is not None]
+        given = [(name, row[key]) for key, name in names.items() if row.get(key) is not None]
         return " ".join(f"{name}={str(value)[:_LONGEST_VALUE]}" for name, value in given)
 
     return [label(row) for row in rows]
