@@ -24,7 +24,7 @@ def test_every_keyword_reaches_the_count_in_any_spelling(monkeypatch):
     )
     ((_, _, settings),) = seen
     wanted = {"work": "dirty", "precision": 1e-8, "device": "line", "verify": "sampled", "seed": 3}
-    assert settings.model_dump() == wanted
+    assert settings.model_dump() == wanted | {"cost_model": "unitary"}
 
 
 def test_a_misspelt_keyword_gets_the_nearest_one():

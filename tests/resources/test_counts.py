@@ -137,7 +137,7 @@ def test_each_kind_of_gate_is_counted_apart_and_has_its_own_cost():
     found = count(circuit)
     assert (found.lone_t, found.toffolis, found.and_pairs, found.rotations) == (2, 1, 1, 1)
     assert CostModel(100).t_count(found) == 2 + 7 + 8 + 100
-    assert CostModel(50, t_per_toffoli=4, t_per_and_pair=4).t_count(2 * found + found) == 3 * 60
+    assert CostModel(50, "measurement").t_count(2 * found + found) == 3 * 60
     assert count(generic(circuit)).rotations == 5
 
 

@@ -21,6 +21,10 @@ Work = Annotated[
     str | None,
     typer.Option(help="Work qubits: clean or dirty.", show_default=DefaultOf("resources.work")),
 ]
+CostModelOption = Annotated[
+    str | None,
+    typer.Option(help="unitary or measurement.", show_default=DefaultOf("resources.cost_model")),
+]
 _ALWAYS_SHOWN = {"n_x", "n_t", "alpha", "dt", "nu", "dx"}
 
 
@@ -131,6 +135,7 @@ def resources(
         ),
     ] = None,
     work: Work = None,
+    cost_model: CostModelOption = None,
     precision: Annotated[
         str | None,
         typer.Option(
@@ -158,6 +163,7 @@ def resources(
     if study and config:
         refuse(f"give one config, not both {study} and {config}")
     settings = {"work": work, "precision": precision, "device": device, "seed": seed}
+    settings["cost_model"] = cost_model
     groups = defaultdict(list)
     for case in cases_of(study or config, problem, decomposition, settings, baseline=True):
         groups[case.problem, case.resources].append(case)

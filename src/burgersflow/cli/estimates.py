@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from burgersflow.cli.circuits import Config, cases_of, cell_text, shown_keys
+from burgersflow.cli.circuits import Config, CostModelOption, cases_of, cell_text, shown_keys
 from burgersflow.cli.errors import refuse
 from burgersflow.cli.problem_options import DefaultOf
 
@@ -37,6 +37,7 @@ def estimate(
         str | None,
         typer.Option(help="reflection or inversion.", show_default=DefaultOf("estimate.method")),
     ] = None,
+    cost_model: CostModelOption = None,
     fixed: Annotated[
         list[str] | None,
         typer.Option(help="Keep n_x, n_t, alpha, scheme or scale as given; may be repeated."),
@@ -54,6 +55,7 @@ def estimate(
     if study and config:
         refuse(f"give one config, not both {study} and {config}")
     flags = {"tolerance": tolerance, "method": method, "fixed": fixed, "physical": physical or None}
+    flags["cost_model"] = cost_model
     sections = {"estimate": {key: value for key, value in flags.items() if value is not None}}
     cases = cases_of(study or config, problem, None, {"verify": "sampled"}, sections=sections)
     answers: list[dict[str, Any]] = []

@@ -22,6 +22,7 @@ from burgersflow.estimation.search import Search
 from burgersflow.estimation.settings import EstimateSettings
 from burgersflow.readout.observables import ReferenceOverlap
 from burgersflow.readout.statistics import Measurement, preparations
+from burgersflow.resources.gate_counts import GateCounts
 from burgersflow.resources.physical import require_qdk, smallest_machine
 from burgersflow.solvers.cautions import warn_of
 from burgersflow.solvers.encoding import encode_system
@@ -97,6 +98,7 @@ def _errors(price: Price) -> dict[str, float]:
 def _gates(price: Price) -> dict[str, Any]:
     """The solve's choices, and where its gates go."""
     attempt, design, sizes = price.attempt, price.attempt.design, price.survey.sizes
+    cost_model, run = price.cost_model, sum(price.counts_by_part.values(), GateCounts())
     return {
         "degree": design.polynomial.degree,
         "kappa": design.kappa,
@@ -107,10 +109,13 @@ def _gates(price: Price) -> dict[str, Any]:
         "velocity_probability": sizes.solution_probability,
         "amplification_rounds": price.rounds,
         "expected_attempts": price.attempts_per_run / price.run_probability,
-        "attempt_t": attempt.cost.t,
+        "attempt_t": cost_model.exact_t_count(attempt.cost),
+        "attempt_toffolis": cost_model.toffoli_count(attempt.cost),
         "attempt_rotations": attempt.cost.rotations,
         "rotation_precision": price.rotation_precision,
-        "t_per_rotation": price.cost_model.t_per_rotation,
+        "t_per_rotation": cost_model.t_per_rotation,
+        "toffoli_count": round(cost_model.toffoli_count(run) / price.run_probability),
+        "rotation_count": round(run.rotations / price.run_probability),
         **{f"t_{part}": round(t / price.run_probability) for part, t in price.t_by_part.items()},
     }
 
@@ -124,10 +129,13 @@ def _readout(price: Price, tolerance: float) -> dict[str, int | None]:
     )
     outcome = np.array([[success * found.last_velocity_probability]])
     needed = preparations(Measurement(success * known**2, outcome, np.ones((1, 1))), tolerance)
-    each = price.cost_model.t_count(price.attempt.cost)
     counts = needed._asdict().items()
+    each = {
+        "by_sampling": price.t_per_preparation(in_a_row=1),
+        "by_amplitude_estimation": price.t_per_preparation(needed.by_amplitude_estimation or 1),
+    }
     return {f"readout_preparations_{way}": count for way, count in counts} | {
-        f"readout_t_{way}": count and count * each for way, count in counts
+        f"readout_t_{way}": count and count * each[way] for way, count in counts
     }
 
 
@@ -139,9 +147,11 @@ def _energy_solver_error(price: Price, errors: dict[str, float]) -> float | None
     last_share = price.survey.last_velocity_probability / price.survey.sizes.solution_probability
     if not last_share:
         return None
-    of_history = math.fsum(errors[f"{part}_error"] for part in _SOLVER_PARTS)
-    of_last_level = of_history / math.sqrt(last_share)
-    return of_last_level * (2 + of_last_level)
+    parts = {part: errors[f"{part}_error"] for part in _SOLVER_PARTS}
+    # A trace distance bounds the error of a probability, and the others that of an amplitude.
+    trace_distance = parts.pop("rotation") if price.cost_model_name == "measurement" else 0
+    of_last_level = math.fsum(parts.values()) / math.sqrt(last_share)
+    return of_last_level * (2 + of_last_level) + trace_distance / last_share
 
 
 def _energy_warning(error: float | None, by_solver: float | None, tolerance: float) -> str:
@@ -162,7 +172,7 @@ def _energy_warning(error: float | None, by_solver: float | None, tolerance: flo
 
 
 def _physical(price: Price) -> dict[str, float | None]:
-    machine = smallest_machine(price.attempt.qubits, sum(price.t_by_part.values()))
+    machine = smallest_machine(price.logical_qubits, sum(price.t_by_part.values()))
     return {
         "physical_qubits": machine.qubits if machine else None,
         "physical_seconds": machine.seconds / price.run_probability if machine else None,
@@ -194,10 +204,11 @@ def quote_for(problem: Problem, settings: EstimateSettings) -> Quote:
     extrapolated = [] if price.shares.measured else ["time_error"]
     summary = {
         "t_count": price.t_count,
-        "logical_qubits": price.attempt.qubits,
+        "logical_qubits": price.logical_qubits,
         **{key: getattr(chosen, key) for key in ("n_x", "n_t", "alpha", "scheme", "scale")},
         "system_qubits": chosen.num_qubits,
         "method": settings.method,
+        "cost_model": settings.cost_model,
         "tolerance": settings.tolerance,
         "error": math.fsum(errors[f"{part}_error"] for part in parts),
         **errors,
@@ -222,6 +233,7 @@ def estimate(
     method: str = _DEFAULTS.method,
     fixed: Sequence[str] = _DEFAULTS.fixed,
     physical: bool = _DEFAULTS.physical,
+    cost_model: str = _DEFAULTS.cost_model,
 ) -> Quote:
     """Find the QSVT solve with the fewest T gates that is within a tolerance of the PDE.
 
@@ -237,6 +249,9 @@ def estimate(
         fixed: The keys that are to keep the problem's value: any of "n_x", "n_t", "alpha", "scheme"
             and "scale".
         physical: Whether to add physical qubits and time. That needs the extra `physical`.
+        cost_model: "unitary" prices a circuit with no measurement. "measurement" has Toffolis in 4
+            T gates, ANDs undone by measurement, and mixed-fallback rotations. Its state is mixed,
+            and the tolerance bounds its trace distance from the PDE's normalised history.
 
     Returns:
         A `Quote`. Its `summary["t_count"]` is the expected number of T gates for one copy of the
@@ -259,6 +274,6 @@ def estimate(
     """
     require_problem(problem)
     keys = {"tolerance": tolerance, "method": method, "fixed": fixed, "physical": physical}
-    quote = quote_for(problem, validated(EstimateSettings, keys))
+    quote = quote_for(problem, validated(EstimateSettings, keys | {"cost_model": cost_model}))
     warn_of(filter(None, [quote.summary["warning"]]))
     return quote

@@ -3,13 +3,16 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from burgersflow.decomposition.methods import DEFAULT_METHOD
 from burgersflow.equations.problem import Problem
 from burgersflow.estimation.discretisation import Shares
 from burgersflow.estimation.settings import EstimateSettings
 from burgersflow.estimation.survey import Survey
+from burgersflow.resources.assumptions import CostModelName
 from burgersflow.resources.cost_model import CostModel
-from burgersflow.resources.gate_counts import GateCounts
+from burgersflow.resources.gate_counts import GENERIC_ANGLE, GateCounts, count_gates
 from burgersflow.solvers.interface import NormGuess
 from burgersflow.solvers.priors import guess_norm
 from burgersflow.solvers.qsvt.circuit import QsvtCircuit
@@ -51,7 +54,11 @@ class Price:
     rounds: int
     run_probability: float
     rotation_error: float
-    """What all the rotations of a run may add to the velocity's relative error."""
+    """What all the rotations of a run may add to the velocity's relative error.
+
+    Under the cost model "measurement" it is a trace distance, since the state is then mixed.
+    """
+    cost_model_name: CostModelName
 
     @property
     def problem(self) -> Problem:
@@ -64,24 +71,62 @@ class Price:
 
     @property
     def rotation_precision(self) -> float:
-        """The errors of a run's rotations add, and count against the amplitude of its success."""
+        """The error allowed to each rotation. Those of a run add, and post-selection enlarges them.
+
+        A unitary's error counts against the amplitude of success, and a channel's against the
+        probability. docs/estimate.md derives this.
+        """
         rotations = self.attempts_per_run * self.attempt.cost.rotations
+        if self.cost_model_name == "measurement":
+            return self.rotation_error * self.run_probability / rotations
         return self.rotation_error * math.sqrt(self.run_probability) / rotations
 
     @property
     def cost_model(self) -> CostModel:
-        return CostModel.for_precision(-math.log2(self.rotation_precision))
+        return CostModel.for_precision(-math.log2(self.rotation_precision), self.cost_model_name)
+
+    @property
+    def logical_qubits(self) -> int:
+        """The qubits of a run, with all the work qubits that its cost model needs."""
+        if self.cost_model_name == "unitary":
+            return self.attempt.qubits
+        # The steps repeat after two, so a circuit of low degree is as wide as the whole one.
+        degree = min(self.attempt.design.polynomial.degree, 4)
+        short = self.attempt.netlist(np.full(degree + 1, GENERIC_ANGLE))
+        attempt = count_gates(short, "measured").qubits + 1  # one for the rotations' fallback
+        # A round's reflections hold an AND for each qubit that is not a work qubit.
+        reflections = 2 * (self.attempt.encoding.select.data_qubits + 1) if self.rounds else 0
+        return max(attempt, reflections)
+
+    @property
+    def counts_by_part(self) -> dict[str, GateCounts]:
+        """The gates of one run. A round also has two reflections, each an AND of most qubits."""
+        parts = {name: self.attempts_per_run * cost for name, cost in self.attempt.costs.items()}
+        parts["amplification"] = 2 * self.rounds * GateCounts(and_pairs=self.attempt.qubits)
+        return parts
 
     @property
     def t_by_part(self) -> dict[str, int]:
-        """The T gates of one run. A round also has two reflections, each an AND of most qubits."""
-        parts = {name: self.attempts_per_run * cost for name, cost in self.attempt.costs.items()}
-        parts["amplification"] = 2 * self.rounds * GateCounts(and_pairs=self.attempt.qubits)
-        return {name: self.cost_model.t_count(counts) for name, counts in parts.items()}
+        """The T gates of one run."""
+        cost_model = self.cost_model
+        return {name: cost_model.t_count(counts) for name, counts in self.counts_by_part.items()}
 
     @property
     def t_count(self) -> int:
         return math.ceil(sum(self.t_by_part.values()) / self.run_probability)
+
+    def t_per_preparation(self, in_a_row: int) -> int:
+        """The T gates of an attempt in a read-out that runs so many coherently, with no rounds.
+
+        A unitary's error is the same in each attempt. The random errors of channels add over all
+        of them, so those rotations must be finer.
+        """
+        cost, cost_model = self.attempt.cost, self.cost_model
+        if self.cost_model_name == "measurement":
+            probability = _copy_probability(self.attempt.design, self.survey.sizes)
+            precision = self.rotation_error * probability / (in_a_row * cost.rotations)
+            cost_model = CostModel.for_precision(-math.log2(precision), "measurement")
+        return cost_model.t_count(cost)
 
 
 def price_of(problem: Problem, shares: Shares, found: Survey, settings: EstimateSettings) -> Price:
@@ -98,4 +143,5 @@ def price_of(problem: Problem, shares: Shares, found: Survey, settings: Estimate
     rounds = best_rounds(_copy_probability(design, design.guess))
     probability = _amplified(_copy_probability(design, found.sizes), rounds)
     rotation_error = _ALL_BUT_ROUNDING * (left - sum(design.errors(found.sizes)))
-    return Price(shares, found, QsvtCircuit(design), rounds, probability, rotation_error)
+    attempt = QsvtCircuit(design)
+    return Price(shares, found, attempt, rounds, probability, rotation_error, settings.cost_model)

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
+from burgersflow.resources.assumptions import CostModelSetting
 from burgersflow.solvers.qsvt.settings import Method
 from burgersflow.values.validation import Real, Value, named
 
@@ -21,6 +22,8 @@ class EstimateSettings(Value):
     """Keys that keep the problem's own value: any of n_x, n_t, alpha, scheme and scale."""
     physical: bool = False
     """Also find physical qubits and time, with qdk."""
+    cost_model: CostModelSetting = "unitary"
+    """`measurement` lets Toffolis and rotations use measurements, which saves T gates."""
 
     @field_validator("fixed", mode="before")
     @classmethod

@@ -21,9 +21,11 @@ from burgersflow.model.linear import AbstractProblem, system_of
 from burgersflow.model.ode import MAX_SAMPLED_POINTS
 from burgersflow.resources.assumptions import (
     CheckKind,
+    CostModelName,
     ResourceSettings,
     Wiring,
     WorkKind,
+    WorkState,
     require_countable,
 )
 from burgersflow.resources.cost_model import (
@@ -161,9 +163,12 @@ def _summarise(rows: pd.DataFrame) -> dict[str, Any]:
 def _columns(
     prefix: str, counts: GateCounts, names: Sequence[str], cost_model: CostModel
 ) -> dict[str, int]:
-    """The named counts of one circuit and its T estimate, with `prefix` on each key."""
+    """The named counts of one circuit, its Toffolis and T estimate, with `prefix` on each key."""
     found = {f"{prefix}_{name}": getattr(counts, name) for name in names}
-    return found | {f"{prefix}_t_estimate": cost_model.t_count(counts)}
+    return found | {
+        f"{prefix}_toffolis": cost_model.toffoli_count(counts),
+        f"{prefix}_t_estimate": cost_model.t_count(counts),
+    }
 
 
 def _routed_encoding(net: Netlist, qubits: int, settings: ResourceSettings) -> dict[str, int]:
@@ -194,7 +199,7 @@ def assess(system: CarlemanSystem, terms: Sequence[Term], settings: ResourceSett
     The terms, the plain encoding and the plain U_b are counted with generic angles, so their counts
     hold for any data. The circuits that QSVT runs are counted with the angles that they have.
     """
-    circuits, work = verified_circuits(system, terms, settings), settings.work
+    circuits, work = verified_circuits(system, terms, settings), settings.work_kind
     nets = [with_generic_angles(net) for net in circuits.terms]
     term_counts = [count_gates(net, work) for net in nets]
     table = _term_table(terms, nets, term_counts, settings)
@@ -206,6 +211,7 @@ def assess(system: CarlemanSystem, terms: Sequence[Term], settings: ResourceSett
     preparation = count_preparation(system, work)
     precision = rotation_precision(
         settings.precision,
+        settings.cost_model,
         subnormalisation=circuits.whole.subnormalisation,
         encoding_rotations=plain.rotations,
         ub_rotations=preparation.rotations,
@@ -214,6 +220,7 @@ def assess(system: CarlemanSystem, terms: Sequence[Term], settings: ResourceSett
     n, cost_model = system.num_qubits, precision.cost_model
     summary = {
         **_summarise(table),
+        "toffolis_total": sum(map(cost_model.toffoli_count, term_counts)),
         "t_estimate": sum(map(cost_model.t_count, term_counts)),
         "system_qubits": n,
         # A Hadamard test for beta and for each of the n deltas, for each unordered pair of terms.
@@ -237,11 +244,12 @@ def count_resources(
     problem: AbstractProblem,
     decomposition: str = DEFAULT_METHOD,
     *,
-    work: WorkKind = _DEFAULTS.work,
+    work: WorkState = _DEFAULTS.work,
     precision: float | Literal["auto"] = _DEFAULTS.precision,
     device: Wiring = _DEFAULTS.device,
     verify: CheckKind = _DEFAULTS.verify,
     seed: int = _DEFAULTS.seed,
+    cost_model: CostModelName = _DEFAULTS.cost_model,
 ) -> Resources:
     """Build a decomposition's circuits, verify them, and count their gates in Clifford+T.
 
@@ -258,6 +266,8 @@ def count_resources(
         verify: "auto" also checks small problems against their whole matrix; "sampled" checks
             chosen rows and columns only. "pauli" is always checked against the matrix.
         seed: Fixes the sampled states and the routing.
+        cost_model: "unitary" counts circuits with no measurement. "measurement" has Toffolis in 4
+            T gates, ANDs undone by measurement, and mixed-fallback rotations.
 
     Returns:
         A `Resources`, with a `summary` and the tables `families` and `terms`.
@@ -278,7 +288,7 @@ def count_resources(
     system = as_carleman(system_of(problem), "a count")
     method = choose("decomposition", decomposition, METHODS)
     keys = {"work": work, "precision": precision, "device": device, "verify": verify, "seed": seed}
-    settings = validated(ResourceSettings, keys)
+    settings = validated(ResourceSettings, keys | {"cost_model": cost_model})
     require_countable(system, method)
     resources = assess(system, decompose(system, method), settings)
     if warning := precision_warning(resources.summary):

@@ -1,8 +1,8 @@
 """The settings of a resource count, and the limits on the size of what is counted."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, TypeAdapter, WrapValidator
+from pydantic import BeforeValidator, Field, TypeAdapter, WrapValidator, model_validator
 
 from burgersflow.decomposition.paper import require_the_papers_case
 from burgersflow.decomposition.pauli import require_pauli_size
@@ -10,7 +10,11 @@ from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.model.linear import LinearSystem
 from burgersflow.values.validation import Natural, Positive, Value, one_of
 
-WorkKind = Literal["clean", "dirty"]
+WorkState = Literal["clean", "dirty"]
+WorkKind = Literal[WorkState, "measured"]
+"""The work qubits that a lowering may use. Measured ones are clean, and may also be measured."""
+CostModelName = Literal["unitary", "measurement"]
+CostModelSetting = Annotated[CostModelName, one_of("cost model", get_args(CostModelName))]
 Wiring = Literal["all_to_all", "line", "grid", "heavy_hex"]
 CheckKind = Literal["auto", "sampled"]
 
@@ -42,7 +46,7 @@ Precision = Annotated[_Fraction | Literal["auto"], WrapValidator(_auto_or_fracti
 class ResourceSettings(Value):
     """How circuits are verified, lowered to Clifford+T and routed."""
 
-    work: Annotated[WorkKind, one_of("kind of work qubit", get_args(WorkKind))] = "clean"
+    work: Annotated[WorkState, one_of("kind of work qubit", get_args(WorkState))] = "clean"
     """Whether work qubits start in |0> (clean) or in any state (dirty). Both are restored."""
     precision: Precision = 1e-10
     """The error allowed to each rotation, which sets its price; `auto` fits it to the problem."""
@@ -56,6 +60,26 @@ class ResourceSettings(Value):
     """`auto` also checks small problems against their whole matrix; `sampled` never does."""
     seed: Natural = 0
     """Fixes the sampled states and the routing."""
+    cost_model: CostModelSetting = "unitary"
+    """`measurement` lets Toffolis and rotations use measurements, which saves T gates."""
+
+    @model_validator(mode="after")
+    def _measurement_is_possible(self) -> Self:
+        if self.cost_model == "measurement" and self.work == "dirty":
+            raise ValueError(
+                "the cost model 'measurement' needs work qubits in |0>, so work must be 'clean'"
+            )
+        if self.cost_model == "measurement" and self.device != "all_to_all":
+            raise ValueError(
+                "circuits with measurements are not routed, so a device needs the cost model "
+                "'unitary'"
+            )
+        return self
+
+    @property
+    def work_kind(self) -> WorkKind:
+        """The work qubits that the lowering may use."""
+        return "measured" if self.cost_model == "measurement" else self.work
 
     def uses_matrix(self, system: LinearSystem) -> bool:
         """Whether this problem's circuits are also checked against its whole matrix."""

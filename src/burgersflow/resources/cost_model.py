@@ -9,7 +9,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from burgersflow.resources.gate_counts import T_PER_AND_PAIR, T_PER_TOFFOLI, GateCounts
+from burgersflow.resources.assumptions import CostModelName
+from burgersflow.resources.gate_counts import T_PER_TEMPORARY_AND, GateCounts
 
 AUTO_ERROR = 1e-6
 """`auto` keeps the error of U_b below this, and that of L below this over n_t.
@@ -22,28 +23,35 @@ TOO_COARSE = 0.01
 
 @dataclass(frozen=True)
 class CostModel:
-    """The T gates that each kind of non-Clifford gate costs, in a circuit with no measurement."""
+    """The T gates that each kind of non-Clifford gate costs, without measurements or with them."""
 
     t_per_rotation: int
-    t_per_toffoli: int = T_PER_TOFFOLI
-    t_per_and_pair: int = T_PER_AND_PAIR
+    name: CostModelName = "unitary"
 
     @classmethod
-    def for_precision(cls, bits: float) -> "CostModel":
+    def for_precision(cls, bits: float, name: CostModelName = "unitary") -> "CostModel":
         """The model for rotations with the error 2^-bits.
 
-        Each has the typical cost of Ross and Selinger's synthesis (arXiv:1403.2975).
+        A unitary rotation has the typical cost of Ross and Selinger's synthesis (arXiv:1403.2975),
+        and its error is in the operator norm. With measurements it has the mean cost of the mixed
+        fallback (Kliuchnikov et al., arXiv:2203.10064), and its error is a diamond distance.
         """
-        return cls(t_per_rotation=math.ceil(3 * bits))
+        return cls(math.ceil(3 * bits if name == "unitary" else 0.53 * bits + 4.86), name)
+
+    def toffoli_count(self, counts: GateCounts) -> int:
+        """The Toffolis that cost T gates. The second of an AND pair is free if it is measured."""
+        per_pair = 2 if self.name == "unitary" else 1
+        return counts.toffolis + per_pair * counts.and_pairs + counts.temporary_ands
+
+    def exact_t_count(self, counts: GateCounts) -> int:
+        """The T gates of a circuit, without those that synthesise its rotations."""
+        if self.name == "unitary":
+            return counts.t
+        return counts.lone_t + T_PER_TEMPORARY_AND * self.toffoli_count(counts)
 
     def t_count(self, counts: GateCounts) -> int:
         """All the T gates of a circuit, with those that synthesise its rotations."""
-        return (
-            counts.lone_t
-            + self.t_per_toffoli * counts.toffolis
-            + self.t_per_and_pair * counts.and_pairs
-            + self.t_per_rotation * counts.rotations
-        )
+        return self.exact_t_count(counts) + self.t_per_rotation * counts.rotations
 
 
 class RotationPrecision(NamedTuple):
@@ -62,6 +70,7 @@ def _circuit_error(rotations: int, bits: float) -> float:
 
 def rotation_precision(
     precision: float | Literal["auto"],
+    cost_model: CostModelName,
     *,
     subnormalisation: float,
     encoding_rotations: int,
@@ -78,7 +87,7 @@ def rotation_precision(
         bits = -math.log2(precision)
     return RotationPrecision(
         precision,
-        CostModel.for_precision(bits),
+        CostModel.for_precision(bits, cost_model),
         encoding_error_bound=subnormalisation * _circuit_error(encoding_rotations, bits),
         ub_error_bound=_circuit_error(ub_rotations, bits),
     )

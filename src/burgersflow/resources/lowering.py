@@ -6,12 +6,17 @@
   with one more work qubit.
 - A rotation by a multiple of pi/4 becomes Clifford+T gates. Any other stays a rotation, which
   `cost_model.py` prices.
+
+If work qubits may be measured, every Toffoli is made of Gidney's *temporary AND* instead
+(arXiv:1709.06648). The gate "and" takes 4 T gates to write the AND of two qubits into a qubit in
+|0>, and the gate "unand" erases it by a measurement, with no T gate.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
-from itertools import count
+from itertools import accumulate, count
+from typing import NamedTuple
 
 from qiskit.circuit.library import CCXGate, CYGate, CZGate, RCCXGate, SwapGate
 from qiskit.synthesis import synth_mcx_1_clean_kg24, synth_mcx_1_dirty_kg24
@@ -21,6 +26,9 @@ from burgersflow.resources.assumptions import WorkKind
 
 CLIFFORD_GATES = frozenset({"x", "y", "z", "h", "s", "sdg", "cx"})
 T_GATES = frozenset({"t", "tdg"})
+KEPT_GATES = CLIFFORD_GATES | T_GATES | ROTATIONS
+MEASURING_GATES = frozenset({"measure", "if_cx", "reset"})
+"""An "if_cx" is a CX on its last two qubits, if its first qubit was measured as 1."""
 _DEFINED = {"swap": SwapGate, "cy": CYGate, "cz": CZGate, "ccx": CCXGate, "rccx": RCCXGate}
 _SYNTHESES = {"clean": synth_mcx_1_clean_kg24, "dirty": synth_mcx_1_dirty_kg24}
 _EXACT_ROTATIONS: list[tuple[str, ...]] = [
@@ -37,6 +45,17 @@ def replacement(name: str, width: int, work: WorkKind) -> Netlist:
     """The Clifford+T gates for one gate on `width` qubits."""
     if name == "mcx":
         return Netlist.from_qiskit(_SYNTHESES[work](width - 2))  # less target and work qubit
+    if name == "and":
+        net = Netlist.from_qiskit(RCCXGate().definition)
+        net.add("sdg", 2)  # on a target in |0>, the only relative phase is i, where the AND is 1
+        return net
+    if name == "unand":
+        # Measuring in the X basis may leave the sign -1 where the AND was 1. A CZ removes it.
+        net = Netlist(3)
+        net.gates = [Gate("h", (2,)), Gate("measure", (2,))]
+        net.gates += [Gate("h", (1,)), Gate("if_cx", (2, 0, 1)), Gate("h", (1,))]
+        net.add("reset", 2)
+        return net
     if name not in _DEFINED:
         raise ValueError(f"gate {name!r} has no exact Clifford+T lowering")
     return Netlist.from_qiskit(_DEFINED[name]().definition)
@@ -62,8 +81,17 @@ def _lower_exact_rotations(gates: Sequence[Gate]) -> list[Gate]:
     return result
 
 
-def uncomputed_toffolis(gates: Sequence[Gate], num_qubits: int) -> set[int]:
-    """The positions of each Toffoli that a later one uncomputes, and of that later one.
+class AndPair(NamedTuple):
+    """A Toffoli, and the later one that uncomputes it."""
+
+    first: int
+    """The position of the first of the two."""
+    target_input: int | None
+    """The qubit whose input the target provably holds before the first and after the second."""
+
+
+def uncomputed_toffolis(gates: Sequence[Gate], num_qubits: int) -> dict[int, AndPair]:
+    """Each pair of a Toffoli and a later one that uncomputes it, under the positions of both.
 
     Such a pair may use the relative-phase Toffoli. Its phase depends only on the three bits that
     it acts on, so the second gate, which acts on the same bits, cancels it.
@@ -73,7 +101,7 @@ def uncomputed_toffolis(gates: Sequence[Gate], num_qubits: int) -> set[int]:
     repeats the one that made its target's value uncomputes it.
     """
     if sum(gate.name == "ccx" for gate in gates) < 2:
-        return set()
+        return {}
     distinct = set(gates)
     # A qubit's value matters only if it is a control, is swapped, or is a Toffoli's target.
     watched = {qubit for gate in distinct for qubit in gate.qubits[:-1]}
@@ -84,7 +112,7 @@ def uncomputed_toffolis(gates: Sequence[Gate], num_qubits: int) -> set[int]:
     names: dict[tuple[int, ...], int] = {}  # (the controls' values, the old value): the new one
     origins: dict[int, tuple[int, ...]] = {}  # the reverse of `names`
     makers: dict[int, int] = {}  # a value: the position of the Toffoli that last made it
-    paired: set[int] = set()
+    paired: dict[int, AndPair] = {}
     for position, (name, qubits, _) in enumerate(gates):
         target = qubits[-1]
         if target not in watched or name in _DIAGONAL:
@@ -99,7 +127,9 @@ def uncomputed_toffolis(gates: Sequence[Gate], num_qubits: int) -> set[int]:
             if origin and origin[:-1] == inputs[:-1]:  # the same controls, so it is undone
                 values[target] = origin[-1]
                 if name == "ccx":
-                    paired |= {makers.pop(inputs[-1]), position}
+                    held = origin[-1] if origin[-1] < num_qubits else None
+                    pair = AndPair(makers.pop(inputs[-1]), held)
+                    paired[pair.first] = paired[position] = pair
             else:
                 values[target] = value = names.setdefault(inputs, next(fresh_numbers))
                 origins[value] = inputs
@@ -108,38 +138,89 @@ def uncomputed_toffolis(gates: Sequence[Gate], num_qubits: int) -> set[int]:
     return paired
 
 
-def lowered_width(net: Netlist) -> int:
-    """The number of qubits after lowering: one more if any X has three or more controls."""
-    return net.num_qubits + int(any(gate.name == "mcx" for gate in net.gates))
+def _with_relative_phases(net: Netlist, paired: dict[int, AndPair]) -> Netlist:
+    """The gates for a circuit with no measurement.
 
-
-def lowering_steps(net: Netlist) -> Iterator[tuple[Gate, bool]]:
-    """Yield each gate, and whether its `replacement` must take its place.
-
-    An "mcx" gets the shared work qubit as its last qubit. A Toffoli that is uncomputed, or that
-    uncomputes another, becomes "rccx", the relative-phase Toffoli.
+    An "mcx" gets the shared work qubit as its last qubit. Both Toffolis of a pair become "rccx",
+    the relative-phase Toffoli.
     """
-    kept, gates = CLIFFORD_GATES | T_GATES | ROTATIONS, _lower_exact_rotations(net.gates)
-    paired = uncomputed_toffolis(gates, net.num_qubits)
-    for position, gate in enumerate(gates):
-        if gate.name in kept:
-            yield gate, False
-        elif gate.name == "mcx":
-            yield Gate("mcx", (*gate.qubits, net.num_qubits)), True
+    result = Netlist(net.num_qubits)
+    for position, gate in enumerate(net.gates):
+        if gate.name == "mcx":
+            result.num_qubits = net.num_qubits + 1
+            result.add("mcx", *gate.qubits, net.num_qubits)
         else:
-            yield (Gate("rccx", gate.qubits) if position in paired else gate), True
+            result.gates.append(Gate("rccx", gate.qubits) if position in paired else gate)
+    return result
+
+
+def _with_temporary_ands(net: Netlist, paired: dict[int, AndPair]) -> Netlist:
+    """The gates with "and" and "unand" in place of each X that has two or more controls.
+
+    Only an AND on a qubit in |0> can be erased by measurement. So unless a pair's target is
+    provably in |0>, the AND goes into an added work qubit, and a CX copies it to the target.
+    """
+    result = Netlist(net.num_qubits)
+    free: list[int] = []
+    held: dict[AndPair, int] = {}
+
+    def compute(first: int, second: int) -> int:
+        qubit = free.pop() if free else result.allocate()
+        result.add("and", first, second, qubit)
+        return qubit
+
+    def erase(first: int, second: int, qubit: int) -> None:
+        result.add("unand", first, second, qubit)
+        free.append(qubit)
+
+    for position, gate in enumerate(net.gates):
+        *controls, target = gate.qubits
+        pair = paired.get(position)
+        if gate.name not in ("ccx", "mcx"):
+            result.gates.append(gate)
+        elif pair is None:
+            # With two controls, this is Jones's Toffoli in 4 T gates (arXiv:1212.5069).
+            ladder = list(accumulate(controls, compute))
+            result.add("cx", ladder[-1], target)
+            for rung in reversed(range(1, len(controls))):
+                erase(ladder[rung - 1], controls[rung], ladder[rung])
+        elif pair.target_input in range(net.data_qubits, net.num_qubits):
+            result.add("and" if position == pair.first else "unand", *gate.qubits)
+        elif position == pair.first:
+            held[pair] = compute(*controls)
+            result.add("cx", held[pair], target)
+        else:
+            result.add("cx", held[pair], target)
+            erase(controls[0], controls[1], held.pop(pair))
+    return result
+
+
+def lowering_steps(net: Netlist, work: WorkKind) -> Netlist:
+    """The circuit in gates that are either kept or have a `replacement`, on all its work qubits."""
+    exact = with_gates(net, _lower_exact_rotations(net.gates))
+    paired = uncomputed_toffolis(exact.gates, net.num_qubits)
+    return (_with_temporary_ands if work == "measured" else _with_relative_phases)(exact, paired)
+
+
+def with_gates(net: Netlist, gates: list[Gate]) -> Netlist:
+    """Other gates on the same data qubits and work qubits."""
+    result = Netlist(net.data_qubits)
+    result.num_qubits, result.gates = net.num_qubits, gates
+    return result
 
 
 def lower_netlist(net: Netlist, work: WorkKind) -> Netlist:
-    """The same operator in Clifford+T and rotations, with any added work qubit on top.
+    """The same operator in Clifford+T and rotations, with any added work qubits on top.
 
-    Lowering a rotation by a multiple of pi/4 may change the global phase.
+    With measured work qubits it also has `MEASURING_GATES`. Lowering a rotation by a multiple of
+    pi/4 may change the global phase.
     """
-    lowered = Netlist(lowered_width(net))
-    for gate, replaced in lowering_steps(net):
-        if replaced:
+    steps = lowering_steps(net, work)
+    lowered = Netlist(steps.num_qubits)
+    for gate in steps.gates:
+        if gate.name in KEPT_GATES:
+            lowered.gates.append(gate)
+        else:
             for name, places, _ in replacement(gate.name, len(gate.qubits), work).gates:
                 lowered.add(name, *(gate.qubits[place] for place in places))
-        else:
-            lowered.gates.append(gate)
     return lowered
