@@ -60,7 +60,7 @@ def _error_panel(axes: Axes, board: pd.DataFrame, target: float) -> None:
     ends = board[["error_q1", "error_q3"]].clip(lower=FLOOR).clip(upper=edge)
     _intervals(axes, ends["error_q1"], median, ends["error_q3"])
     axes.axvline(target, **TARGET_LINE)
-    axes.set(xscale="log", xlabel="velocity error", title="(b) Median and quartiles")
+    axes.set(xscale="log", xlabel="solution error", title="(b) Median and quartiles")
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.tick_params(axis="y", length=0)
     least, most = axes.get_xlim()
@@ -160,7 +160,7 @@ def draw_bands(
         axes.tick_params(labelsize=8)
     _sparse_ticks(panels[0])
     figure.supxlabel(f"{unit} spent", fontsize=10)
-    name = "velocity error" if quantity == "error" else "noise-free cost"
+    name = "solution error" if quantity == "error" else "noise-free cost"
     figure.supylabel(f"{name} (median, quartiles)", fontsize=10)
     if legend_rows:
         drawn = [variant for variant in variants if variant in entries]
@@ -231,7 +231,7 @@ def draw_error_against_size(board: pd.DataFrame, reference: str) -> Drawing:
                 axes.vlines(rows[size], low, high, style["color"], linewidth=0.6)
         axes.axhline(board["target"].iloc[0], **TARGET_LINE)
         _size_axis(axes, board[size])
-    panels[0].set(yscale="log", xlabel="parameters", ylabel="velocity error")
+    panels[0].set(yscale="log", xlabel="parameters", ylabel="solution error")
     panels[1].set_xlabel("two-qubit gates")
     note = f"Median and quartiles at dimension {board['dimension'].max():.0f}; the target is dotted"
     _ansatz_legend(figure, styles, note)
@@ -297,5 +297,5 @@ def draw_error_against_noise(points: pd.DataFrame, target: float) -> Drawing:
             columns = _NOISE_LEGEND_COLUMNS if rows["series"].str.len().max() < 18 else 1
             below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.22), "columnspacing": 0.8}
             axes.legend(ncols=columns, fontsize=8, handlelength=1.8, **below)
-    grid[0].set_ylabel("velocity error (median, quartiles)")
+    grid[0].set_ylabel("solution error (median, quartiles)")
     return Drawing(figure, points)

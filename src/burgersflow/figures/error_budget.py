@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
+from burgersflow.figures.sections import coordinate_label, field_label, field_tables, worst_line
 from burgersflow.figures.solution import velocity_column
 from burgersflow.figures.style import (
     COLOURS,
@@ -93,17 +94,25 @@ def _bars(axes: Axes, budget: ErrorBudget, solver: str | None, scheme: str) -> N
 def _profiles(
     axes: Axes, velocities: pd.DataFrame, solver: str | None, scheme: str, units: Units
 ) -> None:
-    """Draw u(x) at the last time level, for each solution that the table holds."""
+    """Draw each solution at the last time level, or that of plain ODEs against t.
+
+    Of several fields and grid lines, it takes the one on which the solutions are farthest apart.
+    """
     curves = _CURVES | {"u_classical": (TITLES[scheme], COLOURS[4], "v:")}
     if solver:
         curves[velocity_column(solver)] = (solver, COLOURS[3], "x")
-    last = velocities[velocities["t"] == velocities["t"].max()]
-    hollow: dict[str, Any] = {"markevery": max(1, len(last) // _MOST_MARKED), "mfc": "none"}
+    solutions = velocities.filter(list(curves))
+    rows, along, place = worst_line(velocities, solutions.max(axis=1) - solutions.min(axis=1))
+    title = "(b) At each time level"
+    if along != "t":
+        rows = rows[rows["t"] == rows["t"].max()]
+        title = f"(b) On the grid at {', '.join([units.at_time(rows['t'].iloc[0]), *place])}"
+    hollow: dict[str, Any] = {"markevery": max(1, len(rows) // _MOST_MARKED), "mfc": "none"}
     for column, (label, colour, shape) in curves.items():
-        if column in last:
-            axes.plot(last["x"], last[column], shape, label=label, color=colour, **hollow)
-    title = f"(b) On the grid at {units.at_time(last['t'].iloc[0])}"
-    axes.set(xlabel=units.x_label, ylabel=units.u_label, title=title)
+        if column in rows:
+            axes.plot(rows[along], rows[column], shape, label=label, color=colour, **hollow)
+    (name,) = field_tables(rows)
+    axes.set(xlabel=coordinate_label(along, units), ylabel=field_label(name, units), title=title)
 
 
 @styled
@@ -114,7 +123,7 @@ def draw_error_budget(
 
     Args:
         budget: The shares of the error, and the notes under the figure.
-        velocities: The columns t and x, and u_<name> for each solution that is known.
+        velocities: The coordinates, and u_<name> for each solution that is known.
         solver: The title of the solver whose run is shown, or None if there is no run.
         scheme: The problem's time scheme.
         units: The units on the axes.

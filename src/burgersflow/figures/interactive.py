@@ -1,6 +1,6 @@
 """The figures that a result's `plot()` returns. Each function takes plain data.
 
-Solutions are arrays u[time level, grid point], at the times `t` and the points `x`.
+Solutions are arrays in the shape of their `Coordinates`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 
 from burgersflow.figures.convergence import draw_restarts
 from burgersflow.figures.error_budget import ErrorBudget, draw_error_budget
-from burgersflow.figures.solution import accuracy_note, draw_solution, velocity_column
+from burgersflow.figures.solution import accuracy_note, draw_solution
 from burgersflow.figures.style import Drawing
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.values.arrays import Reals
 from burgersflow.values.units import Units
 
@@ -29,15 +30,8 @@ def _pyplot_figure(drawing: Drawing) -> Figure:
     return figure
 
 
-def _table(t: Reals, x: Reals, columns: Mapping[str, Reals]) -> pd.DataFrame:
-    """Return a table with a row for each time and point, and a column for each solution."""
-    grid = {"t": np.repeat(t, len(x)), "x": np.tile(x, len(t))}
-    return pd.DataFrame(grid | {name: u.ravel() for name, u in columns.items()})
-
-
 def solution(
-    t: Reals,
-    x: Reals,
+    coordinates: Coordinates,
     classical: Reals,
     found: Reals,
     *,
@@ -49,8 +43,7 @@ def solution(
     """Draw a solver's solution beside the classical one.
 
     Args:
-        t: The times.
-        x: The grid points.
+        coordinates: The times, the fields and the grid.
         classical: The classical solution of the linear system.
         found: The solver's solution.
         fidelity: The fidelity of the solver's state.
@@ -58,8 +51,9 @@ def solution(
         solver: The solver's title, such as "QSVT".
         units: The units on the axes.
     """
-    table = _table(t, x, {"u_classical": classical, velocity_column(solver): found})
-    return _pyplot_figure(draw_solution(table, accuracy_note(fidelity, error), solver, units))
+    table = coordinates.table({"classical": classical, solver.lower(): found})
+    note = accuracy_note(fidelity, error, coordinates)
+    return _pyplot_figure(draw_solution(table, note, solver, units))
 
 
 def convergence(costs_of_each_start: Sequence[Reals], best: int) -> Figure:
@@ -72,8 +66,7 @@ def convergence(costs_of_each_start: Sequence[Reals], best: int) -> Figure:
 
 
 def error_budget(
-    t: Reals,
-    x: Reals,
+    coordinates: Coordinates,
     references: Mapping[str, Reals],
     found: Reals | None,
     *,
@@ -84,8 +77,7 @@ def error_budget(
     """Draw the shares of the error, and each solution at the last time level.
 
     Args:
-        t: The times.
-        x: The grid points.
+        coordinates: The times, the fields and the grid.
         references: Those of the solutions "pde", "ode", "carleman" and "classical" that are known.
         found: A solver's solution, or None.
         budget: The shares of the error, and the notes under the figure.
@@ -97,8 +89,6 @@ def error_budget(
     """
     if not budget.shares:
         raise ValueError(f"no share of the error is known: {' '.join(budget.warnings)}")
-    columns, solver = {f"u_{name}": u for name, u in references.items()}, None
-    if found is not None:
-        solver = "answer"
-        columns[velocity_column(solver)] = found
-    return _pyplot_figure(draw_error_budget(budget, _table(t, x, columns), solver, scheme, units))
+    solver = None if found is None else "answer"
+    table = coordinates.table(references if found is None else {**references, "answer": found})
+    return _pyplot_figure(draw_error_budget(budget, table, solver, scheme, units))

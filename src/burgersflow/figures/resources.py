@@ -52,6 +52,13 @@ _PRICE_AXES = {
 _CLASSICAL: dict[str, Any] = {"color": "0.35", "linestyle": "--", "marker": "x"}
 
 
+def _size_label(growing: list[str]) -> str:
+    """Return the label of the axis along which these sizes grow together."""
+    if len(growing) > 2:
+        return rf"$\log_2 ({' = '.join(growing)})$"
+    return r"$\log_2 n_x = \log_2 n_t$"
+
+
 @styled
 def _draw_counts(resources: pd.DataFrame, quantities: Mapping[str, str]) -> Drawing:
     """Draw a row of panels for each quantity, and a column for each truncation order."""
@@ -74,12 +81,15 @@ def _draw_counts(resources: pd.DataFrame, quantities: Mapping[str, str]) -> Draw
                 elif len(series):  # a logarithmic axis cannot show 0, so say it in a corner
                     note = {"transform": axes.transAxes, "color": line["color"], "ha": "right"}
                     axes.text(0.97, 0.05, f"{method}: 0", size=9, **note)
+    sizes = resources.filter(["n_x", "n_y", "n_z", "n_t"])
+    growing = [size for size in sizes if (sizes[size] == sizes["n_x"]).all()]
     for top, bottom, alpha in zip(grid[0], grid[-1], orders, strict=True):
         top.set_title(rf"$\alpha = {alpha}$")
-        bottom.set_xlabel(r"$\log_2 n_x = \log_2 n_t$")
+        bottom.set_xlabel(_size_label(growing))
         bottom.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 4, 5, 10]))
     legend_below(figure, entries, ncols=len(entries))
-    return Drawing(figure, resources[["decomposition", "alpha", "n_x", "work", *quantities]])
+    columns = ["decomposition", "alpha", "n_x", "n_y", "n_z", "work", *quantities]
+    return Drawing(figure, resources.filter(columns))
 
 
 def draw_scaling(resources: pd.DataFrame) -> Iterator[tuple[str, Drawing]]:

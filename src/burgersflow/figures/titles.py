@@ -11,12 +11,35 @@ _NAMES = {
     "fisher-kpp": "Fisher\N{EN DASH}KPP",
     "kdv-burgers": "KdV\N{EN DASH}Burgers",
     "kuramoto-sivashinsky": "Kuramoto\N{EN DASH}Sivashinsky",
+    "allen-cahn": "Allen\N{EN DASH}Cahn",
+    "lotka-volterra": "Lotka\N{EN DASH}Volterra",
+    "shallow-water": "Shallow water",
+    "burgers-2d": "2-D Burgers",
+    "burgers-3d": "3-D Burgers",
+    "navier-stokes": "Navier\N{EN DASH}Stokes, by artificial compressibility",
 }
-_GREEK = re.compile("alpha|beta|gamma|delta|epsilon|kappa|lambda|mu|nu|omega|pi|rho|sigma|tau")
+_LATTICES = {name: f"{name.upper()} lattice Boltzmann" for name in ("d1q3", "d2q9", "d3q19")}
+_GREEK = re.compile(
+    "alpha|beta|gamma|delta|epsilon|kappa|lambda|mu|nu|omega|pi|rho|sigma|tau"
+    "|eta|theta|xi|phi|chi|psi"
+)
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _POWER = r"(?:\*\*|\^)"
 _TOKEN = re.compile(rf"{_POWER}{_NUMBER}|{_POWER}|{_NUMBER}|[A-Za-z]\w*|.", re.ASCII)
+_OPERATORS = {
+    "*": r"\,",
+    ";": r",\quad ",
+    "laplace": r"\nabla^2",
+    **{f"d_d{axis}": rf"\partial_{axis}" for axis in "xyz"},
+}
 _LONGEST_FORMULA = 100  # characters that fit across the page
+
+
+def symbol(name: str) -> str:
+    """Return the name of a field or a constant as mathtext, without the dollar signs."""
+    if _GREEK.fullmatch(name):
+        return rf"\{name} "
+    return name if len(name) == 1 else r"\mathrm{" + name.replace("_", r"\_") + "}"
 
 
 def _typeset(token: str) -> str | None:
@@ -25,15 +48,13 @@ def _typeset(token: str) -> str | None:
         return f"^{{{power[1]}}}"
     if scientific := re.fullmatch(r"([\d.]+)[eE]([-+]?\d+)", token):
         return rf"({scientific[1]}\times 10^{{{int(scientific[2])}}})"
-    if re.fullmatch("u_x+", token):
-        return f"u_{{{token[2:]}}}"
-    if _GREEK.fullmatch(token):
-        return rf"\{token} "
-    if re.fullmatch(r"[A-Za-z()+/-]", token):
-        return token
-    if re.fullmatch(rf"[A-Za-z0-9]+|{_NUMBER}", token):
+    if token in _OPERATORS:
+        return _OPERATORS[token]
+    if derivative := re.fullmatch("([A-Za-z0-9]+)_(t|[xyz]+)", token):
+        return f"{symbol(derivative[1])}_{{{derivative[2]}}}"
+    if re.fullmatch(_NUMBER, token):
         return rf"\mathrm{{{token}}}"
-    return {"*": r"\,", "d_dx": r"\partial_x"}.get(token)
+    return symbol(token) if re.fullmatch(r"[A-Za-z0-9]+|[()+/=-]", token) else None
 
 
 def _as_mathtext(formula: str) -> str | None:
@@ -48,16 +69,19 @@ def _as_mathtext(formula: str) -> str | None:
 
 
 def equation_title(equation: str, text: str) -> str:
-    """Return "u_t = ...", after the equation's name if it has one. A very long one is cut short.
+    """Return the equations, after their name if they have one. Very long ones are cut short.
 
     Args:
         equation: A name such as "burgers", or else the formula.
-        text: The formula of the right-hand side.
+        text: The right-hand side of u_t; or whole equations, with ";" between them.
     """
-    typeset = _as_mathtext("".join(text.split())) if len(text) <= _LONGEST_FORMULA else None
-    if typeset:
-        formula = f"$u_t = {typeset}$"
+    name, fits = _NAMES.get(equation), len(text) <= _LONGEST_FORMULA
+    if equation in _LATTICES or (name and not fits):
+        return name or _LATTICES[equation]
+    is_whole = re.search("(?<![<>=!])=(?!=)", text)
+    if fits and (typeset := _as_mathtext("".join(text.split()))):
+        formula = f"${typeset}$" if is_whole else f"$u_t = {typeset}$"
     else:
-        shortened = textwrap.shorten(text, _LONGEST_FORMULA, placeholder=" ...")
-        formula = f"$u_t$ = {escape_mathtext(shortened)}"
-    return f"{_NAMES[equation]}: {formula}" if equation in _NAMES else formula
+        shortened = escape_mathtext(textwrap.shorten(text, _LONGEST_FORMULA, placeholder=" ..."))
+        formula = shortened if is_whole else f"$u_t$ = {shortened}"
+    return f"{name}: {formula}" if name else formula

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from burgersflow.figures.sections import coordinate_label, field_label, field_tables, worst_line
 from burgersflow.figures.style import Drawing, line_styles, page, styled, tick_within_decades
 from burgersflow.values.arrays import Reals
 from burgersflow.values.units import Units, with_unit
@@ -18,34 +19,44 @@ _DISTANCE = r"$\|u_\alpha - u_\mathrm{ODE}\|_2$"
 
 
 class TruncationSeries(NamedTuple):
-    """The solutions of one problem at several alpha, each as u[time level, grid point]."""
+    """The solutions of one problem at several alpha."""
 
     title: str
-    x: Reals
     t: Reals
-    ode: Reals
-    by_alpha: Mapping[int, Reals]
-    """By alpha, the classical solution of the linear system."""
+    table: pd.DataFrame
+    """The coordinates, `u_ode`, and `u_<alpha>` for the solution of each linear system."""
     distances: Mapping[int, Reals]
     """By alpha, the 2-norm of the difference from the ODE's solution at each time level."""
     source: Reals | None
-    """The forcing on the grid, when it is strongest."""
+    """The forcing of a single field u(t, x), when it is strongest."""
     units: Units
 
 
 def _profiles(axes: Axes, series: TruncationSeries, styles: Mapping[int, dict[str, Any]]) -> None:
-    """Draw u0, the source's shape, and the solutions at a third of the final time."""
-    x, level = series.x, max(1, round((len(series.t) - 1) / 3))
-    axes.plot(x, series.ode[0], color="0.45", linestyle="--", label="initial condition")
-    if series.source is not None:
-        height = np.abs(series.ode[[0, level]]).max() / np.abs(series.source).max()
-        axes.plot(x, height * series.source, color="0.45", linestyle=":", label="shape of source")
+    """Draw u0, the source's shape, and the solutions at a third of the final time.
+
+    Of several fields and grid lines, it takes the one on which the highest order is farthest from
+    the ODE. Plain ODEs are drawn against t.
+    """
+    table, units = series.table, series.units
+    rows, along, place = worst_line(table, table[f"u_{max(styles)}"] - table["u_ode"])
+    title = "(a) The solutions"
+    if along != "t":
+        t = series.t[max(1, round((len(series.t) - 1) / 3))]
+        start, rows = rows.loc[rows["t"] == 0, "u_ode"], rows[rows["t"] == t]
+        title += f" at {', '.join([units.at_time(t), *place])}"
+        axes.plot(rows[along], start, color="0.45", linestyle="--", label="initial condition")
+        if series.source is not None:
+            shape = (
+                np.abs([start, rows["u_ode"]]).max() / np.abs(series.source).max() * series.source
+            )
+            axes.plot(rows[along], shape, color="0.45", linestyle=":", label="shape of source")
+    x, (name,) = rows[along], field_tables(rows)
     marks: dict[str, Any] = {"marker": "o", "markevery": max(1, len(x) // _MOST_MARKED)}
-    axes.plot(x, series.ode[level], color="black", mfc="white", label="nonlinear ODE", **marks)
-    for alpha, velocity in series.by_alpha.items():
-        axes.plot(x, velocity[level], linewidth=1.0, label=rf"$\alpha$ = {alpha}", **styles[alpha])
-    axes.set(xlabel=series.units.x_label, ylabel=series.units.u_label)
-    axes.set_title(f"(a) The solutions at {series.units.at_time(series.t[level])}")
+    axes.plot(x, rows["u_ode"], color="black", mfc="white", label="nonlinear ODE", **marks)
+    for alpha, style in styles.items():
+        axes.plot(x, rows[f"u_{alpha}"], linewidth=1.0, label=rf"$\alpha$ = {alpha}", **style)
+    axes.set(xlabel=coordinate_label(along, units), ylabel=field_label(name, units), title=title)
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 
 
@@ -100,7 +111,7 @@ def draw_truncation(series: TruncationSeries) -> Drawing:
             strict=True,
         )
     )
-    styles = dict(zip(series.by_alpha, line_styles(), strict=False))
+    styles = dict(zip(series.distances, line_styles(), strict=False))
     _profiles(panels["a"], series, styles)
     _distances(panels["b"], panels["c"], series, styles)
     return Drawing(figure, _curves(panels))

@@ -67,7 +67,8 @@ class Job(Value):
 
     def name_parts(self) -> list[str]:
         """The words that start its folder's name."""
-        parts = [f"nx{self.problem.n_x}", f"nt{self.problem.n_t}", f"a{self.problem.alpha}"]
+        grid = [f"n{axis.name}{axis.size}" for axis in self.problem.axes]
+        parts = [*grid, f"nt{self.problem.n_t}", f"a{self.problem.alpha}"]
         return (
             [*parts, self.settings["decomposition"]] if "decomposition" in self.settings else parts
         )

@@ -4,7 +4,7 @@ from burgersflow.solvers.registry import SOLVERS
 
 CAPTIONS = {
     "solution": (
-        "The velocity from the classical solve of the linear system, from the run with the lowest "
+        "Each field from the classical solve of the linear system, from the run with the lowest "
         "certified error, and their difference."
     ),
     "convergence_orders": (
@@ -14,7 +14,8 @@ CAPTIONS = {
     "convergence": "The cost against the evaluations spent, for the winning start of each run.",
     "error_budget": (
         "The distance between each two neighbouring solutions, from the PDE to the answer. An "
-        "error above the nonlinear signal hides the nonlinearity."
+        "error above the nonlinear signal hides the nonlinearity. Of several fields or grid lines, "
+        "the curves show the one on which the solutions are farthest apart."
     ),
     "refinement": (
         "Each share of the error against its own knob, on one domain and to one final time."
@@ -22,14 +23,21 @@ CAPTIONS = {
     "truncation": (
         "How the linear system approaches the nonlinear ODE on the same grid as alpha grows, "
         "after figure 1 of Liu et al. (arXiv:2011.03185). The distance is the 2-norm over the "
-        "grid, in the units of u, and max_ode_distance is its largest value over time. The source "
-        "is drawn to the height of the velocity."
+        "fields and the grid, in their units, and max_ode_distance is its largest value over time. "
+        "The source is drawn to the height of the solution. Of several fields or grid lines, (a) "
+        "shows the one on which the highest order is farthest from the ODE."
     ),
     "space_time": (
         "The answer over x and t, beside the PDE's solution at the same points and their "
         "difference. The answer is that of the run with the lowest certified error, or without "
         "runs the linear system's. The percentage is the 2-norm of the difference, relative to "
         "that of the PDE's solution."
+    ),
+    "maps": (
+        "Each field at the last time level, beside the PDE's solution at the same points and their "
+        "difference; on three axes, in the plane of z that is farthest from the fields' means. The "
+        "answer is that of the run with the lowest certified error, or without runs the linear "
+        "system's. A panel's percentage is the relative 2-norm of what it shows."
     ),
     "leaderboard": (
         "The share of seeds that reach the target error, with Wilson's 95 % interval, and the "

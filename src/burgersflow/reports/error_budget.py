@@ -18,15 +18,15 @@ _REFERENCES = ("u_pde", "u_ode", "u_carleman", "u_classical")
 
 @lru_cache(maxsize=4)
 def _references(diagnosis: StoredJob) -> pd.DataFrame:
-    return diagnosis.table("velocity.csv")
+    return diagnosis.solutions()
 
 
 def velocities(diagnosis: StoredJob, run: StoredJob | None) -> pd.DataFrame:
-    """Return a problem's reference solutions, and in a last column a finished run's velocity."""
+    """Return a problem's reference solutions, and in a last column a finished run's."""
     if run is None:
         return _references(diagnosis)
     column = f"u_{run.solver.name}"
-    return _references(diagnosis).assign(**{column: run.table("velocity.csv")[column]})
+    return _references(diagnosis).assign(**{column: run.solutions()[column]})
 
 
 def shares_in(table: pd.DataFrame) -> dict[str, float]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from burgersflow.config.study import Study
 from burgersflow.equations.problem import Problem
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.storage.axes import labels
 from burgersflow.storage.folders import RESULTS
 from burgersflow.storage.stored import StoredJob
@@ -36,6 +37,12 @@ class StudyResults:
     def readout_file(self) -> Path:
         """The path of readout.csv, which exists if the study reads anything out."""
         return RESULTS / self.study.name / "readout.csv"
+
+    @property
+    def noun(self) -> str:
+        """What the summary calls an answer: "velocity", or more generally "solution"."""
+        nouns = {Coordinates.of(problem.system).noun for problem in self.matrices}
+        return "solution" if "solution" in nouns else "velocity"
 
     def run_names(self) -> dict[str, str]:
         """Name each run, by id: with the settings that set it apart, or else its main ones."""

@@ -9,20 +9,21 @@ from burgersflow.figures.convergence import restarts_on_a_frame
 from burgersflow.figures.layers import Layers
 from burgersflow.figures.solution import accuracy_note, draw_solution, solution_on_a_frame
 from burgersflow.figures.style import Drawing
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.storage.stored import StoredJob
 from burgersflow.values.units import Units
 
 
 def _solution_arguments(run: StoredJob) -> tuple[pd.DataFrame, str, str, Units]:
-    metrics = run.metrics
+    metrics, coordinates = run.metrics, Coordinates.of(run.problem.system)
     size = f"{metrics['parameters']} parameters, " if "parameters" in metrics else ""
-    accuracy = accuracy_note(metrics["fidelity"], metrics["velocity_error"])
+    accuracy = accuracy_note(metrics["fidelity"], metrics["velocity_error"], coordinates)
     note = f"{size}dimension {metrics['dimension']}; {accuracy}"
-    return run.table("velocity.csv"), note, run.solver.name.upper(), run.problem.units
+    return run.solutions(), note, run.solver.name.upper(), run.problem.units
 
 
 def solution_figure(run: StoredJob) -> Drawing:
-    """Draw the run's velocity beside the classical one."""
+    """Draw the run's solution beside the classical one."""
     return draw_solution(*_solution_arguments(run))
 
 
@@ -38,8 +39,9 @@ def trace_by_start(run: StoredJob) -> tuple[pd.DataFrame, int]:
     return pd.DataFrame(columns), int(owners[-1])
 
 
-def run_figures(run: StoredJob) -> Iterator[tuple[str, Layers]]:
+def run_figures(run: StoredJob) -> Iterator[tuple[str, Layers | Drawing]]:
     """Yield each figure of a finished run, with its name."""
-    yield "solution", solution_on_a_frame(*_solution_arguments(run))
+    draw = solution_on_a_frame if Coordinates.of(run.problem.system).is_scalar_1d else draw_solution
+    yield "solution", draw(*_solution_arguments(run))
     if run.has("trace.csv"):
         yield "convergence", restarts_on_a_frame(*trace_by_start(run))

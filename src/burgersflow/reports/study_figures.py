@@ -12,11 +12,13 @@ from burgersflow.equations.problem import Problem
 from burgersflow.figures.convergence import MOST_LABELS, draw_runs
 from burgersflow.figures.error_budget import ErrorBudget, draw_error_budget, draw_refinement
 from burgersflow.figures.resources import draw_scaling
+from burgersflow.figures.sections import MOST_ROWS
 from burgersflow.figures.solution import velocity_column
-from burgersflow.figures.space_time import MOST_ROWS, SpaceTimeField, draw_overview, draw_space_time
+from burgersflow.figures.space_time import SpaceTimeField, draw_overview, draw_space_time
 from burgersflow.figures.style import Drawing, escape_mathtext
 from burgersflow.figures.titles import equation_title
 from burgersflow.figures.truncation import TruncationSeries, draw_truncation
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.model.scheme import TITLES
 from burgersflow.reports.collected import resources_table, runs_table
 from burgersflow.reports.comparison.figures import comparison_figures, variance_figure
@@ -35,35 +37,55 @@ from burgersflow.values.units import shared_units
 _CROWDED_POINTS = 50
 
 
+def _equation_title(problem: Problem) -> str:
+    axes = "".join(axis.name for axis in problem.axes)
+    return equation_title(str(problem.equation), text_of(problem.equation, axes))
+
+
 def _space_time_title(results: StudyResults, problem: Problem) -> str:
     """Return the equation, and the settings that set the problem apart from others with it."""
     alike = {p: job for p, job in results.diagnoses.items() if p.equation == problem.equation}
     label = dict(zip(alike, labels(alike.values()), strict=True))[problem]
-    title = equation_title(str(problem.equation), text_of(problem.equation))
+    title = _equation_title(problem)
     return f"{title};  {escape_mathtext(label)}" if label else title
+
+
+def _space_time_field(
+    results: StudyResults, problem: Problem, run: StoredJob | None
+) -> SpaceTimeField | None:
+    """Return a run's answer, or without one the classical solution, beside the PDE's solution.
+
+    Plain ODEs, and a system whose PDE was not solved, stand beside the nonlinear ODE's solution.
+    """
+    table, coordinates = velocities(results.diagnoses[problem], run), Coordinates.of(problem.system)
+    column = velocity_column(run.solver.name) if run else "u_classical"
+    if column not in table:
+        return None
+    has_pde = coordinates.is_scalar_1d or ("u_pde" in table and coordinates.extended_axes)
+    reference, exact = ("PDE", "u_pde") if has_pde else ("ODE", "u_ode")
+    shown = table.rename(columns={column: "u"}).filter(["t", "field", *"xyz", "u", exact])
+    error = distance(shown[exact], shown["u"], shown[exact]) if exact in shown else None
+    source = run.solver.name.upper() if run else "Linear system"
+    title = _space_time_title(results, problem)
+    return SpaceTimeField(title, source, shown, error, problem.units, reference)
 
 
 def _space_time_fields(
     results: StudyResults, best: Mapping[Problem, StoredJob]
 ) -> dict[Problem, SpaceTimeField]:
-    """Return each diagnosed problem's field: its best run's, or else the classical solution."""
-    found = {}
-    for problem, diagnosis in results.diagnoses.items():
-        run = best.get(problem)
-        table = velocities(diagnosis, run)
-        column = velocity_column(run.solver.name) if run else "u_classical"
-        if column in table:
-            source = run.solver.name.upper() if run else "Linear system"
-            shown = table.rename(columns={column: "u"}).filter(["t", "x", "u", "u_pde"])
-            truth = shown.get("u_pde")
-            error = None if truth is None else distance(truth, shown["u"], truth)
-            title = _space_time_title(results, problem)
-            found[problem] = SpaceTimeField(title, source, shown, error, problem.units)
-    return found
+    """Return those of the problems on several axes, or of all if the study asks for them."""
+    return {
+        problem: field
+        for problem in results.diagnoses
+        if results.study.space_time_figures or len(problem.axes) > 1
+        if (field := _space_time_field(results, problem, best.get(problem)))
+    }
 
 
 def _strongest_source(problem: Problem) -> Reals | None:
-    """Return the forcing at the time level where it is largest, or None if there is none."""
+    """Return the forcing of a single field u(t, x) at the level where it is largest, or None."""
+    if not Coordinates.of(problem.system).is_scalar_1d:
+        return None
     forcing = problem.scale * forcing_by_level(problem.system)
     strongest: Reals = forcing[np.linalg.norm(forcing, axis=1).argmax()]
     return strongest if strongest.any() else None
@@ -71,14 +93,13 @@ def _strongest_source(problem: Problem) -> Reals | None:
 
 def _truncation_title(results: StudyResults, problem: Problem, name: str) -> str:
     """Return the equation, and on a second line the grid, the scheme, R and the series' name."""
-    details = [f"$n_x$ = {problem.n_x}", f"$n_t$ = {problem.n_t}", TITLES[problem.scheme]]
+    details = [f"$n_{axis.name}$ = {axis.size}" for axis in problem.axes if axis.size > 1]
+    details += [f"$n_t$ = {problem.n_t}", TITLES[problem.scheme]]
     if ratio := results.diagnoses[problem].metrics["liu_ratio"]:
         details.append(f"$R$ = {ratio:.4g}")
     if name:
         details.append(escape_mathtext(name))
-    return (
-        f"{equation_title(str(problem.equation), text_of(problem.equation))}\n{', '.join(details)}"
-    )
+    return f"{_equation_title(problem)}\n{', '.join(details)}"
 
 
 def _truncation_series(
@@ -87,23 +108,20 @@ def _truncation_series(
     """Gather the solutions at each alpha. Return None if the ODE's, or all others, are missing."""
     first, ode, by_alpha = problems[0], None, {}
     for problem in problems:
-        table, shape = velocities(results.diagnoses[problem], None), (problem.n_t, problem.n_x)
+        table = velocities(results.diagnoses[problem], None)
         if "u_ode" in table:
-            ode = table["u_ode"].to_numpy().reshape(shape)
+            ode = table["u_ode"].to_numpy().reshape(first.n_t, -1)
         if "u_classical" in table:
-            by_alpha[problem.alpha] = table["u_classical"].to_numpy().reshape(shape)
+            by_alpha[problem.alpha] = table["u_classical"].to_numpy().reshape(first.n_t, -1)
     if ode is None or not by_alpha:
         return None
-    title, source = _truncation_title(results, first, name), _strongest_source(first)
-    distances = {alpha: distances_by_level(ode, u) for alpha, u in by_alpha.items()}
+    solutions = {"ode": ode} | {str(alpha): u for alpha, u in by_alpha.items()}
     return TruncationSeries(
-        title,
-        first.x,
+        _truncation_title(results, first, name),
         first.t,
-        ode,
-        by_alpha,
-        distances,
-        source,
+        Coordinates.of(first.system).table(solutions),
+        {alpha: distances_by_level(ode, u) for alpha, u in by_alpha.items()},
+        _strongest_source(first),
         shared_units(each.units for each in problems),
     )
 
@@ -156,27 +174,28 @@ def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
     best: dict[Problem, StoredJob] = {}
     for run_id in by_certified_error(table)["run_id"]:
         best.setdefault(by_id[run_id].problem, by_id[run_id])
-    shown = _space_time_fields(results, best) if study.space_time_figures else {}
+    shown = _space_time_fields(results, best)
 
     for problem, matrix in results.matrices.items():
         drawings = list(_problem_figures(results, problem, best.get(problem)))
         if problem in shown:
-            drawings.append(("space_time", draw_space_time(shown[problem])))
+            name = "maps" if len(problem.axes) > 1 else "space_time"
+            drawings.append((name, draw_space_time(shown[problem])))
         if rivals := [contender for contender in contenders if contender.problem == problem]:
             drawings += comparison_figures(rivals, study.comparison.target)
         suffix = f"_{matrix.id}" if len(results.matrices) > 1 else ""
         yield from ((name + suffix, drawing) for name, drawing in drawings)
-    if 1 < len(shown) <= MOST_ROWS:
+    fits = sum(field.rows for field in shown.values()) <= MOST_ROWS
+    if study.space_time_figures and len(shown) > 1 and fits:
         yield "space_time_overview", draw_overview(list(shown.values()))
     if study.scaling_figures:
         yield from draw_scaling(resources_table(results))
     if study.convergence_figures:
-        yield (
-            "refinement",
-            draw_refinement(
-                refinement_table(results), shared_units(each.units for each in results.diagnoses)
-            ),
-        )
+        points = refinement_table(results)
+        known = points[points.groupby("share")["error"].transform("count") > 0]
+        if len(known):
+            units = shared_units(each.units for each in results.diagnoses)
+            yield "refinement", draw_refinement(known, units)
     if study.truncation_figures:
         yield from _truncation_figures(results)
     yield from price_figures(results)

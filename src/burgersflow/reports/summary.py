@@ -18,7 +18,7 @@ def by_certified_error(runs: pd.DataFrame) -> pd.DataFrame:
     """Return the finished rows of runs.csv, with the lowest `velocity_error_bound` first.
 
     That bound ranks local and global costs alike, and needs no classical solution. The bound on the
-    whole vector would not do across problems, since the velocity may be a small part of it.
+    whole vector would not do across problems, since the answer may be a small part of it.
     """
     finished = runs[runs["status"] == "finished"]
     return finished.sort_values(
@@ -55,7 +55,7 @@ def _leaders(board: pd.DataFrame, names: Mapping[str, str]) -> Iterator[str]:
         yield f"The leaderboard has all {len(firsts)} problems."
 
 
-def _runs(runs: pd.DataFrame, names: Mapping[str, str]) -> Iterator[str]:
+def _runs(runs: pd.DataFrame, names: Mapping[str, str], noun: str) -> Iterator[str]:
     """Yield sentences on how each solver's runs ended, and on the lowest certified error."""
     for solver, statuses in runs.groupby("solver", sort=False)["status"]:
         finished = int((statuses == "finished").sum())
@@ -70,20 +70,20 @@ def _runs(runs: pd.DataFrame, names: Mapping[str, str]) -> Iterator[str]:
         )
         name = names.get(best["run_id"], best["run_id"])
         yield (
-            f"Lowest certified error: {name}, with velocity error "
+            f"Lowest certified error: {name}, with {noun} error "
             f"{best['velocity_error']:.2g}, fidelity {best['fidelity']:.4f}, and "
             f"{size}dimension {best['dimension']:.0f}."
         )
 
 
-def _estimates(table: pd.DataFrame) -> str:
+def _estimates(table: pd.DataFrame, noun: str) -> str:
     """Say how many tolerances were in reach, and how many T gates they take."""
     prices = table.get("t_count", pd.Series()).dropna()
     line = f"Estimates: {len(prices)} priced, {len(table) - len(prices)} out of reach"
     if prices.empty:
         return f"{line}."
     ends = dict.fromkeys(f"{price:.3g}" for price in (prices.min(), prices.max()))
-    return f"{line}; T gates for one copy of the velocity: {' to '.join(ends)}."
+    return f"{line}; T gates for one copy of the {noun}: {' to '.join(ends)}."
 
 
 def findings(
@@ -91,13 +91,17 @@ def findings(
     resources: pd.DataFrame,
     tables: Mapping[str, pd.DataFrame],
     names: Mapping[str, str],
+    noun: str = "velocity",
 ) -> Iterator[str]:
-    """Yield the lines of summary.txt. `names` has the name of each problem and run, by id."""
+    """Yield the lines of summary.txt.
+
+    `names` has the name of each problem and run by its id, and `noun` is the word for an answer.
+    """
     yield from _decompositions(resources)
     if len(runs):
-        yield from _runs(runs, names)
+        yield from _runs(runs, names, noun)
     if "estimates" in tables:
-        yield _estimates(tables["estimates"])
+        yield _estimates(tables["estimates"], noun)
     if "leaderboard" in tables:
         yield from _leaders(tables["leaderboard"], names)
     if "error_budget" in tables:
@@ -107,7 +111,7 @@ def findings(
             yield f"Largest discretisation error{where}: {share}; {LINKS[share].advice}."
 
 
-def leaders(board: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
+def leaders(board: pd.DataFrame, names: Mapping[str, str], noun: str) -> pd.DataFrame:
     """Return the top rows of a leaderboard, taking the winner of each problem first."""
     top = board.sort_values("rank", kind="stable")[:_MOST_ROWS]
     successes = (top["success_rate"] * top["runs"]).round().astype(int)
@@ -118,12 +122,14 @@ def leaders(board: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
         f"runs within {top['target'].iloc[0]:g}": successes.astype(str)
         + " of "
         + top["runs"].astype(str),
-        "median velocity error": top["error_median"].map("{:.2g}".format),
+        f"median {noun} error": top["error_median"].map("{:.2g}".format),
     }
     return pd.DataFrame(table)
 
 
-def _lowest_certified_errors(runs: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
+def _lowest_certified_errors(
+    runs: pd.DataFrame, names: Mapping[str, str], noun: str
+) -> pd.DataFrame:
     """Return the runs with the lowest certified error."""
     top = by_certified_error(runs)[:_MOST_ROWS].reindex(
         columns=[*runs.columns.union(["velocity_error_bound"])]
@@ -131,7 +137,7 @@ def _lowest_certified_errors(runs: pd.DataFrame, names: Mapping[str, str]) -> pd
     table = {
         "best settings": top["run_id"].map(names),
         "certified error": top["velocity_error_bound"].astype(float).map("{:.2g}".format),
-        "velocity error": top["velocity_error"].astype(float).map("{:.2g}".format),
+        f"{noun} error": top["velocity_error"].astype(float).map("{:.2g}".format),
     }
     return pd.DataFrame(table).replace("nan", "")
 
@@ -155,9 +161,9 @@ def best_settings(
     study without runs by the T count.
     """
     if "leaderboard" in tables:
-        return leaders(tables["leaderboard"], results.problem_names())
+        return leaders(tables["leaderboard"], results.problem_names(), results.noun)
     if results.runs:
-        return _lowest_certified_errors(runs, results.run_names())
+        return _lowest_certified_errors(runs, results.run_names(), results.noun)
     if "t_count" in tables.get("estimates", ()):
         names = [name or "the estimate" for name in labels(results.estimates)]
         return _cheapest(names, tables["estimates"]["t_count"], "T gates of a solve")

@@ -8,11 +8,13 @@ import numpy as np
 
 from burgersflow.model.carleman import as_carleman
 from burgersflow.model.classical import classical_solution
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.solvers.encoding import EncodedSystem
 from burgersflow.solvers.interface import SCORES
 from burgersflow.values.arrays import Amplitudes, Reals
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.figure import Figure
 
 
@@ -23,7 +25,8 @@ class ScoredSolution:
     Attributes:
         problem: The problem that was solved.
         state: The normalised state that the solver prepared.
-        solution: The answer that it holds, in the user's units: u[time level, grid point].
+        solution: The answer that it holds, in the user's units and shape, such as [t, x] or
+            [t, field, x, y].
         classical_solution: The same from the classical solution of the linear system.
         fidelity: The squared overlap of `state` with that solution, over the whole padded vector.
         solution_error: The relative 2-norm error of `solution` against `classical_solution`.
@@ -36,6 +39,21 @@ class ScoredSolution:
     classical_solution: Reals
     fidelity: float
     solution_error: float
+    _coordinates: Coordinates
+
+    @property
+    def fields(self) -> dict[str, Reals]:
+        """Each field of `solution` by its name, as [t, x, y, z] with the problem's axes."""
+        return self._coordinates.by_field(self.solution)
+
+    @property
+    def field_errors(self) -> dict[str, float | None]:
+        """Each field's own relative error; None for one that is zero in `classical_solution`."""
+        return self._coordinates.field_errors(self.solution, self.classical_solution)
+
+    def to_xarray(self) -> "xr.Dataset":
+        """The `fields` as a dataset with their coordinates. This needs the extra `netcdf`."""
+        return self._coordinates.to_xarray(self.solution)
 
     @property
     def velocity(self) -> Reals:
@@ -57,8 +75,7 @@ class ScoredSolution:
         from burgersflow.figures import interactive  # loads Matplotlib
 
         return interactive.solution(
-            self.problem.t,
-            self.problem.x,
+            self._coordinates,
             self.classical_solution,
             self.solution,
             fidelity=self.fidelity,
@@ -73,7 +90,8 @@ class Scorer:
 
     def __init__(self, encoded: EncodedSystem) -> None:
         self._encoded = encoded
-        self._vector = classical_solution(as_carleman(encoded.system, "a score"))
+        system = as_carleman(encoded.system, "a score")
+        self._coordinates, self._vector = Coordinates.of(system), classical_solution(system)
         self._answer = encoded.system.decode(self._vector)
 
     def __call__(self, state: Amplitudes) -> ScoredSolution:
@@ -81,8 +99,8 @@ class Scorer:
         answer, vector = self._encoded.answer_in(state), self._vector
         fidelity = abs(np.vdot(state, vector)) ** 2 / np.vdot(vector, vector).real
         error = np.linalg.norm(answer - self._answer) / np.linalg.norm(self._answer)
-        problem = self._encoded.system.problem
-        return ScoredSolution(problem, state, answer, self._answer, float(fidelity), float(error))
+        problem, scores = self._encoded.system.problem, (float(fidelity), float(error))
+        return ScoredSolution(problem, state, answer, self._answer, *scores, self._coordinates)
 
     def columns(self, state: Amplitudes) -> dict[str, float]:
         """The scores of a state, under their names in the tables."""
@@ -96,5 +114,8 @@ class Scorer:
 
 
 def score_columns(scored: ScoredSolution) -> dict[str, float]:
-    """A solution's scores, under their names in the tables."""
-    return {name: getattr(scored, name) for name in SCORES}
+    """A solution's scores under their names in the tables, with the error of each of its fields."""
+    columns = {name: getattr(scored, name) for name in SCORES}
+    if len(errors := scored.field_errors) > 1:
+        columns |= {f"solution_error.{name}": e for name, e in errors.items() if e is not None}
+    return columns

@@ -4,17 +4,22 @@ import os
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.storage.axes import from_cell
 from burgersflow.storage.files import read_csv, read_json
 from burgersflow.storage.folders import RESULTS
+from burgersflow.storage.solutions import read_solutions
 from burgersflow.storage.uses import study_folders
 from burgersflow.values.arrays import Reals
 from burgersflow.values.showing import short_repr
 from burgersflow.values.validation import choose
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def _table(path: Path) -> pd.DataFrame:
@@ -45,7 +50,7 @@ class Results:
         >>> from burgersflow import load_results
         >>> results = load_results("paper")
         >>> run = results.runs["run_id"][0]
-        >>> results.velocity(run).ndim, list(results.trace(run))
+        >>> results.solution(run).ndim, list(results.trace(run))
         (2, ['step', 'restart', 'cost'])
     """
 
@@ -92,31 +97,49 @@ class Results:
     def _rows(self) -> dict[str, dict[Any, Any]]:
         return {row["run_id"]: row for row in self.runs.to_dict("records")}
 
-    def _run_table(self, run: str, name: str) -> pd.DataFrame:
+    def _run_file(self, run: str, name: str) -> Path:
         if not isinstance(run, str) or run not in self._rows:
             raise ValueError(f"expected a run_id of the study {self.name!r}, got {run!r:.80}")
         row = self._rows[run]
         if (path := self.workdir / row["run_dir"] / name).is_file():
-            return read_csv(path)
+            return path
         if row["status"] != "finished":
             raise ValueError(f"the run {run} has no {name}, because it failed: {row['error']}")
         raise ValueError(f"the {row['solver']} run {run} has no {name} in {path.parent}")
 
     def trace(self, run: str) -> pd.DataFrame:
         """The cost at each evaluation of the run with this `run_id`, if its solver has a cost."""
-        return self._run_table(run, "trace.csv")
+        return read_csv(self._run_file(run, "trace.csv"))
 
-    def velocity(self, run: str, of: str = "solver") -> Reals:
-        """A run's u[time level, grid point], in physical units.
+    def _read_solution(self, run: str, of: str) -> tuple[Coordinates, Reals]:
+        table = read_solutions(self._run_file(run, "velocity.csv"))
+        if choose("solution", of, ("solver", "classical")) == "solver":
+            of = self._rows[run]["solver"]
+        coordinates = Coordinates.of_table(table)
+        return coordinates, table[f"u_{of}"].to_numpy(float).reshape(coordinates.shape)
+
+    def solution(self, run: str, of: str = "solver") -> Reals:
+        """A run's solution in the user's units and shape, such as [t, x] or [t, field, x, y].
 
         Args:
             run: Its `run_id`.
             of: "solver", or "classical" for the classical solution of its linear system.
         """
-        table = self._run_table(run, "velocity.csv")
-        if choose("velocity", of, ("solver", "classical")) == "solver":
-            of = self._rows[run]["solver"]
-        return table[f"u_{of}"].to_numpy(float).reshape(table["t"].nunique(), -1)
+        return self._read_solution(run, of)[1]
+
+    def velocity(self, run: str, of: str = "solver") -> Reals:
+        """Another name for `solution`."""
+        return self.solution(run, of)
+
+    def fields(self, run: str, of: str = "solver") -> dict[str, Reals]:
+        """Each field of that solution by its name, as [t, x, y, z] with the problem's axes."""
+        coordinates, solution = self._read_solution(run, of)
+        return coordinates.by_field(solution)
+
+    def to_xarray(self, run: str, of: str = "solver") -> "xr.Dataset":
+        """Those fields as a dataset with their coordinates. This needs the extra `netcdf`."""
+        coordinates, solution = self._read_solution(run, of)
+        return coordinates.to_xarray(solution)
 
     def __repr__(self) -> str:
         return short_repr(self, "name", runs=len(self.runs), resources=len(self.resources))
@@ -130,7 +153,7 @@ def load_results(name: str, workdir: str | os.PathLike[str] = ".") -> Results:
         workdir: The folder that holds results/.
 
     Returns:
-        The `Results`: tables such as `runs`, and each run's `trace` and `velocity`.
+        The `Results`: tables such as `runs`, and each run's `trace`, `solution` and `fields`.
 
     Raises:
         ValueError: If there is no such study, or a later release wrote it in a newer format.

@@ -11,6 +11,7 @@ from burgersflow.solvers.interface import Solver
 from burgersflow.solvers.registry import SOLVERS
 from burgersflow.storage.axes import flat
 from burgersflow.storage.files import read_csv, read_json
+from burgersflow.storage.solutions import read_solutions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,3 +64,7 @@ class StoredJob:
 
     def table(self, name: str) -> "pd.DataFrame":
         return read_csv(self.directory / name)
+
+    def solutions(self) -> "pd.DataFrame":
+        """Its velocity.csv, with the column `u_<name>` for each solution."""
+        return read_solutions(self.directory / "velocity.csv")

@@ -9,6 +9,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any, Self
 
 from burgersflow.decomposition.methods import Method
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.pipeline.job import Job
 from burgersflow.pipeline.stages.encode import CircuitsJob
 from burgersflow.solvers.interface import Solution, Solver
@@ -16,6 +17,7 @@ from burgersflow.solvers.registry import solvers_of, with_solver_sections
 from burgersflow.storage.files import read_json, read_metrics, write_csv, write_json, write_text
 from burgersflow.storage.folders import STAGES
 from burgersflow.storage.provenance import provenance
+from burgersflow.storage.solutions import NETCDF, write_netcdf
 from burgersflow.storage.states import STATE, write_state
 
 if TYPE_CHECKING:
@@ -102,7 +104,6 @@ class RunJob(Job):
         """Solve the system and score the solution. An error here marks the run as failed."""
         from burgersflow.solvers.priors import priors_of
         from burgersflow.solvers.scoring import Scorer, score_columns
-        from burgersflow.storage.job_files import velocity_table
 
         began = perf_counter()
         solution = self.solver.solve(encoded, priors_of(encoded.system), trace)
@@ -122,14 +123,16 @@ class RunJob(Job):
         if bad := [name for name, value in metrics.items() if not math.isfinite(value)]:
             raise FloatingPointError(f"{', '.join(bad)}: not finite")
         answers = {"classical": scored.classical_solution, self.solver.name: scored.solution}
-        tables = {**solution.tables, "velocity.csv": velocity_table(self.problem, answers)}
+        coordinates = Coordinates.of(self.problem.system)
+        tables = {**solution.tables, "velocity.csv": coordinates.table(answers)}
         for name, states in solution.row_states.items():
             tables[name] = scorer.rows(tables[name], states)
         return replace(solution, metrics=metrics, tables=tables)
 
     def clear(self) -> None:
         """Remove an earlier attempt's files, starting with summary.json, which marks it ended."""
-        for name in ("summary.json", "error.txt", "velocity.csv", STATE, *self.solver.files):
+        of_any_solver = "summary.json", "error.txt", "velocity.csv", NETCDF, STATE
+        for name in (*of_any_solver, *self.solver.files):
             (self.directory / name).unlink(missing_ok=True)
         shutil.rmtree(self.directory / "figures", ignore_errors=True)
 
@@ -151,8 +154,9 @@ class RunJob(Job):
         """Record a finished run."""
         summary = {"status": "finished", "metrics": solution.metrics, **solution.notes}
         write_state(self.directory, solution.state)
+        write_netcdf(self.directory, solution.tables["velocity.csv"], f"u_{self.solver.name}")
         self._write(solution.tables, solution.texts, summary)
-        print(f"{self.id}: velocity error {solution.metrics['velocity_error']:.3g}", flush=True)
+        print(f"{self.id}: solution error {solution.metrics['solution_error']:.3g}", flush=True)
 
     def write_failure(self, cause: str, details: str, trace: Sequence[float] = ()) -> None:
         """Record a failed run, with the costs that it had evaluated."""

@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.pipeline.job import Job
 from burgersflow.storage.files import atomic, write_csv, write_json
 
 MAX_BACKWARD_ERROR = 1e-12
+_INDEX_BITS = 63
+"""A sparse matrix numbers its columns with signed 64-bit integers."""
 
 
 class MatrixJob(Job):
@@ -20,7 +23,6 @@ def run(job: MatrixJob) -> str:
     from scipy.sparse import save_npz
 
     from burgersflow.model.classical import classical_solution
-    from burgersflow.storage.job_files import velocity_table
 
     system, out = job.problem.system, job.directory
     rhs, matrix, solution = system.rhs(), system.matrix(), classical_solution(system)
@@ -39,14 +41,16 @@ def run(job: MatrixJob) -> str:
         "unpadded": unpadded,
         "matrix": matrix,
     }
+    if 3 in system.ode.degrees and 3 * system.ode.space.bits < _INDEX_BITS:
+        matrices["f3"] = system.ode.matrix(3)
     for name, sparse in matrices.items():
         with atomic(out / f"{name}.npz") as scratch:
             save_npz(scratch, sparse)
     for name, vector in {"rhs": rhs, "solution": solution}.items():
         with atomic(out / f"{name}.npy") as scratch:
             np.save(scratch, vector)
-    velocity = system.decode(solution)
-    write_csv(out / "velocity.csv", velocity_table(job.problem, {"classical": velocity}))
+    classical = {"classical": system.decode(solution)}
+    write_csv(out / "velocity.csv", Coordinates.of(system).table(classical))
     metrics = {
         "dimension": matrix.shape[0],
         "nonzeros": matrix.nnz,

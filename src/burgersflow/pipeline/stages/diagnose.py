@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Self
 
 from burgersflow.diagnosis.sizes import MAX_CONDITIONED_ENTRIES, why_undiagnosable
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.pipeline.job import Job
 from burgersflow.storage.files import write_csv, write_json
 
@@ -24,18 +25,18 @@ class DiagnosisJob(Job):
         )
 
     def memory_bytes(self) -> int:
-        """Six vectors for the condition number, and the velocities with their table."""
+        """Six vectors for the condition number, and the solutions with their table."""
         problem = self.problem
         vectors = 48 * min(problem.system.unpadded_size, MAX_CONDITIONED_ENTRIES)
-        return vectors + (64 * problem.alpha + 400) * problem.n_x * problem.n_t
+        return vectors + (64 * problem.alpha + 400) * problem.system.slot_size * problem.n_t
 
 
 def run(job: DiagnosisJob) -> str:
     from burgersflow.diagnosis.examination import examine
-    from burgersflow.storage.job_files import velocity_table
 
     found = examine(job.problem)
-    write_csv(job.directory / "velocity.csv", velocity_table(job.problem, found.solutions))
+    table = Coordinates.of(job.problem.system).table(found.solutions)
+    write_csv(job.directory / "velocity.csv", table)
     summary = {key: getattr(found, key) for key in ("metrics", "largest_error", "warnings")}
     write_json(job.directory / "summary.json", job.settings | summary)
     return " ".join([f"largest error: {found.largest_error}.", *found.warnings])

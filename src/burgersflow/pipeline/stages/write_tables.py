@@ -14,6 +14,7 @@ def run(plan: Plan) -> str:
     tables = dict(study_tables(results, runs, resources))
     tables["best"] = best_settings(results, runs, resources, tables)
     save_tables(tables, folder)
-    lines = findings(runs, resources, tables, results.problem_names() | results.run_names())
+    names = results.problem_names() | results.run_names()
+    lines = findings(runs, resources, tables, names, results.noun)
     write_text(folder / "summary.txt", "".join(f"{line}\n" for line in lines))
     return f"wrote {', '.join(tables)}"
