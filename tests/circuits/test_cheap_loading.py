@@ -107,7 +107,8 @@ def test_paired_terms_encode_the_matrix(seed, method, clean):
 def smooth_terms(p):
     terms = decompose(p)
     return [
-        cheapest_forcing(t, 1e-9, CostModel(100))[0] if t.family == "forcing" else t for t in terms
+        cheapest_forcing(t, [p.n_x], 1e-9, CostModel(100))[0] if t.family == "forcing" else t
+        for t in terms
     ]
 
 
@@ -115,7 +116,7 @@ def smooth_terms(p):
 def test_the_check_catches_any_removed_gate(clean):
     p = Problem(**PERIOD, equation=f"u_xx - u*u_x + ({WAVY})*cos(t)", n_x=256)
     terms, states = smooth_terms(p), probe_states(p.system, 0)
-    assert terms[-1].waves == 4
+    assert terms[-1].waves == ((256, 4),)
     encoding = encode_terms(terms, clean=clean, paired=True, controlled=True)
     check_encodings([encoding], states, 0)
     span = encoding.select.preparations[0].gates

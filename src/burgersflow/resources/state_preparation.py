@@ -3,17 +3,20 @@
 A profile is loaded either point by point with an RY tree, or from its lowest Fourier modes.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from burgersflow.circuits.encoding import term_netlist
-from burgersflow.circuits.gates.fourier_loading import low_pass
+from burgersflow.circuits.gates.fourier_loading import Modes, coefficient_qubits, low_pass
 from burgersflow.circuits.gates.netlist import Gate, Netlist
 from burgersflow.circuits.rhs.mps_preparation import append_reflection_about_zero, mps_preparation
 from burgersflow.circuits.rhs.preparation import at_time_zero, live_patterns, rhs_netlist
+from burgersflow.circuits.rhs.sampling import initial_samples
 from burgersflow.circuits.rhs.smooth import rhs_norm, smooth_rhs_netlist, smoothing_error
 from burgersflow.decomposition.terms import ForcingTerm
 from burgersflow.model.carleman import NOTHING_TO_PREPARE, CarlemanSystem, as_carleman
@@ -22,7 +25,8 @@ from burgersflow.resources.assumptions import WorkKind
 from burgersflow.resources.cost_model import CostModel
 from burgersflow.resources.gate_counts import GENERIC_ANGLE, GateCounts, count_gates
 
-_MAX_MODES = 1024
+_MAX_COEFFICIENTS = 2**11
+"""The most Fourier coefficients of one field that a tree is built for."""
 _MAX_LISTED_POINTS = 256
 """On a finer grid the RY trees are not built, and all their angles are taken to be generic."""
 
@@ -61,23 +65,51 @@ def count_preparation(system: CarlemanSystem, work: WorkKind) -> GateCounts:
 class RhsLoader(NamedTuple):
     """One circuit U_b for the right-hand side, with its error and its counts."""
 
-    n_modes: int | None
-    """It loads the Fourier modes k < n_modes; or with None, every grid point."""
+    modes: tuple[tuple[int, int], ...] | None
+    """The Fourier modes that it loads along each axis; or with None, every grid point."""
     error: float
     """The part of the right-hand side that it leaves out, relative to the norm."""
     counts: GateCounts
 
+    @property
+    def n_modes(self) -> int | None:
+        """The most modes that it loads along any axis."""
+        return max(n_modes for _, n_modes in self.modes) if self.modes else None
+
     def netlist(self, system: LinearSystem, *, clean: bool) -> Netlist:
         """Its gates."""
-        if self.n_modes is None:
+        if self.modes is None:
             return rhs_netlist(system)
-        return smooth_rhs_netlist(as_carleman(system, "a smooth U_b"), self.n_modes, clean=clean)
+        return smooth_rhs_netlist(as_carleman(system, "a smooth U_b"), self.modes, clean=clean)
 
 
-def _fewest_modes(n_x: int, error: float, error_of: Callable[[int], float]) -> int | None:
-    """The least power of two of Fourier modes that is within `error`; None if it takes too many."""
-    most = min(n_x // 2, _MAX_MODES)
-    return next((2**k for k in range(most.bit_length()) if error_of(2**k) <= error), None)
+def _fewest_modes(
+    grid_shape: Sequence[int], error: float, error_of: Callable[[Modes], float]
+) -> tuple[tuple[int, int], ...] | None:
+    """Along each axis in turn, the least power of two of Fourier modes that keeps within `error`.
+
+    An axis that has none is loaded point by point. The result is None if that holds for all axes,
+    or if the coefficients are too many.
+    """
+    modes = point_by_point = tuple((points, points) for points in grid_shape)
+    for axis, points in enumerate(grid_shape):
+        limits = (2**k for k in range((min(points, _MAX_COEFFICIENTS) // 2).bit_length()))
+        trials = ((*modes[:axis], (points, limit), *modes[axis + 1 :]) for limit in limits)
+        modes = next((trial for trial in trials if error_of(trial) <= error), modes)
+    coefficients = math.prod(min(points, 2 * limit) for points, limit in modes)
+    return modes if modes != point_by_point and coefficients <= _MAX_COEFFICIENTS else None
+
+
+def _fewest_rhs_modes(system: CarlemanSystem, error: float) -> tuple[tuple[int, int], ...] | None:
+    """The fewest modes for U_b, which are found on the grid of the initial condition's samples."""
+    sampled, real = initial_samples(system.ode).grid_shape, system.ode.space.grid_shape
+    modes = _fewest_modes(sampled, error, partial(smoothing_error, system))
+    if modes is None:
+        return None
+    on_real_grid = tuple(zip(real, (limit for _, limit in modes), strict=True))
+    # An axis can be loaded point by point only if all of its points were sampled.
+    is_unresolved = (n == few < many for (few, n), many in zip(modes, real, strict=True))
+    return None if any(is_unresolved) else on_real_grid
 
 
 def cheapest_rhs(
@@ -95,31 +127,32 @@ def cheapest_rhs(
         loaders = [RhsLoader(None, 0.0, count_gates(rhs_netlist(system), work))]
     else:
         loaders = [RhsLoader(None, 0.0, count_preparation(system, work))]
-    if n_modes := _fewest_modes(system.slot_size, error, lambda k: smoothing_error(system, k)):
-        counts = count_gates(smooth_rhs_netlist(system, n_modes, clean=work == "clean"), work)
-        loaders.append(RhsLoader(n_modes, smoothing_error(system, n_modes), counts))
+    if modes := _fewest_rhs_modes(system, error):
+        counts = count_gates(smooth_rhs_netlist(system, modes, clean=work != "dirty"), work)
+        loaders.append(RhsLoader(modes, smoothing_error(system, modes), counts))
     return min(loaders, key=lambda loader: cost_model.t_count(loader.counts))
 
 
 def cheapest_forcing(
-    term: ForcingTerm, error: float, cost_model: CostModel
+    term: ForcingTerm, grid_shape: Sequence[int], error: float, cost_model: CostModel
 ) -> tuple[ForcingTerm, float]:
     """The term, or a cheaper one whose profile is within `error`; and the error of its c·A."""
     profile = np.array(term.profile)
 
-    def truncation_error(n_modes: int) -> float:
-        return float(np.linalg.norm(profile - low_pass(profile, n_modes)))
+    def truncation_error(modes: Modes) -> float:
+        return float(np.linalg.norm(profile - low_pass(profile, modes)))
 
     def t_count(candidate: ForcingTerm) -> int:
         return cost_model.t_count(count_gates(term_netlist(candidate, clean=True)))
 
-    n_modes = _fewest_modes(len(profile), min(error, 1 / 2), truncation_error)
-    if n_modes is None:
+    modes = _fewest_modes(grid_shape, min(error, 1 / 2), truncation_error)
+    if modes is None:
         return term, 0.0
-    kept = low_pass(profile, n_modes)
+    kept = low_pass(profile, modes)
     norm = float(np.linalg.norm(kept))
     unit = tuple((kept / norm).tolist())
-    smooth = replace(term, coefficient=term.coefficient * norm, profile=unit, waves=n_modes)
-    if len(profile) <= max(_MAX_LISTED_POINTS, 2 * n_modes) and t_count(term) <= t_count(smooth):
+    smooth = replace(term, coefficient=term.coefficient * norm, profile=unit, waves=modes)
+    coefficients = 2 ** len(coefficient_qubits(term.slot, modes))
+    if len(profile) <= max(_MAX_LISTED_POINTS, coefficients) and t_count(term) <= t_count(smooth):
         return term, 0.0
-    return smooth, abs(term.coefficient) * truncation_error(n_modes)
+    return smooth, abs(term.coefficient) * truncation_error(modes)

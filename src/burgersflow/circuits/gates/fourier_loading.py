@@ -5,10 +5,12 @@ A quantum Fourier transform (QFT) then turns each such basis state into its mode
 Its rotations grow linearly with log n_x, where a tree on all the grid points takes n_x - 1.
 
 The coefficients' register holds k in its low bits. Its top bit is 0 for a cosine and 1 for a sine.
+On several axes, each has such a register and a QFT of its own. One tree prepares all those
+registers together with that of the field.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -20,26 +22,68 @@ from burgersflow.values.arrays import Reals
 
 _ROUNDING = 1e-14
 
+Modes = int | tuple[tuple[int, int], ...]
+"""For each axis, x first, its number of points and the limit `n_modes` below which k is loaded.
 
-def fourier_coefficients(profile: Reals, n_modes: int) -> Reals:
-    """The profile's components along the normalised cosines, then sines, with k < `n_modes`.
+The limit is a power of two, and at most half the points. Or it equals the points, and that axis is
+loaded point by point. A lone number is the limit for a single field on a single axis.
+"""
 
-    `n_modes` is a power of two, and at most half the grid points. Rounding errors are set to 0.
+
+def _by_axis(modes: Modes, size: int) -> tuple[tuple[int, int], ...]:
+    return ((size, modes),) if isinstance(modes, int) else modes
+
+
+def _on_the_grid(profile: Reals, modes: Modes) -> tuple[Reals, list[tuple[int, int]]]:
+    """The profile as values[field, z, y, x], and the dimension and limit of each Fourier axis."""
+    axes = _by_axis(modes, len(profile))
+    values = profile.reshape(-1, *(points for points, _ in reversed(axes)))
+    return values, [(-1 - k, limit) for k, (points, limit) in enumerate(axes) if limit < points]
+
+
+def fourier_coefficients(profile: Reals, modes: Modes) -> Reals:
+    """The profile's components along the normalised cosines, then sines, of each axis.
+
+    They are in the order of `coefficient_qubits`. Rounding errors are set to 0.
     """
-    spectrum = np.fft.rfft(profile, norm="ortho")[:n_modes] * math.sqrt(2)
-    found = np.concatenate([spectrum.real, -spectrum.imag])
-    found[0] /= math.sqrt(2)
-    return np.where(np.abs(found) > _ROUNDING * np.linalg.norm(profile), found, 0.0)
+    values, transformed = _on_the_grid(profile, modes)
+    for dimension, n_modes in transformed:
+        spectrum = np.fft.rfft(values.swapaxes(dimension, -1), norm="ortho")
+        spectrum = spectrum[..., :n_modes] * math.sqrt(2)
+        spectrum[..., 0] = spectrum[..., 0].real / math.sqrt(2)
+        values = np.concatenate([spectrum.real, -spectrum.imag], axis=-1).swapaxes(dimension, -1)
+    return np.where(np.abs(values) > _ROUNDING * np.linalg.norm(profile), values, 0.0).ravel()
 
 
-def low_pass(profile: Reals, n_modes: int) -> Reals:
-    """The profile without its Fourier modes from k = `n_modes` up."""
-    return np.fft.irfft(np.fft.rfft(profile)[:n_modes], len(profile))
+def low_pass(profile: Reals, modes: Modes) -> Reals:
+    """The profile without the Fourier modes that are not loaded."""
+    values, transformed = _on_the_grid(profile, modes)
+    for dimension, n_modes in transformed:
+        kept = np.fft.rfft(values, axis=dimension).take(range(n_modes), dimension)
+        values = np.fft.irfft(kept, values.shape[dimension], dimension)
+    return values.ravel()
 
 
-def coefficient_qubits(slot: Register, n_modes: int) -> Sequence[int]:
-    """The coefficients' qubits: the slot's highest, reversed so that the QFT needs no SWAP."""
-    return slot.qubits[::-1][: n_modes.bit_length()]
+def _fourier_axes(slot: Register, modes: Modes) -> Iterator[tuple[Register, Sequence[int]]]:
+    """The register of each axis that is loaded from its modes, and its coefficients' qubits.
+
+    Those are the register's highest, reversed so that the QFT needs no SWAP.
+    """
+    start = 0
+    for points, n_modes in _by_axis(modes, slot.size):
+        axis = slot.part("axis", start, points.bit_length() - 1)
+        if n_modes < points:
+            yield axis, axis.qubits[::-1][: n_modes.bit_length()]
+        start += axis.width
+
+
+def coefficient_qubits(slot: Register, modes: Modes) -> Sequence[int]:
+    """The qubits on which a tree prepares the coefficients: those of x first, the field's last."""
+    qubits = list(slot.qubits)
+    for axis, coefficients in _fourier_axes(slot, modes):
+        first = qubits.index(axis.start)
+        qubits[first : first + axis.width] = coefficients
+    return qubits
 
 
 def _controlled_hadamard(net: Netlist, target: int, where: Sequence[Pattern]) -> None:
@@ -83,20 +127,21 @@ def _to_frequencies(net: Netlist, register: Sequence[int], controls: Sequence[in
 
 
 def append_fourier_series(
-    net: Netlist, slot: Register, n_modes: int, controls: Sequence[int] = (), *, idle_is_zero: bool
+    net: Netlist, slot: Register, modes: Modes, controls: Sequence[int] = (), *, idle_is_zero: bool
 ) -> None:
     """Turn the coefficients on `coefficient_qubits` into the profile, where `controls` are 1.
 
     With `idle_is_zero`, the slot is known to be zero elsewhere, so only the H gates are controlled.
     """
-    register, others = coefficient_qubits(slot, n_modes), () if idle_is_zero else controls
-    _to_frequencies(net, register, others)
-    # The QFT. Bit q of the grid point j gains the phase 2 pi k 2^q / n_x, from each bit of k.
-    for place, qubit in enumerate(slot.qubits):
-        _controlled_hadamard(net, qubit, [dict.fromkeys(controls, 1)])
-        for bit, source in enumerate(register):
-            if source > qubit:
-                angle = math.ldexp(2 * math.pi, bit + place - slot.width)
-                _controlled_phase(
-                    net, -angle if source == register[-1] else angle, [*others, source, qubit]
-                )
+    others = () if idle_is_zero else controls
+    for axis, register in _fourier_axes(slot, modes):
+        _to_frequencies(net, register, others)
+        # The QFT. Bit q of the grid point j gains the phase 2 pi k 2^q / n_x, from each bit of k.
+        for place, qubit in enumerate(axis.qubits):
+            _controlled_hadamard(net, qubit, [dict.fromkeys(controls, 1)])
+            for bit, source in enumerate(register):
+                if source > qubit:
+                    angle = math.ldexp(2 * math.pi, bit + place - axis.width)
+                    _controlled_phase(
+                        net, -angle if source == register[-1] else angle, [*others, source, qubit]
+                    )

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from burgersflow.circuits.gates.fourier_loading import (
+    Modes,
     append_fourier_series,
     coefficient_qubits,
     fourier_coefficients,
@@ -18,6 +19,7 @@ from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.gates.ry_tree import append_tree
 from burgersflow.circuits.rhs.mps_preparation import mps_preparation
 from burgersflow.circuits.rhs.preparation import append_first_slot, live_patterns, order_weights
+from burgersflow.circuits.rhs.sampling import initial_samples
 from burgersflow.model.carleman import CarlemanSystem
 from burgersflow.values.arrays import Reals
 
@@ -30,30 +32,38 @@ def _forced_norm(system: CarlemanSystem, profiles: list[Reals]) -> float:
     return float(np.linalg.norm(mps.amplitudes))
 
 
+def _initial_and_its_modes(system: CarlemanSystem, waves: Modes) -> tuple[Reals, Modes]:
+    """Samples of v at t = 0, and the same modes on the grid of those samples."""
+    initial, grid_shape = initial_samples(system.ode)
+    if isinstance(waves, int):
+        return initial, waves
+    return initial, tuple(zip(grid_shape, (n_modes for _, n_modes in waves), strict=True))
+
+
 def rhs_norm(system: CarlemanSystem) -> float:
     """The 2-norm of the right-hand side, which is not built."""
-    initial = system.ode.initial()
+    initial = initial_samples(system.ode).values
     at_time_zero = np.linalg.norm(initial) * np.linalg.norm(order_weights(system.layout, initial))
     return math.hypot(
         at_time_zero, _forced_norm(system, [each.profile for each in system.ode.forcings])
     )
 
 
-def smoothing_error(system: CarlemanSystem, waves: int) -> float:
-    """A bound on the part of the right-hand side that is lost with k >= `waves`, over its norm."""
-    initial = system.ode.initial()
+def smoothing_error(system: CarlemanSystem, waves: Modes) -> float:
+    """A bound on the part of the right-hand side that lies outside `waves`, over its norm."""
+    initial, modes = _initial_and_its_modes(system, waves)
     # Order j loses at most sqrt(j) times the share that u0 loses.
     weights = order_weights(system.layout, initial)
     factor = np.linalg.norm(weights * np.sqrt(np.arange(1, len(weights) + 1)))
-    at_time_zero = factor * np.linalg.norm(initial - low_pass(initial, waves))
+    at_time_zero = factor * np.linalg.norm(initial - low_pass(initial, modes))
     rests = [each.profile - low_pass(each.profile, waves) for each in system.ode.forcings]
     return math.hypot(at_time_zero, _forced_norm(system, rests)) / rhs_norm(system)
 
 
-def smooth_rhs_netlist(system: CarlemanSystem, waves: int, *, clean: bool) -> Netlist:
-    """U_b from the waves with k < `waves`, a power of two that is at most n_x / 2."""
+def smooth_rhs_netlist(system: CarlemanSystem, waves: Modes, *, clean: bool) -> Netlist:
+    """U_b from the Fourier modes `waves` of the initial condition and of the forcing."""
     layout, net = system.layout, Netlist(system.num_qubits, clean=clean)
-    initial = fourier_coefficients(system.ode.initial(), waves)
+    initial = fourier_coefficients(*_initial_and_its_modes(system, waves))
     profiles = [fourier_coefficients(product.profile, waves) for product in system.ode.forcings]
     append_first_slot(net, system, initial, profiles, coefficient_qubits(layout.slot(0), waves))
     append_fourier_series(net, layout.slot(0), waves, idle_is_zero=True)
