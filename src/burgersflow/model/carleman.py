@@ -225,6 +225,15 @@ class CarlemanSystem(LinearSystem):
         shortest = max(np.linalg.norm(start), np.linalg.norm(answer) - error)
         return error / float(shortest) if shortest > 0 else None
 
+    def error_magnification(self, vector: NDArray[Any], error: float) -> float:
+        """About scale |matrix| |v| / |u|, which is large where u is small beside its pivot."""
+        matrix, offset = self.ode.fields.matrix, self.ode.fields.offset
+        if error >= 1 or (not offset.any() and np.array_equal(matrix, np.eye(len(matrix)))):
+            return 1.0
+        distance = error / (1 - error) * float(np.linalg.norm(self.wanted_part(vector)))
+        bound = self.relative_error_bound(self.decode(vector), distance)
+        return max((1.0 if bound is None else bound) / error, 1.0)
+
     def scaling_cautions(self) -> list[str]:
         """A sentence, if `scale` is far from what `auto` gives, and that harms a solver."""
         if self.alpha == 1:  # the scale then only multiplies the right-hand side

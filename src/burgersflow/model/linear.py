@@ -62,6 +62,13 @@ class LinearSystem(ABC):
     def fingerprint(self) -> str:
         """A hash of its content, from which a job's identity starts."""
 
+    def error_magnification(self, vector: NDArray[Any], error: float) -> float:
+        """How many times the answer's relative error may exceed that of `wanted_part`; 1 or more.
+
+        `vector` stands for Y, and its wanted part has at most the relative error `error`.
+        """
+        return 1.0
+
     def scaling_cautions(self) -> list[str]:
         """A sentence, if the units of the unknown are likely to harm a solver."""
         return []

@@ -23,13 +23,15 @@ SCORES = ("fidelity", "solution_error", "velocity_error")
 
 
 class NormGuess(NamedTuple):
-    """Two numbers about the solution Y of L Y = B, and where they came from."""
+    """Some sizes of the solution Y of L Y = B, and where they came from."""
 
     norm: float
     """|Y| / |B|."""
     solution_probability: float
     """The share of |Y|^2 that lies in the entries which hold the user's answer."""
     source: str
+    magnification: float = 1.0
+    """How many times the relative error of that answer may exceed that of those entries."""
 
 
 class Priors(NamedTuple):

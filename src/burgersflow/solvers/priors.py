@@ -19,6 +19,9 @@ from burgersflow.model.linear import LinearSystem
 from burgersflow.solvers.interface import NormGuess, Priors
 from burgersflow.values.arrays import Reals
 
+_ROUGHLY = 1e-3
+"""The relative error that a guess is taken to have, where one must be named."""
+
 
 def norms_of_powers(system: CarlemanSystem, lengths: Reals, source: str) -> NormGuess:
     """The norms of Y, if at each level it held the powers of a vector v of these 2-norms."""
@@ -27,15 +30,17 @@ def norms_of_powers(system: CarlemanSystem, lengths: Reals, source: str) -> Norm
     return NormGuess(norm, float(weights[0] / weights.sum()), source)
 
 
-def _on_a_coarser_grid(system: CarlemanSystem) -> Reals | None:
-    """The 2-norm of v at each level, from the linear terms alone on half the points an axis."""
+def _on_a_coarser_grid(system: CarlemanSystem) -> NormGuess | None:
+    """A guess from the linear terms alone, on half the points along each axis."""
     if not system.ode.can_be_coarsened:
         return None
     with suppress(ArithmeticError, ValueError):
         coarse = replace(system.coarsened(system.n_t), alpha=1)
-        lengths = np.array([np.linalg.norm(level) for level in trajectory(coarse)])
+        levels = np.array([level.copy() for level in trajectory(coarse)])
+        lengths = np.sqrt(system.slot_size / coarse.slot_size) * np.linalg.norm(levels, axis=1)
         if np.isfinite(lengths).all() and lengths.any():
-            return np.asarray(np.sqrt(system.slot_size / coarse.slot_size) * lengths)
+            guess = norms_of_powers(system, lengths, "a coarser grid")
+            return guess._replace(magnification=coarse.error_magnification(levels, _ROUGHLY))
     return None
 
 
@@ -49,10 +54,8 @@ def _if_nothing_decays(system: CarlemanSystem) -> Reals:
 
 def guess_norm(system: CarlemanSystem) -> NormGuess:
     """A guess from a coarser grid or, where there is none, from the data."""
-    lengths = _on_a_coarser_grid(system)
-    if lengths is None:
-        return norms_of_powers(system, _if_nothing_decays(system), "the data")
-    return norms_of_powers(system, lengths, "a coarser grid")
+    guess = _on_a_coarser_grid(system)
+    return guess or norms_of_powers(system, _if_nothing_decays(system), "the data")
 
 
 def priors_of(system: LinearSystem) -> Priors:

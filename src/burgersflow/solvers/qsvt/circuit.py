@@ -114,6 +114,7 @@ class QsvtCircuit:
             if angle is not None:
                 net.gates += self._phase(angle, not backwards, signal).gates
         net.add("h", signal)
+        net.data_qubits = self._extra.stop  # the qubits above start in |0>
         return net
 
     def _count(self, gates: Sequence[Gate]) -> GateCounts:

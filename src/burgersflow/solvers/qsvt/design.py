@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from burgersflow.decomposition.methods import decompose
 from burgersflow.decomposition.terms import ForcingTerm, Term
+from burgersflow.model.carleman import as_carleman
 from burgersflow.model.linear import LinearSystem
 from burgersflow.resources.assumptions import WorkKind
 from burgersflow.resources.cost_model import CostModel
@@ -40,18 +41,17 @@ class Errors(NamedTuple):
     loading: float
 
 
-def _gains(goal: Goal, ratio: float, solution_probability: float) -> Errors:
+def _gains(goal: Goal, ratio: float, sizes: NormGuess) -> Errors:
     """By how much the velocity's error may exceed 1/D, and the relative error of loading.
 
     `ratio` is the solution's norm over its guess. docs/qsvt.md derives these.
     """
-    direction = 1 / math.sqrt(solution_probability)
-    if goal.method == "inversion":
-        return Errors(direction + goal.in_units, direction + goal.in_units)
-    secant = math.hypot(1, ratio)
-    return Errors(
-        secant * (direction + goal.in_units * (secant + ratio)), direction + goal.in_units
-    )
+    direction = 1 / math.sqrt(sizes.solution_probability)
+    polynomial = loading = direction + goal.in_units
+    if goal.method == "reflection":
+        secant = math.hypot(1, ratio)
+        polynomial = secant * (direction + goal.in_units * (secant + ratio))
+    return Errors(sizes.magnification * polynomial, sizes.magnification * loading)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,19 +100,22 @@ class Design:
 
     def errors(self, sizes: NormGuess) -> Errors:
         """The bounds on the velocity's error, if the solution has these sizes."""
-        gains = _gains(self.goal, self._ratio(sizes), sizes.solution_probability)
+        gains = _gains(self.goal, self._ratio(sizes), sizes)
         from_rhs = self.loader.error * self.kappa / (self.subnormalisation * sizes.norm)
         loading = gains.loading * (from_rhs + self.matrix_error)
         return Errors(gains.polynomial / self.polynomial.contrast, loading)
 
 
-def _with_smooth_forcings(terms: Sequence[Term], error: float) -> tuple[list[Term], float]:
+def _with_smooth_forcings(
+    system: LinearSystem, terms: Sequence[Term], error: float
+) -> tuple[list[Term], float]:
     """The terms with each forcing on its cheaper loader, and how far, up to `error`, L moved."""
     weight = sum(abs(term.coefficient) for term in terms if isinstance(term, ForcingTerm))
     loaded, moved = list(terms), 0.0
     for place, term in enumerate(terms):
         if isinstance(term, ForcingTerm):
-            loaded[place], distance = cheapest_forcing(term, error / weight, _USUAL_COSTS)
+            grid = as_carleman(system, "a forcing").ode.space.grid_shape
+            loaded[place], distance = cheapest_forcing(term, grid, error / weight, _USUAL_COSTS)
             moved += distance
     return loaded, moved
 
@@ -124,9 +127,10 @@ def design_for(
 
     `sigma_min` is a lower bound on the singular values of L.
     """
-    gains = _gains(goal, 1.0, guess.solution_probability)
+    gains = _gains(goal, 1.0, guess)
     allowed = _LOADING_SHARE * goal.tolerance / gains.loading
-    terms, moved = _with_smooth_forcings(decompose(system, decomposition), allowed * sigma_min)
+    exact_terms = decompose(system, decomposition)
+    terms, moved = _with_smooth_forcings(system, exact_terms, allowed * sigma_min)
     sigma_min -= moved
     work: WorkKind = "clean" if goal.clean else "dirty"
     loader = cheapest_rhs(system, allowed * min(sigma_min * guess.norm, 1), _USUAL_COSTS, work)

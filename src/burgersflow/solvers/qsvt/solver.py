@@ -1,7 +1,7 @@
 """One QSVT run. Nothing here can see the classical solution."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,8 @@ class QsvtRun:
     def velocity_error_bound(self) -> float:
         """What the polynomial, the loaders and the phases allow for a state of these sizes."""
         amplitude = math.sqrt(self.success_probability * self.sizes.solution_probability)
-        return sum(self.attempt.design.errors(self.sizes)) + self.phases.error / amplitude
+        of_phases = self.sizes.magnification * self.phases.error / amplitude
+        return sum(self.attempt.design.errors(self.sizes)) + of_phases
 
     @property
     def metrics(self) -> dict[str, Any]:
@@ -83,10 +84,14 @@ def run_design(design: Design, encoded: EncodedSystem, engine: str) -> QsvtRun:
     probability = float(amplitudes @ amplitudes)
     state = amplitudes / math.sqrt(probability)
     # L Y = B, so |Y| / |B| is one over the length of L times the state.
-    wanted = system.wanted_part(state)
-    norm = 1 / float(np.linalg.norm(operator @ state))
+    wanted, image = system.wanted_part(state), operator @ state
+    norm = 1 / float(np.linalg.norm(image))
     sizes = NormGuess(norm, float(np.vdot(wanted, wanted)), "an earlier attempt")
-    return QsvtRun(attempt, phases, state, probability, sizes)
+    run = QsvtRun(attempt, phases, state, probability, sizes)
+    # So far its bound is for the unknowns. A pivot may magnify that in the user's fields.
+    solution = norm**2 * (image @ system.rhs()) * state
+    magnification = system.error_magnification(solution, run.velocity_error_bound)
+    return replace(run, sizes=sizes._replace(magnification=magnification))
 
 
 def run_qsvt(encoded: EncodedSystem, priors: Priors, settings: QsvtSettings) -> QsvtRun:
@@ -102,6 +107,11 @@ def run_qsvt(encoded: EncodedSystem, priors: Priors, settings: QsvtSettings) -> 
         if outcome.velocity_error_bound <= settings.tolerance:
             return outcome
         design = design_for(system, decomposition, design.goal, priors.sigma_min(), outcome.sizes)
+    if outcome.sizes.magnification * outcome.sizes.solution_probability > 1:
+        raise ArithmeticError(
+            f"the fields are certified only to {outcome.velocity_error_bound:.2g}, since they are "
+            "far smaller than their distance from the pivot; try a `pivot` nearer to them"
+        )
     raise ArithmeticError(
         f"the velocity is certified only to {outcome.velocity_error_bound:.2g}; it is "
         f"{outcome.sizes.solution_probability:.2g} of the state, so try `scale: auto`"
