@@ -133,7 +133,7 @@ def test_the_energy_takes_the_preparations_that_brassards_bound_needs(error):
 def test_the_bound_holds_wherever_each_estimate_lies_within_its_own(observable):
     result, _ = solved(PROBLEMS["walls"])
     settings = ReadoutSettings(observable=observable, **OBSERVABLES[observable])
-    reference, probabilities, scores = exact = measurement_of(
+    reference, probabilities, scores, _ = exact = measurement_of(
         result.problem.system, result.state, settings
     )
     size = np.linalg.norm(exact.values)

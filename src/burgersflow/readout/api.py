@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from burgersflow.model.carleman import CarlemanSystem, as_carleman
 from burgersflow.model.linear import AbstractProblem
 from burgersflow.readout.observables import measurement_of
-from burgersflow.readout.settings import ReadoutSettings
+from burgersflow.readout.settings import READ_BY, ReadoutSettings
 from burgersflow.readout.statistics import amplitude_estimation_confidence, preparations, sample
 from burgersflow.values.arrays import Amplitudes
 from burgersflow.values.faults import validated
@@ -32,7 +32,7 @@ class Reading:
 
     Attributes:
         value: A float for "energy" and "mean". For "mode", an array of the amplitudes of the cosine
-            and of the sine; for "profile", of u at each grid point.
+            and of the sine; for "profile", of the field at each grid point, as u[x, y, z].
         standard_error: That of `value` from the shots, in the same shape. The solver's own error
             comes on top.
         exact_value: What `value` tends to with ever more shots.
@@ -70,6 +70,8 @@ def reading_of(
     numbers: list[Any] = [*sample(measurement, settings.shots, settings.seed), measurement.values]
     if settings.observable in ("energy", "mean"):
         numbers = [float(array[0]) for array in numbers]
+    elif settings.observable == "profile":
+        numbers = [array.reshape(system.ode.space.grid_shape) for array in numbers]
     value, standard_error, exact = numbers
     needed = preparations(measurement, settings.error)
     confidence = amplitude_estimation_confidence(measurement) if needed.by_sampling else None
@@ -82,8 +84,13 @@ def read_out(
     observable: str = _DEFAULTS.observable,
     *,
     level: int = _DEFAULTS.level,
+    field: str | None = _DEFAULTS.field,
     wavenumber: int = _DEFAULTS.wavenumber,
+    wavenumber_y: int = _DEFAULTS.wavenumber_y,
+    wavenumber_z: int = _DEFAULTS.wavenumber_z,
     window: tuple[float, float] | None = _DEFAULTS.window,
+    window_y: tuple[float, float] | None = _DEFAULTS.window_y,
+    window_z: tuple[float, float] | None = _DEFAULTS.window_z,
     shots: int = _DEFAULTS.shots,
     error: float = _DEFAULTS.error,
     seed: int = _DEFAULTS.seed,
@@ -100,8 +107,14 @@ def read_out(
             a cos(kx) + b sin(kx); "mean", of u on the grid points in a window;
             or "profile", u at each grid point.
         level: The time level, from 0. A negative one counts from the end.
-        wavenumber: For "mode", the number of its waves in the domain.
+        field: The name of the field u, where there are several. Without it, "energy" is the sum
+            over all fields.
+        wavenumber: For "mode", the number of its waves along x in the domain.
+        wavenumber_y: The same along y, which makes the mode's angle kx + ly. It may be negative.
+        wavenumber_z: The same along z.
         window: For "mean", the least and the greatest x. By default, the whole grid.
+        window_y: The same for y.
+        window_z: The same for z.
         shots: The state preparations to spend, failed attempts included.
         error: The relative error for which the preparations are counted.
         seed: Fixes the shots.
@@ -126,10 +139,9 @@ def read_out(
         raise ValueError(f"expected the result of solve or solve_qsvt, got {result!r:.80}")
     keys = {key: arguments[key] for key in ReadoutSettings.model_fields}
     settings = validated(ReadoutSettings, keys)
-    if window is not None and settings.observable != "mean":
-        raise ValueError("window: only the observable 'mean' takes one")
-    if wavenumber != 1 and settings.observable != "mode":
-        raise ValueError("wavenumber: only the observable 'mode' takes one")
+    for key, its_observable in READ_BY.items():
+        if settings.is_set(key) and settings.observable != its_observable:
+            raise ValueError(f"{key}: only the observable {its_observable!r} takes one")
     success = getattr(result, "success_probability", 1.0)
     return reading_of(
         as_carleman(result.problem.system, "a read-out"), result.state, success, settings

@@ -17,9 +17,10 @@ _BISECTIONS = 40
 
 
 class Measurement(NamedTuple):
-    """The probabilities that a reading rests on. A value is Σ scores · probabilities / reference.
+    """The probabilities that a reading rests on.
 
-    The arrays have a row for each value, and a column for each outcome that counts towards it.
+    A value is offset + Σ scores · probabilities / reference. The arrays have a row for each
+    value, and a column for each outcome that counts towards it.
     """
 
     reference: float
@@ -27,18 +28,25 @@ class Measurement(NamedTuple):
     probabilities: Reals
     """Those of the observable's circuit. They add up to at most 1; other outcomes score 0."""
     scores: Reals
+    offset: Reals | float = 0.0
+    """The part of each value that is known beforehand, which is the pivot's."""
+
+    @property
+    def measured_parts(self) -> Reals:
+        """The values less their offset."""
+        parts: Reals = (self.scores * self.probabilities).sum(axis=1) / self.reference
+        return parts
 
     @property
     def values(self) -> Reals:
         """The values, with no shot noise."""
-        values: Reals = (self.scores * self.probabilities).sum(axis=1) / self.reference
-        return values
+        return self.offset + self.measured_parts
 
     def variances(self) -> Reals:
         """The values' variances by the delta method, times the shots of each circuit."""
         means = (self.scores * self.probabilities).sum(axis=1)
         spread = (self.scores**2 * self.probabilities).sum(axis=1) - means**2
-        of_reference = self.values**2 * self.reference * (1 - self.reference)
+        of_reference = self.measured_parts**2 * self.reference * (1 - self.reference)
         variances: Reals = np.maximum(spread + of_reference, 0) / self.reference**2
         return variances
 
@@ -58,7 +66,7 @@ def sample(measurement: Measurement, shots: int, seed: int) -> tuple[Reals, Real
         )
     counts = draw_counts(measurement.probabilities.ravel(), each, random)
     shares = counts.reshape(measurement.probabilities.shape) / each
-    seen = Measurement(hits / each, shares, measurement.scores)
+    seen = measurement._replace(reference=hits / each, probabilities=shares)
     # An outcome that was never seen has no sample variance, so allow for at least one shot.
     one_shot = np.abs(measurement.scores).max(axis=1) / hits
     return seen.values, np.maximum(np.sqrt(seen.variances() / each), one_shot)
@@ -84,7 +92,9 @@ def preparations(measurement: Measurement, error: float) -> Preparations:
     parts = np.abs(measurement.scores * measurement.probabilities).sum() / measurement.reference
     if size <= _ZERO * parts:
         return Preparations(None, None)
-    relative = measurement._replace(scores=measurement.scores / size)
+    relative = measurement._replace(
+        scores=measurement.scores / size, offset=measurement.offset / size
+    )
     with np.errstate(over="ignore", invalid="ignore"):
         variance = float(relative.variances().sum())
     if not max(variance, 1) / error / error < _MAX_PREPARATIONS:
@@ -106,13 +116,14 @@ def _grover_iterations(measurement: Measurement, error: float) -> list[int]:
 
     By Theorem 12 of Brassard et al. (arXiv:quant-ph/0005055), M iterations find a probability p to
     within 2 pi sqrt(p (1 - p)) / M + (pi / M)^2. Those are bounds, so they add in full: a value
-    Σ s p / r is off by at most (Σ |s| δp + |value| δr) / (r - δr).
+    Σ s p / r is off by at most (Σ |s| δp + |Σ s p / r| δr) / (r - δr).
     """
     scores, reference = np.abs(measurement.scores), measurement.reference
     rows, columns = np.nonzero(scores)
     probabilities = np.append(measurement.probabilities[rows, columns], reference).clip(0, 1)
     first_order = 2 * np.pi * np.sqrt(probabilities * (1 - probabilities))
-    weights = np.append(scores[rows, columns] / math.sqrt(len(scores)), 1)
+    measured = max(math.hypot(*measurement.measured_parts), error)
+    weights = np.append(scores[rows, columns] / math.sqrt(len(scores)), measured)
 
     def iterations(scale: float) -> Reals:
         # Σ weight / M^k is least for a given Σ M if each M goes as (k weight)^(1 / (k + 1)). Each
@@ -125,7 +136,8 @@ def _grover_iterations(measurement: Measurement, error: float) -> list[int]:
         m = iterations(scale)
         bounds = first_order / m + (np.pi / m) ** 2
         of_each_value = np.bincount(rows, scores[rows, columns] * bounds[:-1])
-        return bool(math.hypot(*of_each_value) + bounds[-1] <= error * (reference - bounds[-1]))
+        missed = math.hypot(*of_each_value) + measured * bounds[-1]
+        return bool(missed <= error * (reference - bounds[-1]))
 
     low, high = 0.0, 1.0
     while not is_enough(high):

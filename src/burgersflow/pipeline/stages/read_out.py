@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from burgersflow.model.space import Space
 from burgersflow.pipeline.plan import Plan
 from burgersflow.pipeline.runs.single import RunJob
 from burgersflow.readout.api import reading_of
@@ -17,6 +19,14 @@ from burgersflow.storage.states import STATE, read_state
 from burgersflow.storage.stored import StoredJob
 
 _BY_PART = ("value", "standard_error", "exact_value")
+
+
+def _parts(space: Space, observable: str) -> list[dict[str, Any]]:
+    """The columns that tell a reading's numbers apart. For a profile, `part` is x."""
+    if observable == "profile":
+        points = product(*(axis.points.tolist() for axis in space.axes))
+        return [dict(zip(("part", "part_y", "part_z"), point, strict=False)) for point in points]
+    return [{"part": part} for part in (("cos", "sin") if observable == "mode" else ("",))]
 
 
 def _rows(run: StoredJob, settings: ReadoutSettings) -> Iterator[dict[str, Any]]:
@@ -32,13 +42,11 @@ def _rows(run: StoredJob, settings: ReadoutSettings) -> Iterator[dict[str, Any]]
     except ValueError as cause:
         yield {"note": str(cause)}
         return
-    parts = {"mode": ["cos", "sin"], "profile": run.problem.x.tolist()}.get(
-        settings.observable, [""]
-    )
-    numbers = np.column_stack([reading.pop(key) for key in _BY_PART]).tolist()
+    parts = _parts(run.problem.space, settings.observable)
+    numbers = np.column_stack([np.ravel(reading.pop(key)) for key in _BY_PART]).tolist()
     del reading["shots"]
     for part, values in zip(parts, numbers, strict=True):
-        yield {"part": part, **dict(zip(_BY_PART, values, strict=True)), **reading, "note": None}
+        yield {**part, **dict(zip(_BY_PART, values, strict=True)), **reading, "note": None}
 
 
 def run(plan: Plan) -> str:
