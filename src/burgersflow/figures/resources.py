@@ -82,7 +82,7 @@ def _draw_counts(resources: pd.DataFrame, quantities: Mapping[str, str]) -> Draw
                     note = {"transform": axes.transAxes, "color": line["color"], "ha": "right"}
                     axes.text(0.97, 0.05, f"{method}: 0", size=9, **note)
     sizes = resources.filter(["n_x", "n_y", "n_z", "n_t"])
-    growing = [size for size in sizes if (sizes[size] == sizes["n_x"]).all()]
+    growing = [size for size in sizes.columns if (sizes[size] == sizes["n_x"]).all()]
     for top, bottom, alpha in zip(grid[0], grid[-1], orders, strict=True):
         top.set_title(rf"$\alpha = {alpha}$")
         bottom.set_xlabel(_size_label(growing))

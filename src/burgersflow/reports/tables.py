@@ -129,7 +129,7 @@ def _run_tables(results: StudyResults, runs: pd.DataFrame) -> Iterator[tuple[str
     for solver, rows in runs.groupby("solver", sort=False):
         keys = varying(run for run in results.runs if run.solver.name == solver)
         stop_reasons = rows["stop_reason"].fillna(rows["status"])
-        by_field = [name for name in rows if name.startswith("solution_error.")]
+        by_field = [name for name in rows.columns if name.startswith("solution_error.")]
         shown = [*SOLVERS[str(solver)].main_columns, *by_field]
         yield str(solver), rows.filter([*keys, *shown]).assign(stop_reason=stop_reasons)
     if rivals := study_contenders(results, runs):

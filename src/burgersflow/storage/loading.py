@@ -101,7 +101,7 @@ class Results:
         if not isinstance(run, str) or run not in self._rows:
             raise ValueError(f"expected a run_id of the study {self.name!r}, got {run!r:.80}")
         row = self._rows[run]
-        if (path := self.workdir / row["run_dir"] / name).is_file():
+        if (path := Path(self.workdir, row["run_dir"], name)).is_file():
             return path
         if row["status"] != "finished":
             raise ValueError(f"the run {run} has no {name}, because it failed: {row['error']}")

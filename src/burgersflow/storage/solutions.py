@@ -16,7 +16,7 @@ def read_solutions(path: Path) -> "pd.DataFrame":
     """A table that `Coordinates.table` made. A field may have any name, even `NA`."""
     import pandas as pd
 
-    return pd.read_csv(path, converters={"field": str})
+    return pd.read_csv(path, dtype={"field": str}, keep_default_na=False, na_values=[""])
 
 
 def write_netcdf(folder: Path, table: "pd.DataFrame", column: str) -> None:
