@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burgersflow.diagnosis import indicators, odes, reference, sizes
+from burgersflow.diagnosis.reference.pde import Pde
 from burgersflow.diagnosis.shares import (
     LINKS,
     SOLVED,
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+_VANISHES = 1e-10
+"""A field that is this small beside the others is rounding, and has no relative error."""
 _OSCILLATES = 2
 """The cell Reynolds number above which central differences may oscillate."""
 
@@ -37,14 +40,16 @@ class Diagnosis:
     """A problem's error budget and diagnostics, which `diagnose` returns.
 
     Attributes:
-        solutions: Each solution as u[time level, grid point]: "pde" of the equation itself, "ode"
-            of its central differences, "carleman" of their truncation at alpha, and "classical" of
-            the linear system. An answer that was given to `diagnose` is under "solver". One that
-            cannot be had is left out, and `warnings` says why.
+        solutions: Each solution as u[time level, field, x, y, z], with the axes that there are:
+            "pde" of the equation itself, "ode" of its central differences, "carleman" of their
+            truncation at alpha, and "classical" of the linear system. An answer that was given to
+            `diagnose` is under "solver". One that cannot be had is left out, and `warnings` says
+            why.
         metrics: The numbers by name. "space_error", "truncation_error", "time_error" and
             "solver_error" are the relative distances from each of those solutions to the next.
             "classical_error" and "pde_error" are those of the last two from the first. Diagnostics
-            such as "condition_number" follow. A number that cannot be had is None.
+            such as "condition_number" follow. With several fields, each has its own errors too,
+            such as "classical_error.h". A number that cannot be had is None.
         largest_error: "space", "truncation", "time" or "solver"; None if a share is unknown.
         warnings: A sentence on each thing that is doubtful or could not be computed.
 
@@ -128,6 +133,8 @@ def _linear_system(problem: Problem, notes: list[str]) -> tuple[dict[str, Reals]
     velocities: dict[str, Reals] = {}
     metrics: dict[str, Any] = dict.fromkeys(["nonlinear_signal", *indicators.PROBABILITIES])
     with _if_possible("the linear system's solution", notes):
+        if cause := sizes.why_too_large_to_step(problem.system):
+            raise sizes.Unresolved(f"the linear system is left out, since {cause}")
         classical, probabilities = indicators.step_through(problem.system)
         velocities["classical"] = classical
         metrics |= probabilities
@@ -143,21 +150,46 @@ def _max_ode_distance(velocities: dict[str, Reals]) -> float | None:
     return float(distances_by_level(velocities["ode"], velocities["classical"]).max())
 
 
-def _errors(velocities: dict[str, Reals], found: dict[str, float]) -> dict[str, float | None]:
-    """The shares of the error budget and their totals, as metrics. Unknown ones are None."""
+def _errors(velocities: dict[str, Reals], truth: str) -> dict[str, float | None]:
+    """The shares of the error budget, and their totals from `truth` on. Unknown ones are None."""
+    found = shares(velocities)
     errors = {f"{name}_error": found.get(name) for name in LINKS}
     for total, key in (("classical_error", "classical"), ("pde_error", SOLVED)):
         errors[total] = None
-        if velocities.keys() >= {"pde", key}:
-            errors[total] = distance(velocities["pde"], velocities[key], velocities["pde"])
+        if velocities.keys() >= {truth, key}:
+            errors[total] = distance(velocities[truth], velocities[key], velocities[truth])
     if SOLVED not in velocities:
         del errors["solver_error"], errors["pde_error"]
     return errors
 
 
+def _errors_by_field(
+    fields: tuple[str, ...], velocities: dict[str, Reals], truth: str
+) -> dict[str, float | None]:
+    """Each error of each field, relative to that field alone. A single field has none of these."""
+    errors: dict[str, float | None] = {}
+    truest = next(iter(velocities.values()), None)
+    for place, name in enumerate(fields if len(fields) > 1 else ()):
+        own = _errors({key: u[:, place] for key, u in velocities.items()}, truth)
+        vanishes = truest is None or not distance(truest[:, place], 0, truest) > _VANISHES
+        errors |= {f"{key}.{name}": None if vanishes else x for key, x in own.items()}
+    return errors
+
+
+def _truth(problem: Problem, velocities: dict[str, Reals], notes: list[str]) -> str:
+    """The key of the solution that the total errors are measured from."""
+    if "pde" in velocities or "ode" not in velocities or Pde.of(problem).is_simple:
+        return "pde"
+    notes.append(
+        "The total errors are measured from the ODE on the problem's own grid, and not from the "
+        "PDE. They leave out the error of that grid."
+    )
+    return "ode"
+
+
 def _conditioning(problem: Problem, notes: list[str]) -> Conditioning | None:
     """The extreme singular values of the matrix, or None and a note if they cannot be had."""
-    if problem.system.unpadded_size > sizes.MAX_CONDITIONED_ENTRIES:
+    if not sizes.can_be_conditioned(problem.system):
         notes.append("The problem is too large to estimate its condition number.")
         return None
     with _if_possible("the condition number", notes):
@@ -165,13 +197,14 @@ def _conditioning(problem: Problem, notes: list[str]) -> Conditioning | None:
     return None
 
 
-@np.errstate(over="ignore", invalid="ignore")  # a number that is not finite becomes None
+@np.errstate(all="ignore")  # a number that is not finite becomes None
 def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
     """Do all that `diagnose` does, except to issue the warnings."""
     require_problem(problem)
     if cause := sizes.why_undiagnosable(problem.system):
         raise ValueError(cause)
-    shape = (problem.n_t, problem.n_x)
+    fields = problem.fields
+    shape = (problem.n_t, *([len(fields)] if len(fields) > 1 else []), *problem.space.grid_shape)
     if velocity is not None and np.shape(velocity) != shape:
         raise ValueError(f"expected a velocity of shape {shape}, got {np.shape(velocity)}")
 
@@ -181,14 +214,14 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
     velocities |= stepped
     if velocity is not None:
         velocities[SOLVED] = np.asarray(velocity, float)
-    found = shares(velocities)
+    truth = _truth(problem, velocities, notes)
     extremes = _conditioning(problem, notes)
     reynolds = indicators.cell_reynolds(problem)
     if reynolds and reynolds > _OSCILLATES:
         notes.append(f"The cell Reynolds number is {reynolds:.3g}; above 2 the grid may oscillate.")
 
     metrics = {
-        **_errors(velocities, found),
+        **_errors(velocities, truth),
         "nonlinear_signal": step_metrics.pop("nonlinear_signal"),
         **pde_metrics,
         "liu_ratio": indicators.liu_ratio(problem.system),
@@ -197,9 +230,11 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
         "condition_tolerance": extremes.tolerance if extremes else None,
         **step_metrics,
         "max_ode_distance": _max_ode_distance(velocities),
+        **_errors_by_field(fields, velocities, truth),
     }
     metrics = {key: x if x is not None and np.isfinite(x) else None for key, x in metrics.items()}
-    return Diagnosis(velocities, metrics, largest(found), list(dict.fromkeys(notes)), problem)
+    worst = largest(shares(velocities))
+    return Diagnosis(velocities, metrics, worst, list(dict.fromkeys(notes)), problem)
 
 
 def diagnose(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
@@ -211,15 +246,15 @@ def diagnose(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
 
     Args:
         problem: The equation and its grid.
-        velocity: A solver's answer as u[time level, grid point], such as `solve(problem).velocity`.
-            Without it the error budget ends at the linear system.
+        velocity: A solver's answer, such as `solve(problem).solution`. Without it the
+            error budget ends at the linear system.
 
     Returns:
         The `Diagnosis`, with its `solutions`, `metrics`, `largest_error` and `warnings`.
 
     Raises:
         ValueError: If the problem is too large to solve classically, its initial velocity vanishes
-            on the grid, or `velocity` does not have the shape (n_t, n_x).
+            on the grid, or `velocity` does not have the shape of a solution.
 
     Example:
         >>> from burgersflow import Problem, diagnose

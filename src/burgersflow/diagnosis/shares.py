@@ -34,8 +34,8 @@ def distance(first: ArrayLike, second: ArrayLike, scale: ArrayLike) -> float:
 
 
 def distances_by_level(first: Reals, second: Reals) -> Reals:
-    """The 2-norm over the grid of `first` - `second` at each time level, in the units of u."""
-    distances: Reals = np.linalg.norm(first - second, axis=1)
+    """The 2-norm over all fields and points of `first` - `second`, at each time level."""
+    distances: Reals = np.linalg.norm((first - second).reshape(len(first), -1), axis=1)
     return distances
 
 

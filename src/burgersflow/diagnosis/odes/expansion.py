@@ -5,6 +5,7 @@ alpha in v(0). Those obey dv_k/dt = F1 v_k + the sum over i + j = k of F2 (v_i â
 has alpha n unknowns in place of n^alpha.
 """
 
+import math
 from collections.abc import Callable
 from itertools import product
 
@@ -13,12 +14,31 @@ from scipy.sparse import block_array, csc_array, csr_array
 
 from burgersflow.diagnosis.odes.integration import WorkPerCall, fastest_rate, forcing_factors
 from burgersflow.diagnosis.sizes import Unresolved
-from burgersflow.model.ode import PolynomialODE
-from burgersflow.values.arrays import Reals
+from burgersflow.model.ode import PolynomialODE, SparseTensor
+from burgersflow.model.space import Space
+from burgersflow.values.arrays import Integers, Reals
 
 _MOST_UNKNOWNS = 2**16
+_ENTRIES_PER_POINT = 16  # of all F_k, that cost as much as one grid point's differences
 _Factors = Callable[[int, int], list[tuple[int, ...]]]
 """For a row k and a degree, each choice of rows whose product drives row k through F_degree."""
+
+
+def distinct_products(tensor: SparseTensor) -> tuple[Integers, csr_array]:
+    """The factors [place, product] of each distinct product, and the matrix that adds those up.
+
+    The rows of a system share many products, as the populations of lattice Boltzmann do.
+    """
+    codes = np.ravel_multi_index(tuple(tensor.columns), (tensor.size,) * len(tensor.columns))
+    _, first, places = np.unique(codes, return_index=True, return_inverse=True)
+    sums = csr_array((tensor.values, (tensor.rows, places)), shape=(tensor.size, len(first)))
+    return tensor.columns[:, first], sums
+
+
+def _cost_of_factorising(space: Space) -> float:
+    """How many times dearer Radau makes a call. Its LU factors fill in across the grid."""
+    across = math.prod(space.grid_shape) / max(space.grid_shape)
+    return max(1.0, len(space.fields) * across / 8)
 
 
 class GridEquations:
@@ -43,12 +63,15 @@ class GridEquations:
             )
             for degree in ode.nonlinear_degrees
         ]
+        self._products = [distinct_products(tensor) for tensor, _ in self._nonlinear]
 
         self.start = np.zeros(rows * size)
         self.start[:size] = ode.initial()
         self.wanted = np.arange(rows * size)
         self.fastest_rate = fastest_rate(ode)
-        self.cost = WorkPerCall(explicit=rows * size, implicit=rows * size)
+        entries = len(self._linear.rows) + sum(len(tensor.rows) for tensor, _ in self._nonlinear)
+        cost = rows * max(size, entries / _ENTRIES_PER_POINT)
+        self.cost = WorkPerCall(explicit=cost, implicit=cost * _cost_of_factorising(ode.space))
 
     def slope(self, t: float, y: Reals) -> Reals:
         """The time derivative of all rows, one after the other."""
@@ -56,15 +79,15 @@ class GridEquations:
         # Each point's own value is subtracted from its neighbours', which keeps rounding small.
         differences = v.take(linear.columns[0], axis=1) - v.take(linear.rows, axis=1)
         change: Reals = self._growth * v + linear.contract(differences.T).T
-        for tensor, choices in self._nonlinear:
-            gathered = [v.take(columns, axis=1) for columns in tensor.columns]
+        for (_, choices), (factors, sums) in zip(self._nonlinear, self._products, strict=True):
+            gathered = [v.take(columns, axis=1) for columns in factors]
             products = np.zeros_like(gathered[0])
             for k, (first, *others) in choices:
                 part = gathered[0][first]
                 for values, row in zip(gathered[1:], others, strict=True):
                     part = part * values[row]
                 products[k] += part
-            change += tensor.contract(products.T).T
+            change += (sums @ products.T).T
         for g, forcing in zip(forcing_factors(self._ode, t), self._ode.forcings, strict=True):
             change[0] += g * forcing.profile
         return change.ravel()

@@ -1,5 +1,6 @@
 """Integrate a system of ODEs accurately, or say why that cannot be done with bounded work."""
 
+from collections import defaultdict
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -15,7 +16,7 @@ from burgersflow.values.arrays import Integers, Reals
 MOST_WORK = 3e8
 """Evaluations of the slope times their cost, in units of one grid point's differences."""
 _CALL = 1000  # the cost of a call itself
-_TOLERANCE = 1e-11  # of each step, relative to the size of u
+TOLERANCE = 1e-11  # of each step, relative to the size of u
 _STIFF = 3000
 """The fastest rate times the final time, above which an implicit method is quicker."""
 _TOO_STIFF = 1e15
@@ -50,12 +51,18 @@ class InitialValueProblem(Protocol):
 
 def fastest_rate(ode: PolynomialODE) -> float:
     """The largest |eigenvalue| of F1, plus the damping that the other terms add where v is 1."""
-    angles = np.linspace(0, np.pi, 9)
-    damping = np.zeros(len(angles))
+    # Terms can cancel only if they have the same rows, the same fields and the same coefficient.
+    dimension = len(ode.space.axes)
+    angles = np.reshape(np.meshgrid(*[np.linspace(0, np.pi, 9)] * dimension), (dimension, -1))
+    dampings: dict[object, dict[object, Any]] = defaultdict(lambda: defaultdict(float))
     for term in ode.terms:
         if term.degree > 1:
-            damping += term.weight * sum(np.cos(sum(f.offset) * angles) for f in term.factors)
-    return float(np.abs(eigenvalues(ode)).max() + np.abs(damping).max())
+            peak = np.abs(term.coefficient.values).max() if term.coefficient else 1.0
+            symbol = sum(np.cos(np.dot(factor.offset, angles)) for factor in term.factors)
+            kind = term.coefficient, *sorted(factor.field for factor in term.factors)
+            dampings[term.field, term.region][kind] += term.weight * peak * symbol
+    damping = max((sum(map(np.abs, row.values())).max() for row in dampings.values()), default=0)
+    return float(np.abs(eigenvalues(ode)).max() + damping)
 
 
 def forcing_factors(ode: PolynomialODE, t: float) -> list[float]:
@@ -73,12 +80,16 @@ def _longest_step(system: CarlemanSystem) -> float:
 
 
 def _integrator(
-    system: CarlemanSystem, equations: InitialValueProblem, work: float
+    system: CarlemanSystem,
+    equations: InitialValueProblem,
+    work: float,
+    end: float,
+    tolerance: float,
 ) -> tuple[Any, float]:
     """SciPy's method that suits the equations, and how many slopes it may evaluate."""
     stiffness, cost = equations.fastest_rate * system.t_final, equations.cost
-    arguments = equations.slope, 0.0, equations.start, system.t[-1]
-    options: dict[str, Any] = {"rtol": _TOLERANCE, "atol": _TOLERANCE}
+    arguments = equations.slope, 0.0, equations.start, end
+    options: dict[str, Any] = {"rtol": tolerance, "atol": tolerance}
     options["max_step"] = _longest_step(system)
     if _STIFF < stiffness <= _TOO_STIFF and cost.implicit:
         return Radau(*arguments, jac=equations.jacobian, **options), work / (cost.implicit + _CALL)
@@ -88,12 +99,18 @@ def _integrator(
     return DOP853(*arguments, **options), most_calls
 
 
-def _levels(system: CarlemanSystem, equations: InitialValueProblem, work: float) -> Reals:
-    integrator, most_calls = _integrator(system, equations, work)
-    times, levels, done = system.t, np.empty((system.n_t, len(equations.wanted))), 1
+def _levels(
+    system: CarlemanSystem,
+    equations: InitialValueProblem,
+    work: float,
+    times: Reals,
+    tolerance: float,
+) -> Reals:
+    integrator, most_calls = _integrator(system, equations, work, times[-1], tolerance)
+    levels, done = np.empty((len(times), len(equations.wanted))), 1
     levels[0] = equations.start[equations.wanted]
     batch = max(1, _MOST_INTERPOLATED // len(equations.start))
-    while done < system.n_t:
+    while done < len(times):
         if integrator.nfev > most_calls:
             raise Unresolved("the ODE needs too many steps to solve accurately")
         integrator.step()
@@ -109,14 +126,20 @@ def _levels(system: CarlemanSystem, equations: InitialValueProblem, work: float)
     return levels
 
 
-def integrate(system: CarlemanSystem, equations: InitialValueProblem, work: float) -> Reals:
-    """y[time level, wanted entry] at the system's time levels.
+def integrate(
+    system: CarlemanSystem,
+    equations: InitialValueProblem,
+    work: float,
+    times: Reals | None = None,
+    tolerance: float = TOLERANCE,
+) -> Reals:
+    """y[time level, wanted entry] at the system's time levels, or at other times from 0 up.
 
     Raises:
         Unresolved: If that takes more than `work`, or the solution blows up.
     """
     try:
         with np.errstate(all="ignore"):
-            return _levels(system, equations, work)
+            return _levels(system, equations, work, system.t if times is None else times, tolerance)
     except RuntimeError:  # Radau's matrix is singular to rounding
         raise Unresolved("the ODE is too stiff to solve accurately") from None

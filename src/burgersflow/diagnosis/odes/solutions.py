@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from burgersflow.diagnosis.odes.expansion import by_degree, whole_equation
-from burgersflow.diagnosis.odes.integration import MOST_WORK, integrate
+from burgersflow.diagnosis.odes.integration import MOST_WORK, TOLERANCE, integrate
 from burgersflow.diagnosis.odes.monomials import MonomialEquations
 from burgersflow.diagnosis.shares import distance
 from burgersflow.diagnosis.sizes import Unresolved
@@ -22,6 +22,8 @@ QUICK_WORK = MOST_WORK / 10
 """About a second, for a solution that only serves a warning."""
 _NOISE = 1e-8
 """A truncation error below this may be the integrator's own, so it shows no divergence."""
+_LARGE_MEAN = 0.1
+"""The share of the unknowns' mean square from which it is worth taking their means away."""
 _MOST_OVERESTIMATE = 100  # of the size of u, which loosens the tolerance by as much
 
 
@@ -33,15 +35,24 @@ def _likely_size(system: CarlemanSystem) -> float:
     return float(size) or 1.0
 
 
+def nonlinear_at(
+    system: CarlemanSystem, times: Reals, work: float, tolerance: float = TOLERANCE
+) -> Reals:
+    """v[time, index] of the ODE itself, at ascending times from 0 to the system's last."""
+
+    def in_units_of(size: float) -> Reals:
+        equations = whole_equation(system.ode.rescaled(size))
+        return size * integrate(system, equations, work, times, tolerance)
+
+    size = _likely_size(system)
+    levels = in_units_of(size)
+    peak = float(np.abs(levels).max())
+    return in_units_of(peak) if 0 < peak < size / _MOST_OVERESTIMATE else levels
+
+
 @lru_cache(maxsize=2)
 def _nonlinear(system: CarlemanSystem, work: float) -> Reals:
-    """v[time level, index] of the ODE itself."""
-    size = _likely_size(system)
-    levels = size * integrate(system, whole_equation(system.ode.rescaled(size)), work)
-    peak = float(np.abs(levels).max())
-    if 0 < peak < size / _MOST_OVERESTIMATE:
-        levels = peak * integrate(system, whole_equation(system.ode.rescaled(peak)), work)
-    return levels
+    return nonlinear_at(system, system.t, work)
 
 
 def semi_discrete(system: CarlemanSystem, work: float = MOST_WORK) -> Reals:
@@ -89,6 +100,21 @@ def _truncation_error(system: CarlemanSystem, order: int, work: float) -> float:
     return distance(exact, truncated(system, order, work), exact)
 
 
+def _remedy(system: CarlemanSystem, work: float) -> str:
+    """What may make the truncation converge. A pivot may, if the unknowns have a large mean."""
+    space = system.ode.space
+    unknowns = np.moveaxis(space.unflatten(_nonlinear(system, work)), 1, 0)
+    unknowns = unknowns.reshape(len(unknowns), -1)
+    has_derivatives = any(any(f.offset) for term in system.ode.terms for f in term.factors)
+    usual = f"{'raise nu, or ' * has_derivatives}lower the amplitude or the final time."
+    if np.sum(unknowns.mean(axis=1) ** 2) < _LARGE_MEAN * np.sum(np.mean(unknowns**2, axis=1)):
+        return usual.capitalize()
+    return (
+        "Set `pivot` to a constant state near the solution; `pivot: auto` takes the mean at t = 0. "
+        f"Otherwise {usual}"
+    )
+
+
 def divergence_warning(system: CarlemanSystem, work: float = QUICK_WORK) -> str | None:
     """A warning, if more orders make the truncation worse. What takes more work is not checked."""
     alpha = system.alpha
@@ -105,7 +131,6 @@ def divergence_warning(system: CarlemanSystem, work: float = QUICK_WORK) -> str 
             if after > max(before, _NOISE):
                 return (
                     f"The Carleman truncation diverges: its error grows from {before:.2g} at "
-                    f"alpha = {low} to {after:.2g} at alpha = {high}. Raise nu, or lower "
-                    "the amplitude or the final time."
+                    f"alpha = {low} to {after:.2g} at alpha = {high}. {_remedy(system, work)}"
                 )
     return None

@@ -13,14 +13,14 @@ _MAX_SECONDS_ONCE_USABLE = 2.0  # after these, an answer that is usable is not i
 
 
 class ReferenceSolution(NamedTuple):
-    """A converged solution u[time, point], and an estimate of its relative error."""
+    """A converged solution u[time, field, x, y, z], and an estimate of its relative error."""
 
     velocity: Reals
     error: float
 
 
 class Approximation(NamedTuple):
-    """The solution u[time, point] at one resolution, and the largest |u| up to the last time."""
+    """The solution at one resolution, and the largest |u| up to the last time."""
 
     velocity: Reals
     peak: float
@@ -29,8 +29,8 @@ class Approximation(NamedTuple):
 class SolutionRequest(NamedTuple):
     """The points and times at which a solution is wanted, and its tolerances."""
 
-    x: Reals
-    """Points of the domain."""
+    points: tuple[Reals, ...]
+    """Points of the domain along each axis. The solution is wanted on the grid that they span."""
     t: Reals
     """Ascending times after 0."""
     relative: Callable[[Reals, Approximation], float]
@@ -39,6 +39,11 @@ class SolutionRequest(NamedTuple):
     """The relative error at which refining stops."""
     usable: float
     """The largest relative error that is accepted if the work budget runs out first."""
+
+    @property
+    def x(self) -> Reals:
+        """The points along the first axis."""
+        return self.points[0]
 
 
 def accuracy_error(cause: str, reached: float, request: SolutionRequest) -> Unresolved:
@@ -61,9 +66,9 @@ class WorkBudget:
     Operations are counted and no clock is read, so that a result does not depend on the machine.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, axes: int = 1) -> None:
         self._spent = 0.0
-        self._limit = _MAX_SECONDS
+        self._limit = axes * _MAX_SECONDS
 
     def spend(self, seconds: float) -> None:
         """Count some work, and raise `WorkExceeded` if it is past the limit."""

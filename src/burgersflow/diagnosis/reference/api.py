@@ -1,6 +1,7 @@
 """The public function `reference_solution`, which solves a PDE at any points and times."""
 
-from typing import Annotated
+import math
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,7 @@ from burgersflow.values.arrays import Reals
 from burgersflow.values.faults import validated
 from burgersflow.values.validation import Real, Value
 
+_MOST_VALUES = 2**26
 _AT_THE_WALL = 1e-14  # of the largest |x| in the domain, since the length is rounded
 
 
@@ -23,7 +25,7 @@ class _Accuracy(Value):
     tolerance: Annotated[Real, Field(ge=1e-12, lt=1)]
 
 
-def _numbers(name: str, given: ArrayLike) -> Reals:
+def _numbers(name: str, given: Any) -> Reals:
     """Check a number or a sequence of them, and return it as a one-dimensional array."""
     expected = f"{name}: expected a real number or a flat sequence of them, got {given!r:.80}"
     try:
@@ -37,7 +39,7 @@ def _numbers(name: str, given: ArrayLike) -> Reals:
     return numbers.astype(float)
 
 
-def _in_domain(x: Reals, domain: Domain) -> Reals:
+def _in_domain(name: str, x: Reals, domain: Domain) -> Reals:
     """Wrap the points into the period, or check that they lie between the walls."""
     if domain.periodic:
         inside = (domain.x_min <= x) & (x < domain.x_max)
@@ -46,10 +48,21 @@ def _in_domain(x: Reals, domain: Domain) -> Reals:
     outside = x[(x < domain.x_min - margin) | (x > domain.x_max + margin)]
     if len(outside):
         raise ValueError(
-            f"x: {outside[0]:.15g} is outside the walls at {domain.x_min:.15g} and "
+            f"{name}: {outside[0]:.15g} is outside the walls at {domain.x_min:.15g} and "
             f"{domain.x_max:.15g}"
         )
     return np.where(x >= domain.x_max - margin, domain.x_max, np.maximum(x, domain.x_min))
+
+
+def _along_each_axis(pde: Pde, given: dict[str, ArrayLike | None]) -> list[Reals]:
+    """Check that there are points for just the axes of the PDE, and put them into its domain."""
+    domains = dict(zip(given, pde.domains, strict=False))
+    for name, points in given.items():
+        if name in domains and points is None:
+            raise ValueError(f"{name}: the problem has this axis, so give the points along it")
+        if name not in domains and points is not None:
+            raise ValueError(f"{name}: the problem has no such axis; n_{name} adds it")
+    return [_in_domain(name, _numbers(name, given[name]), domains[name]) for name in domains]
 
 
 def _relative_to_peak(errors: Reals, solution: Approximation) -> float:
@@ -58,23 +71,33 @@ def _relative_to_peak(errors: Reals, solution: Approximation) -> float:
 
 
 def reference_solution(
-    problem: Problem, x: ArrayLike, t: ArrayLike, *, tolerance: float = 1e-6
+    problem: Problem,
+    x: ArrayLike,
+    t: ArrayLike,
+    *,
+    y: ArrayLike | None = None,
+    z: ArrayLike | None = None,
+    tolerance: float = 1e-6,
 ) -> Reals:
     """Solve the problem's PDE alone, with no error from its grid, its lift or its scheme.
 
-    Periodic, unforced Burgers and heat equations are solved by the Cole-Hopf transform, and all
-    others by a spectral method. Either is refined until two resolutions agree. The problem's n_x,
-    n_t, alpha, scheme and scale play no part, except that `initial: values` defines u0 by its grid.
+    Periodic, unforced Burgers and heat equations are solved by the Cole-Hopf transform. Other
+    periodic ones, and most for one field between two walls, are solved by a spectral method, and
+    the rest by extrapolating from finer grids. Each is refined until two resolutions agree. The
+    problem's n_t, alpha, scheme, pivot and scale play no part.
 
     Args:
         problem: The equation, its domain and its initial condition.
         x: A point or a sequence of them, in any order. On a period they may lie anywhere.
         t: A time or a sequence of them, in any order. They may lie past t_final.
+        y: As `x`, if the problem has that axis. The fields are given at each x for each y.
+        z: As `y`, for a third axis.
         tolerance: The most that any value may be off, as a share of the largest |u| in the domain
             from t = 0 to the last time; from 1e-12 up.
 
     Returns:
-        u[time, point]. It has two dimensions even if x or t is a single number.
+        u[time, field, x, y, z], with the axes that the problem has. A single field has no axis of
+        its own, so one on a line is u[time, point]. A single number for x or t keeps its axis.
 
     Raises:
         ValueError: If a point is outside the walls or a time is negative; if the PDE is ill-posed
@@ -90,18 +113,23 @@ def reference_solution(
     require_problem(problem)
     tolerance = validated(_Accuracy, {"tolerance": tolerance}).tolerance
     pde = Pde.of(problem)
-    points, columns = np.unique(_in_domain(_numbers("x", x), pde.domain), return_inverse=True)
-    times, rows = np.unique(_numbers("t", t), return_inverse=True)
-    if (times < 0).any():
-        raise ValueError(f"t: {times[0]:g} is before the start at 0")
+    asked = [_numbers("t", t), *_along_each_axis(pde, {"x": x, "y": y, "z": z})]
+    if (asked[0] < 0).any():
+        raise ValueError(f"t: {asked[0].min():g} is before the start at 0")
+    fields = len(problem.fields)
+    if (count := fields * math.prod(map(len, asked))) > _MOST_VALUES:
+        raise ValueError(f"the answer would hold {count:,} values; the limit is {_MOST_VALUES:,}")
+    (times, *points), places = zip(*(np.unique(a, return_inverse=True) for a in asked), strict=True)
 
-    velocity, later = np.empty((len(times), len(points))), times > 0
-    if len(points) and not later.all():
-        velocity[0] = pde.start(points)
-    if len(points) and later.any():
-        request = SolutionRequest(points, times[later], _relative_to_peak, tolerance, tolerance)
+    shape = fields, *map(len, points)
+    solution, later = np.empty((len(times), *shape)), times > 0
+    if solution.size and not later.all():
+        solution[0] = pde.start(*points)
+    if solution.size and later.any():
+        request = SolutionRequest((*points,), times[later], _relative_to_peak, tolerance, tolerance)
         try:
-            velocity[later] = solve_pde(pde, request).velocity
+            solution[later] = solve_pde(pde, request).velocity.reshape(-1, *shape)
         except Unresolved as error:
             raise ValueError(str(error)) from None
-    return velocity[np.ix_(rows, columns)]
+    solution = solution[np.ix_(places[0], range(fields), *places[1:])]
+    return solution[:, 0] if fields == 1 else solution

@@ -20,7 +20,7 @@ from burgersflow.diagnosis.reference.accuracy import (
     WorkExceeded,
     accuracy_error,
 )
-from burgersflow.diagnosis.reference.fourier import FourierSum
+from burgersflow.diagnosis.reference.modes import FourierSum
 from burgersflow.diagnosis.reference.pde import Pde
 from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.equations.initial import Array, Typed, Values
@@ -87,13 +87,13 @@ class _InitialPotential(NamedTuple):
 
 def applies_to(pde: Pde) -> bool:
     """Whether the PDE is Burgers' or the heat equation, periodic and unforced."""
-    has_other_terms = dict(pde.terms).keys() - {_DIFFUSION, _ADVECTION}
-    return pde.domain.periodic and not pde.forcings and not has_other_terms
+    has_other_terms = (pde.equation.terms or {}).keys() - {_DIFFUSION, _ADVECTION}
+    return pde.is_simple and pde.periodic and not pde.forcings and not has_other_terms
 
 
 def _coefficients(pde: Pde) -> tuple[float, float]:
     """Return the viscosity nu and the advection coefficient c."""
-    terms = dict(pde.terms)
+    terms = pde.equation.terms or {}
     return terms.get(_DIFFUSION, 0.0), -terms.get(_ADVECTION, 0.0)
 
 
@@ -136,7 +136,7 @@ def _by_fourier(pde: Pde, request: SolutionRequest, start: _InitialPotential) ->
     for t, count in zip(request.t, n_modes, strict=True):
         k = wavenumbers[:count]
         modes = spectrum[:count] * np.exp(-t * (nu * k * k + 1j * k * c * start.mean))
-        value, slope = series.sum(numbers[:count], np.array([modes, 1j * k * modes]))
+        value, slope = series.sum(numbers[:count], np.array([modes, 1j * k * modes])).real
         levels.append(start.mean + (-2 * nu / c * slope / (1 + value) if c else slope))
     return np.array(levels)
 

@@ -28,6 +28,7 @@ from burgersflow.diagnosis.reference.spectral_elements import SpectralElements
 from burgersflow.diagnosis.sizes import Unresolved
 
 _MIN_MODES, _MAX_MODES = 64, 2**16
+_MIN_MODES_IN_SPACE = 8  # along each of several axes
 _STEP_TOLERANCES = [1e-4 / 32**level for level in range(8)]  # each about halves the steps
 _NEGLIGIBLE = 0.1  # beside the error of a jump, which no refinement lessens
 _SAME_TIME = 0.01  # two resolutions that stall within this share of the time show a blow-up
@@ -37,9 +38,10 @@ class _ApproximationCache:
     """Computes and keeps the solution for each number of modes and each step tolerance."""
 
     def __init__(self, pde: Pde, request: SolutionRequest) -> None:
-        self.work, self.spectra, self._t = WorkBudget(), InputSpectra(pde, request.t), request.t
+        self.work, self.spectra = WorkBudget(len(pde.axes)), InputSpectra(pde, request.t)
+        self._request = request
         method: Callable[..., SpectralMethod] = (
-            FourierGalerkin if pde.domain.periodic else SpectralElements
+            FourierGalerkin if pde.periodic else SpectralElements
         )
         self._method = cache(partial(method, pde, request, self.spectra, self.work))
         self._found: dict[tuple[int, int], Approximation | None] = {}
@@ -52,7 +54,7 @@ class _ApproximationCache:
             raise WorkExceeded
         if (modes, level) not in self._found:
             try:
-                found = integrate(self._method(modes), _STEP_TOLERANCES[level], self._t)
+                found = integrate(self._method(modes), _STEP_TOLERANCES[level], self._request)
             except IntegrationStalled as stall:
                 found, self.stalls[modes] = None, stall.time
                 if (
@@ -105,20 +107,27 @@ def _failure_cause(last: _ErrorParts | None, stalls: dict[int, float]) -> str:
     )
 
 
+def _more_modes(pde: Pde, modes: int) -> int:
+    """The next resolution: twice the modes on one axis, and 8, 12, 16, 24, ... on several."""
+    if sum(pde.varies) <= 1:
+        return 2 * modes
+    return modes * 4 // 3 if modes % 3 == 0 else modes * 3 // 2
+
+
 def solve(pde: Pde, request: SolutionRequest) -> ReferenceSolution:
-    """Double the modes or shorten the steps, whichever has the larger error, until converged.
+    """Add modes or shorten the steps, whichever has the larger error, until converged.
 
     Raises:
         Unresolved: If the solution blows up, or the work runs out before it is usable.
     """
     solutions = _ApproximationCache(pde, request)
-    modes, level = _MIN_MODES, 1
+    modes, level = _MIN_MODES if sum(pde.varies) <= 1 else _MIN_MODES_IN_SPACE, 1
     best, errors = ReferenceSolution(np.empty(0), math.inf), None
     with suppress(WorkExceeded):
         while best.error > request.wanted:
             errors = _errors(solutions, request, modes, level)
             if errors is None:
-                modes *= 2
+                modes = _more_modes(pde, modes)
                 continue
             if sum(errors) < best.error and (solution := solutions.get(modes, level)):
                 best = ReferenceSolution(solution.velocity, sum(errors))
@@ -129,7 +138,7 @@ def solve(pde: Pde, request: SolutionRequest) -> ReferenceSolution:
             if errors.in_t > errors.in_x:
                 level += 1
             else:
-                modes *= 2
+                modes = _more_modes(pde, modes)
     if best.error > request.usable:
         raise accuracy_error(_failure_cause(errors, solutions.stalls), best.error, request)
     return best

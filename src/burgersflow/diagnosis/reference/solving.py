@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from burgersflow.diagnosis.reference import cole_hopf, convergence
+from burgersflow.diagnosis.reference import cole_hopf, convergence, richardson
 from burgersflow.diagnosis.reference.accuracy import (
     Approximation,
     ReferenceSolution,
@@ -30,11 +30,16 @@ def solve_pde(pde: Pde, request: SolutionRequest) -> ReferenceSolution:
     """
     pde.require_well_posed()
     if not pde.terms and not pde.forcings:
-        return ReferenceSolution(np.tile(pde.start(request.x), (len(request.t), 1)), 0.0)
-    method = cole_hopf.solve if cole_hopf.applies_to(pde) else convergence.solve
+        return ReferenceSolution(np.array([pde.start(*request.points)] * len(request.t)), 0.0)
+    if cole_hopf.applies_to(pde):
+        method = cole_hopf.solve
+    elif pde.is_simple or (pde.periodic and any(pde.varies)):
+        method = convergence.solve
+    else:
+        method = richardson.solve
     with np.errstate(all="ignore"):  # an overflow shows as a stalled run, or as no agreement
         found = method(pde, request)
-    if not pde.domain.periodic:
+    if pde.is_simple and not pde.periodic:
         at_a_wall = (request.x <= pde.domain.x_min) | (request.x >= pde.domain.x_max)
         if at_a_wall.any():
             found.velocity[:, at_a_wall] = pde.start(request.x[at_a_wall])
@@ -43,10 +48,10 @@ def solve_pde(pde: Pde, request: SolutionRequest) -> ReferenceSolution:
 
 @dataclass(frozen=True)
 class _CacheKey:
-    """A PDE and a grid. Problems that differ only in alpha, scheme or scale give equal keys."""
+    """A PDE and its times. Alpha, the scheme, the pivot and the scale play no part."""
 
     pde: Pde
-    grid: tuple[int, float, int, float]
+    levels: tuple[int, float]
     wanted: float | None
     problem: Problem = field(compare=False)
 
@@ -66,25 +71,23 @@ def _cached_solution(key: _CacheKey) -> ReferenceSolution | str:
     usable = _USABLE
     if key.wanted:
         wanted, usable = key.wanted, _USABLE_OVER_WANTED * key.wanted
+    points = tuple(axis.points for axis in problem.axes)
     try:
-        found = solve_pde(
-            key.pde, SolutionRequest(problem.x, problem.t[1:], relative, wanted, usable)
-        )
+        found = solve_pde(key.pde, SolutionRequest(points, problem.t[1:], relative, wanted, usable))
     except (Unresolved, ValueError) as error:
         return str(error)
-    return ReferenceSolution(np.vstack([initial, found.velocity]), found.error)
+    return ReferenceSolution(np.vstack([initial[np.newaxis], found.velocity]), found.error)
 
 
 def _on_grid_of(problem: Problem, pde: Pde, wanted: float | None = None) -> ReferenceSolution:
-    grid = problem.n_x, problem.dx, problem.n_t, problem.dt
-    found = _cached_solution(_CacheKey(pde, grid, wanted, problem))
+    found = _cached_solution(_CacheKey(pde, (problem.n_t, problem.dt), wanted, problem))
     if isinstance(found, str):
         raise Unresolved(found)
     return ReferenceSolution(found.velocity.copy(), found.error)
 
 
 def on_grid(problem: Problem, wanted: float | None = None) -> ReferenceSolution:
-    """Solve the PDE for u[time level, grid point], and estimate its relative error in the 2-norm.
+    """Solve the PDE on the problem's grid and levels, and estimate its relative 2-norm error.
 
     `wanted` is the error to aim for. By default it is the smallest that is quick to reach.
 
@@ -96,7 +99,7 @@ def on_grid(problem: Problem, wanted: float | None = None) -> ReferenceSolution:
 
 
 def at_points(pde: Pde, x: Reals, t: Reals, wanted: float, typical: float = 0.0) -> Reals:
-    """Solve the PDE for u[time, point], at ascending times of which the first may be 0.
+    """Solve a PDE of x for u[time, point], at ascending times of which the first may be 0.
 
     `typical` is the size of u elsewhere. Errors count against it too, since u may vanish at all x.
 
@@ -108,7 +111,7 @@ def at_points(pde: Pde, x: Reals, t: Reals, wanted: float, typical: float = 0.0)
         known = math.hypot(np.linalg.norm(initial), typical * math.sqrt(len(x) * len(t)))
         relative = partial(_relative_2_norm, known)
         request = SolutionRequest(
-            x, t[len(initial) :], relative, wanted, _USABLE_OVER_WANTED * wanted
+            (x,), t[len(initial) :], relative, wanted, _USABLE_OVER_WANTED * wanted
         )
         return np.vstack([initial, solve_pde(pde, request).velocity])
     except ValueError as error:  # u0 or the forcing is not finite somewhere
@@ -116,12 +119,12 @@ def at_points(pde: Pde, x: Reals, t: Reals, wanted: float, typical: float = 0.0)
 
 
 def linear_part_on_grid(problem: Problem) -> Reals:
-    """Solve the PDE without its quadratic terms, for u[time level, grid point].
+    """Solve the PDE linearized about the pivot, on the problem's grid and levels.
 
     Raises:
         Unresolved: As `on_grid` does.
     """
     try:
-        return _on_grid_of(problem, Pde.of(problem).linear_part()).velocity
+        return _on_grid_of(problem, Pde.of(problem, linearized=True)).velocity
     except Unresolved as error:
-        raise Unresolved(f"without its quadratic terms, {error}") from None
+        raise Unresolved(f"without its nonlinear terms, {error}") from None
