@@ -6,14 +6,21 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from burgersflow import Problem
+from burgersflow import Problem, decompose
 from burgersflow.circuits.gates.fourier_loading import fourier_coefficients
+from burgersflow.circuits.lcu import encode_terms
 from burgersflow.circuits.rhs.preparation import check_preparation, prepare_rhs
 from burgersflow.circuits.rhs.sampling import initial_samples
 from burgersflow.circuits.rhs.smooth import rhs_norm, smooth_rhs_netlist, smoothing_error
+from burgersflow.circuits.verification.lcu_check import check_encodings
+from burgersflow.circuits.verification.probes import probe_states
 from burgersflow.circuits.verification.simulation import simulate
 from burgersflow.resources.cost_model import CostModel
-from burgersflow.resources.state_preparation import cheapest_rhs, count_preparation
+from burgersflow.resources.state_preparation import (
+    cheapest_forcing,
+    cheapest_rhs,
+    count_preparation,
+)
 
 PERIOD = {"length": "2*pi", "n_t": 2}
 THREE = {"a": "laplace(a) - a*b", "b": "c_x", "c": "a_y"}
@@ -29,7 +36,7 @@ def prepared(net):
 @pytest.mark.parametrize(
     ("keys", "modes"),
     [
-        (PLANE | {"alpha": 2}, ((4, 2), (8, 4))),
+        (PLANE | {"initial": WAVES | {"c": "cos(y)"}, "n_y": 4}, ((4, 2), (4, 2))),
         (PLANE | {"equation": THREE | {"b": "sin(2*y)*cos(t)"}, "alpha": 1}, ((4, 2), (8, 4))),
         (PLANE | {"boundary": "neumann", "length": 1, "dy": "pi/4", "alpha": 1}, ((4, 4), (8, 4))),
         (
@@ -89,3 +96,14 @@ def test_a_wave_that_the_first_coarse_grid_cannot_see_is_found():
 def test_data_that_no_coarser_grid_resolves_is_refused(initial, keys):
     with pytest.raises(ValueError, match="no coarser periodic grid resolves it"):
         cheapest_rhs(cube(initial, **keys), 1e-6, COSTS)
+
+
+def test_a_smooth_forcing_of_one_field_is_loaded_from_the_modes_of_both_axes():
+    equation = {"a": "b_x", "b": "a_y + sin(x - 2*y)*cos(t)"}
+    problem = Problem(**PERIOD, equation=equation, initial={"a": 0, "b": 1}, n_x=16, n_y=16)
+    exact = next(term for term in decompose(problem) if term.family == "forcing")
+    term, error = cheapest_forcing(exact, (16, 16), 1e-9, COSTS)
+    assert (term.waves, error) == (((16, 2), (16, 4)), pytest.approx(0, abs=1e-14))
+    assert_allclose(term.profile, exact.profile, atol=1e-14)
+    encoding = encode_terms([term], clean=True, paired=True, controlled=True)
+    check_encodings([encoding], probe_states(problem.system, 0), 0)

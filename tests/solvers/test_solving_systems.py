@@ -1,8 +1,11 @@
 """Both solvers on systems of equations, with their bounds held against the classical solution."""
 
+from itertools import product
+
+import numpy as np
 import pytest
 
-from burgersflow import Problem, solve, solve_qsvt
+from burgersflow import Objective, Problem, solve, solve_qsvt
 
 PERIOD = {"length": "2*pi", "n_x": 4}
 PREDATORS = {
@@ -46,3 +49,22 @@ def test_qsvt_keeps_its_tolerance_in_the_users_fields(name, method):
 def test_the_structured_ansatze_solve_systems_within_their_bound(keys, ansatz):
     result = solve(Problem(**keys), ansatz=ansatz, layers=3, optimizer="levenberg-marquardt")
     assert result.solution_error <= min(result.velocity_error_bound, 0.01)
+
+
+def test_the_engines_and_backends_agree_on_a_system_with_padded_fields():
+    problem = Problem(**THREE_FIELDS, n_t=2, alpha=1, pivot="auto")
+    exact = Objective(problem, ansatz="mps")
+    theta = np.linspace(0, 1, exact.ansatz.num_parameters)
+    for engine, backend in product(["hadamard", "postselect"], ["native", "aer"]):
+        measured = Objective(problem, ansatz="mps", engine=engine, backend=backend)
+        assert measured.value(theta) == pytest.approx(exact.value(theta))
+
+
+def test_what_cannot_serve_is_refused_before_it_is_built():
+    plane = Problem(**CASES["a forced plane"] | {"n_x": 32, "n_y": 16, "n_t": 4})
+    with pytest.raises(ValueError, match="'coarser' takes problems on one axis"):
+        solve(plane, ansatz="carleman", warm_start="coarser")
+    with pytest.raises(ValueError, match="the ansatz would have about"):
+        solve(plane, ansatz="carleman", layers=20)
+    with pytest.raises(ValueError, match="takes systems of up to 12 qubits"):
+        solve_qsvt(plane, engine="circuit")

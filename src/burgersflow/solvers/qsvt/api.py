@@ -10,6 +10,7 @@ from burgersflow.model.linear import AbstractProblem, system_of
 from burgersflow.solvers.cautions import system_cautions, warn_of
 from burgersflow.solvers.encoding import EncodedSystem, encode_system
 from burgersflow.solvers.priors import priors_of
+from burgersflow.solvers.qsvt.adapter import Qsvt
 from burgersflow.solvers.qsvt.circuit import QsvtCircuit
 from burgersflow.solvers.qsvt.settings import QsvtSettings
 from burgersflow.solvers.qsvt.solver import QsvtRun, run_qsvt
@@ -29,7 +30,8 @@ class QsvtResult(ScoredSolution):
 
     Attributes:
         problem: The problem that was solved.
-        solution: The answer in the user's units, as u[time level, grid point]. Also `velocity`.
+        solution: The answer in the user's units, as u[t, x, y, z] or U[t, field, x, y, z]. Also
+            `velocity`.
         classical_solution: The same from the classical solution of the linear system. Also
             `classical_velocity`.
         state: The normalised state of the system after an attempt that succeeds.
@@ -105,8 +107,8 @@ def solve_qsvt(
         problem: The equation and its grid, of at most 22 qubits.
         method: "reflection" (Dalzell, arXiv:2406.12086), which nearly always succeeds, or
             "inversion", which applies a polynomial close to 1/x.
-        tolerance: The most relative error of the velocity, and of the state, against the linear
-            system's solution.
+        tolerance: The most relative error of the fields as they were typed, and of the state,
+            against the linear system's solution.
         engine: "exact" applies the polynomial to the operator that is recovered from the circuits.
             "circuit" runs every gate on Aer, and serves small problems only.
         clean: Whether to spend work qubits for far fewer gates, as `estimate` does.
@@ -133,6 +135,8 @@ def solve_qsvt(
     settings = validated(QsvtSettings, keys)
     decomposition = choose("decomposition", decomposition, METHODS)
     system.require_matrix_size()
+    if causes := list(Qsvt(**dict(settings)).feasibility_errors(system, decomposition)):
+        raise ValueError("\n".join(causes))
     warn_of(system_cautions(system))
     encoded = encode_system(system, decomposition)
     return QsvtResult.of(run_qsvt(encoded, priors_of(system), settings), encoded)

@@ -158,7 +158,9 @@ def rechecking(run: VqlsSettings) -> EngineSettings:
 
 
 def _coarsening_errors(system: CarlemanSystem) -> Iterator[str]:
-    if min(*system.ode.space.grid_shape, system.n_t) < 4:
+    if len(system.ode.space.axes) > 1:  # the ansatz's angles are matched by their leading bits
+        yield "warm_start 'coarser' takes problems on one axis; use 'layers'"
+    elif min(*system.ode.space.grid_shape, system.n_t) < 4:
         yield "warm_start 'coarser' halves n_x and n_t, so both must be at least 4"
     elif not system.ode.can_be_coarsened:
         yield "warm_start 'coarser' halves n_x, so between walls that must be at least 8"
