@@ -153,7 +153,8 @@ def damaged(rng, text, pieces):
 def test_a_damaged_formula_is_read_or_refused_under_its_key():
     rng = random.Random(2)
     pieces = [
-        *"()*/^-.,=_xtué0",
+        *"()*/^-.,=_xtué0<&;²β",
+        *["where", "diff", "dt", "laplace", "u_t = ", "∇²", "du/dt"],
         "**",
         "1e999",
         "1e-320",

@@ -43,7 +43,7 @@ def test_a_formula_is_sampled_on_arrays_even_if_it_is_constant():
         ("1 + Pi", "'Pi' at character 5 is an unknown name 'Pi' (did you mean 'pi'?"),
         ("2^2 + foo", "'foo' at character 7"),
         ("sine(1)", "did you mean 'sin'?"),
-        ("sin(1, 2)", "function of one argument"),
+        ("sin(1, 2)", "needs 1 argument"),
         ("0,5", "no sum, product"),
         ("1/0", "'1/0' at character 1 is not a finite number"),
         ("(-1)**0.5", "not a finite number"),

@@ -55,12 +55,9 @@ def test_a_similar_name_with_another_meaning_is_not_suggested(given, relative):
 @pytest.mark.parametrize(
     ("keys", "hint"),
     [
-        ({"initial": "atan(x - 3)"}, "did you mean 'arctan'?"),
+        ({"initial": "arctg(x - 3)"}, "did you mean 'arctan'?"),
         ({"initial": "ln(x + 3)"}, "did you mean 'log'?"),
-        ({"initial": "np.cos(x)"}, "leave out `np.`"),
-        ({"length": "2*math.pi"}, "leave out `math.`"),
         ({"initial": "u(x, 0) = sin(x)"}, "give only the right-hand side"),
-        ({"equation": "du/dt = u_xx"}, "give only the right-hand side"),
         ({"equation": "nu*uxx"}, "did you mean 'u_xx'?"),
     ],
 )
@@ -72,15 +69,13 @@ def test_a_hint_keeps_the_meaning(keys, hint):
     ("keys", "cause"),
     [
         ({"x_max": 1}, "set 'length' to x_max - x_min"),
-        ({"equation": "u_t + u*u_x = nu*u_xx"}, "solve the equation for u_t"),
-        ({"equation": "u_t + u*u_x"}, "solve the equation for u_t"),
-        ({"equation": "2*u_t = u_xx"}, "solve the equation for u_t"),
-        ({"equation": "u_tt = u_xx"}, "first order in time"),
-        ({"equation": "u_xx + u_yy"}, "the only derivatives of u are those in x"),
-        ({"equation": "u_xxxxx"}, "the only derivatives of u are those in x"),
+        ({"equation": "u_t + u*u_x"}, "belongs in a whole equation"),
+        ({"equation": "u_tt = u_xx"}, "add a field that stands for u_t"),
+        ({"equation": "u_xx + u_yy"}, "`n_y` adds it"),
+        ({"equation": "u_xxxxx"}, "the highest derivative is the fourth"),
         ({"initial": "sin(x - t)"}, "cannot depend on t"),
-        ({"initial": "sin(x)*cos(y)"}, "x is the only coordinate"),
-        *(({"initial": f"{f}(x)"}, "unknown function") for f in ("asin", "sinc", "log10", "sec")),
+        ({"initial": "sin(x)*cos(y)"}, "`n_y` adds it"),
+        *(({"initial": f"{f}(x)"}, "unknown function") for f in ("sinc", "log10", "sec")),
     ],
 )
 def test_no_hint_leads_to_another_problem(keys, cause):

@@ -18,7 +18,9 @@ from burgersflow.equations.named import fields_of
 from burgersflow.values.validation import same_name
 
 MAX_GRID_POINTS = 100_000
-LIST_VALUED = frozenset({"values", "cos", "sin", "shape", "window", "fixed"})
+LIST_VALUED = frozenset(
+    {"values", "cos", "sin", "shape", "window", "window_y", "window_z", "fixed"}
+)
 """Keys whose value is itself a list; there, only a list of lists is an axis."""
 _NAMED_BY_THE_USER = {"constants", "equation", "pivot"}
 """The keys under these are the user's own names, whatever such a key means elsewhere."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from burgersflow.config.study import Case
 from burgersflow.equations.named import spelled, text_of
-from burgersflow.inputs.formulas import names_in
+from burgersflow.inputs.respelling import in_latin, names_in
 
 _READ_BY = {"wavenumber": "mode", "window": "mean"}
 """The one observable that reads each of these keys of `readout`."""
@@ -25,7 +25,8 @@ def _idle_problem_keys(cases: Sequence[Case], typed: Sequence[Any]) -> Iterator[
     problems = [case.problem for case in cases]
     formulas = {*_texts(typed), *(text_of(spelled(problem.equation)) for problem in problems)}
     used = set().union(*map(names_in, formulas))
-    if unused := sorted({name for problem in problems for name in problem.constants} - used):
+    constants = {name for problem in problems for name in problem.constants}
+    if unused := sorted(name for name in constants if in_latin(name) not in used):
         listed = ", ".join(unused[:10]) + (", ..." if len(unused) > 10 else "")
         yield (
             f"constants: no formula uses {listed}, so every value gives the same result; use it in "

@@ -7,10 +7,15 @@ from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NoReturn, TypeVar
 
-from burgersflow.inputs.formulas import FUNCTIONS, names_in, number
+from burgersflow.inputs.formulas import number
+from burgersflow.inputs.respelling import in_latin, names_in
 from burgersflow.values.validation import Unreadable
 
-_TAKEN = {"u", "u_x", "u_xx", "u_xxx", "u_xxxx", "d_dx", *FUNCTIONS, "x", "t", "pi"}
+RESERVED_NAMES = {"x", "t", "pi", "exp", "log", "sqrt", "abs", "sign", "arctan", "sech"}
+RESERVED_NAMES |= {"sin", "cos", "tan", "sinh", "cosh", "tanh"}
+"""No constant or field may have these names. Those of the other functions are free, since configs
+use them for constants: `min` is then the constant, and `min(a, b)` the function."""
+_TAKEN = {"u", "u_x", "u_xx", "u_xxx", "u_xxxx", "d_dx", *RESERVED_NAMES}
 Item = TypeVar("Item")
 
 
@@ -45,14 +50,23 @@ Constants = FrozenDict[float]
 
 def checked_names(constants: Mapping[str, float]) -> Constants:
     """The constants in the order of their names, each of which a formula must be able to use."""
+    typed_as: dict[str, str] = {}
     for name in constants:
-        if name == "nu":
+        latin = in_latin(name)
+        if latin == "nu":
             raise ValueError("'nu' is a key of the problem itself; set it there")
-        if name in _TAKEN or keyword.iskeyword(name):
+        if latin in _TAKEN or keyword.iskeyword(latin):
             raise ValueError(f"{name!r} already has a meaning in a formula; choose another name")
-        if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+        if not re.fullmatch(r"[A-Za-z]\w*", latin, re.ASCII):
             raise ValueError(f"{name!r} must be a letter, followed by letters, digits or '_'")
+        if typed_as.setdefault(latin, name) != name:
+            raise ValueError(f"{typed_as[latin]!r} and {name!r} are one name in a formula")
     return FrozenDict(sorted(constants.items()))
+
+
+def by_latin_name(constants: Mapping[Any, Item]) -> dict[str, Item]:
+    """The constants under the names that a formula looks up, with Greek letters spelled out."""
+    return {in_latin(str(name)): value for name, value in constants.items()}
 
 
 def worked_out(given: Any, names: Mapping[str, float]) -> Any:
@@ -100,7 +114,7 @@ def _in_order_of_use(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str
                 values[name] = Unreadable(f"its formula uses {faulty[0]!r}, which has no value")
             else:
                 values[name] = worked_out(given[name], numbers)
-            if isinstance(name, str) and _is_number(values[name]):
+            if _is_number(values[name]):
                 numbers[name] = float(values[name])
         order.done(*ready)
     return values, numbers
@@ -125,12 +139,12 @@ def with_numbers(
     """
     constants, initial = settings.get("constants"), settings.get("initial")
     given = constants if isinstance(constants, Mapping) else {}
-    values, names = _in_order_of_use({**given, "nu": settings.get("nu", nu)})
+    values, names = _in_order_of_use({**by_latin_name(given), "nu": settings.get("nu", nu)})
     changes = {key: worked_out(settings[key], names) for key in numeric if key in settings}
     if "nu" in changes:
         changes["nu"] = values["nu"]
     if given:
-        changes["constants"] = {name: values[name] for name in given}
+        changes["constants"] = {name: values[in_latin(str(name))] for name in given}
     if isinstance(pivot := settings.get("pivot"), Mapping):
         changes["pivot"] = {field: worked_out(value, names) for field, value in pivot.items()}
 

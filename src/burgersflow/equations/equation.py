@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from burgersflow.equations.constants import Constants
+from burgersflow.equations.constants import RESERVED_NAMES, Constants
 from burgersflow.equations.lattice_boltzmann import LATTICES, Lattice
 from burgersflow.equations.named import NAMED, Formulas, formulas_of, named_equation
 from burgersflow.equations.polynomial import (
@@ -23,7 +23,8 @@ from burgersflow.equations.polynomial import (
     collected,
     total_of,
 )
-from burgersflow.inputs.formulas import FUNCTIONS, Formula, parse
+from burgersflow.inputs.formulas import Formula, parse_rate
+from burgersflow.inputs.respelling import in_latin
 from burgersflow.model.ode import FieldMap, Neighbour, Sinusoid
 from burgersflow.model.space import Axis
 from burgersflow.values.arrays import Reals
@@ -189,12 +190,15 @@ def _require_field_names(names: Sequence[str], axes: str, constants: Mapping[str
     """Refuse fields that a formula could not name, or could confuse with something else."""
     if not 1 <= len(names) <= MAX_FIELDS:
         raise ValueError(f"expected 1 to {MAX_FIELDS} fields, got {len(names)}")
-    for name in names:
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", name):
+    in_formulas = tuple(map(in_latin, names))
+    for name, latin in zip(names, in_formulas, strict=True):
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", latin):
             raise ValueError(f"the field {name!r} must be a letter, followed by letters or digits")
-        if name in (*axes, "t", "pi", *FUNCTIONS) or keyword.iskeyword(name):
+        if latin in (*axes, *RESERVED_NAMES) or keyword.iskeyword(latin):
             raise ValueError(f"{name!r} already has a meaning in a formula; rename the field")
-    if clashes := constants.keys() & {*axes, *Expander(tuple(names), axes).derivatives}:
+        if in_formulas.count(latin) > 1:
+            raise ValueError(f"two fields are both {latin!r} in a formula; rename one")
+    if clashes := constants.keys() & {*axes, *Expander(in_formulas, axes).derivatives}:
         raise ValueError(f"{min(clashes)!r} is both a constant and a field or an axis; rename it")
 
 
@@ -203,12 +207,12 @@ def _multiplied_out(
 ) -> Equation:
     """The equation of a formula for each field."""
     fields, continuous, differences = tuple(formulas), [], []
-    as_a_pde, on_the_grid = Expander(fields, axes), Expander(fields, axes, stencil_order)
+    as_a_pde = Expander(tuple(map(in_latin, fields)), axes)
+    on_the_grid = replace(as_a_pde, stencil_order=stencil_order)
+    variables = [*as_a_pde.derivatives, *axes, "t"]
     for field, text in formulas.items():
         try:
-            formula = parse(
-                text, constants, [*as_a_pde.derivatives, *axes, "t"], as_a_pde.operators
-            )
+            formula = parse_rate(text, in_latin(field), constants, variables, axes)
             continuous.append(as_a_pde.multiply_out(formula))
             if not all(map(math.isfinite, continuous[-1].values())):
                 raise formula.fault("has a coefficient that overflows")

@@ -1,17 +1,16 @@
 """The equations that can be asked for by name, on one, two or three axes."""
 
-import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from burgersflow.equations.constants import FrozenDict
 from burgersflow.equations.grid import DEFAULT_POINTS
 from burgersflow.equations.lattice_boltzmann import LATTICES
+from burgersflow.inputs.respelling import EQUALS, rates_in
 from burgersflow.values.validation import same_name
 
 Formulas = str | Mapping[str, str]
 """du/dt as a formula; or by the name of each field, its rate of change."""
-_EQUALS = re.compile(r"(?<![<>=!])=(?!=)")
 VELOCITIES = {"x": "u", "y": "v", "z": "w"}
 """The name of a flow's velocity along each axis."""
 
@@ -107,7 +106,7 @@ def _by_field(text: str) -> str | FrozenDict[str]:
     parts = [part.strip() for part in text.split(";") if part.strip()]
     found: dict[str, str] = {}
     for part in parts:
-        rates = re.findall(r"\b([^\W_]+)_t\b", part) if _EQUALS.search(part) else []
+        rates = rates_in(part)
         if len(parts) == 1 and (not rates or "u" in rates):
             return part
         if not rates:
@@ -179,5 +178,5 @@ def text_of(equation: Formulas, axes: str = "") -> str:
     if list(formulas) == ["u"]:
         return formulas["u"]
     return "; ".join(
-        text if _EQUALS.search(text) else f"{field}_t = {text}" for field, text in formulas.items()
+        text if EQUALS.search(text) else f"{field}_t = {text}" for field, text in formulas.items()
     )

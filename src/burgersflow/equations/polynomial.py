@@ -12,11 +12,10 @@ from functools import cached_property
 from itertools import compress, product, zip_longest
 from typing import NamedTuple
 
-from burgersflow.inputs.formulas import Formula, combined
+from burgersflow.inputs.formulas import DERIVATIVE, DIFFERENCE, MAX_DERIVATIVE, Formula, combined
 from burgersflow.model.ode import Neighbour
 
 MAX_DEGREE = 3
-MAX_DERIVATIVE = 4
 MAX_PRODUCTS = 2000
 MAX_FACTORS = 100
 """Of x, and of t, in one product. Nested powers would otherwise multiply them without end."""
@@ -42,6 +41,7 @@ _DIFFERENCES: dict[int, tuple[dict[int, float], ...]] = {
     ),
 }
 """By the order of accuracy and then of the derivative, each offset's weight at a grid step of 1."""
+_FIFTH_DERIVATIVE = "holds a fifth derivative; the highest is the fourth"
 _NO_PRODUCT_OF_X_AND_T = "mixes x and t; a forcing must be a sum of products f(x)*g(t)"
 
 
@@ -174,18 +174,18 @@ class Expander:
             for letters in product(self.axes, repeat=order)
         }
 
-    @cached_property
-    def operators(self) -> dict[str, list[tuple[int, ...]]]:
-        """By the name of a differential operator, the orders of the derivatives that it adds up."""
-        units = [tuple(int(axis == along) for axis in self.axes) for along in self.axes]
-        first = {f"d_d{axis}": [unit] for axis, unit in zip(self.axes, units, strict=True)}
-        return first | {"laplace": [_added(unit, unit) for unit in units]}
+    def _orders(self, node: Formula, *heads: str) -> tuple[int, ...] | None:
+        """Its order along each axis, if a formula is a derivative with one of these heads."""
+        if node.arguments and str(node.head).startswith(heads):
+            return tuple(map(str(node.head).count, self.axes))
+        return None
 
     def _has_a_field(self, node: Formula) -> bool:
         return not node.variables.isdisjoint(self.derivatives)
 
     def _has_an_operator(self, node: Formula) -> bool:
-        return node.head in self.operators or any(map(self._has_an_operator, node.arguments))
+        is_one = self._orders(node, DERIVATIVE, DIFFERENCE)
+        return bool(is_one) or any(map(self._has_an_operator, node.arguments))
 
     def _is_of_space(self, node: Formula) -> bool:
         return node.variables <= set(self.axes)
@@ -210,14 +210,14 @@ class Expander:
             for place, axis in zip(places, axes, strict=True):
                 raised[place][axis] += 1
             if max(map(sum, raised)) > MAX_DERIVATIVE:
-                raise where.fault("holds a fifth derivative; the highest is the fourth")
+                raise where.fault(_FIFTH_DERIVATIVE)
             pairs = zip(part.fields, raised, strict=True)
             yield Product(tuple(Neighbour(f.field, (*each,)) for f, each in pairs)), 1.0
 
-    def _derivative(self, inner: Sum, summands: Iterable[Sequence[int]], where: Formula) -> Sum:
-        """A sum of derivatives of a sum, each given by its order along each axis."""
+    def _derivative(self, inner: Sum, orders: Sequence[int], where: Formula) -> Sum:
+        """The derivative of a sum, of some order along each axis."""
         parts = []
-        for orders, (part, weight) in product(summands, inner.items()):
+        for part, weight in inner.items():
             if part.of_x:
                 raise where.fault("differentiates a function of x; write out its derivative")
             if self.stencil_order and part.fields:
@@ -227,11 +227,39 @@ class Expander:
             parts += [(term, factor * weight) for term, factor in terms]
         return collected(parts)
 
-    def _field(self, node: Formula) -> Sum:
-        """A field or one of its derivatives, by its name."""
-        field, orders = self.derivatives[str(node.head)]
-        itself = {Product((Neighbour(field, (0,) * len(orders)),)): 1.0}
-        return self._derivative(itself, [orders], node) if any(orders) else itself
+    def _merged_derivative(self, node: Formula, orders: Sequence[int], where: Formula) -> Sum:
+        """The derivative of a formula, joined with those inside it, so that dx(nu*u_x) is nu*u_xx.
+
+        That goes through sums and constant multiples. Any other product is differenced as a whole.
+        """
+        if sum(orders) > MAX_DERIVATIVE:
+            raise where.fault(_FIFTH_DERIVATIVE)
+        if more := self._orders(node, DERIVATIVE):
+            return self._merged_derivative(node.arguments[0], _added(orders, more), where)
+        if not node.arguments and node.head in self.derivatives:
+            field, more = self.derivatives[str(node.head)]
+            itself = {Product((Neighbour(field, (0,) * len(more)),)): 1.0}
+            orders = _added(orders, more)
+            return self._derivative(itself, orders, where) if any(orders) else itself
+        varying = [argument for argument in node.arguments if argument.variables]
+        is_multiple = (node.head == "*" and len(varying) == 1) or (
+            node.head == "/" and not node.arguments[1].variables
+        )
+        if not (is_multiple or node.head in ("+", "negative")):
+            return self._derivative(self.multiply_out(node), orders, where)
+        factor = 1.0
+        if node.head != "+":
+            at_one = [Formula(1.0) if each.variables else each for each in node.arguments]
+            factor = float(combined(str(node.head), at_one, node.place).head)
+        sums = (self._merged_derivative(each, orders, where) for each in varying)
+        return collected((part, factor * w) for each in sums for part, w in each.items())
+
+    def _where(self, node: Formula) -> Sum:
+        """where(c, a, b) as c*a + (1 - c)*b."""
+        holds, if_true, if_false = map(self.multiply_out, node.arguments)
+        fails = collected([(Product(), 1.0), *((part, -weight) for part, weight in holds.items())])
+        branches = (_times(holds, if_true, node), _times(fails, if_false, node))
+        return _bounded([item for branch in branches for item in branch.items()], node)
 
     def _power(self, node: Formula) -> Sum:
         base, exponent = node.arguments
@@ -294,7 +322,7 @@ class Expander:
         if not node.variables:
             return {Product(): float(node.head)}
         if node.head in self.derivatives and not node.arguments:
-            return self._field(node)
+            return self._merged_derivative(node, (), node)
         if self._is_of_space(node) and not self._has_an_operator(node):
             return {Product(of_x=(node,)): 1.0}
 
@@ -305,8 +333,10 @@ class Expander:
             return {part: -weight for part, weight in next(parts).items()}
         if node.head == "*":
             return _times(next(parts), next(parts), node)
-        if node.head in self.operators:
-            return self._derivative(next(parts), self.operators[str(node.head)], node)
+        if orders := self._orders(node, DIFFERENCE):
+            return self._derivative(next(parts), orders, node)
+        if self._orders(node, DERIVATIVE):
+            return self._merged_derivative(node, (), node)
         if not self._has_a_field(node) and self._has_an_operator(node):
             raise node.fault("differentiates a function of x or t; write out its derivative")
         if node.head == "/":
@@ -316,6 +346,8 @@ class Expander:
             return {Product(of_t=(node,)): 1.0}
         if node.head == "**":
             return self._power(node)
+        if node.head == "where":
+            return self._where(node)
         if self._has_a_field(node):
             raise node.fault("is a function of a field; the equation must be a polynomial in them")
         return self.multiply_out(self._by_addition_theorem(node))

@@ -20,6 +20,7 @@ from burgersflow.equations import cautions
 from burgersflow.equations.constants import (
     Constants,
     FrozenDict,
+    by_latin_name,
     checked_names,
     with_numbers,
 )
@@ -112,10 +113,11 @@ class Problem(AbstractProblem, metaclass=Explaining):
         boundary_z: As boundary_y.
         stencil_order: The order of the central differences: 2, or 4 on periodic axes.
         constants: Further numbers by name, for use in every formula.
-        equation: A name such as "burgers", "shallow-water" or "d2q9"; du/dt as a formula; or a
-            formula for each field, by its name. A formula is a polynomial of degree at most 3 in
-            the fields and their derivatives, such as u_x, u_xy, laplace(u) and d_dx(h*u). Its
-            coefficients may vary in space, and its forcing is a sum of products f(x, y, z)*g(t).
+        equation: A name such as "burgers", "shallow-water" or "d2q9"; du/dt as a formula, or a
+            whole equation such as "u_t + u*u_x = nu*u_xx"; or either for each field, by its name.
+            It is a polynomial of degree at most 3 in the fields and their derivatives, such as
+            u_x, u_xy, laplace(u) and dx(h*u). Its coefficients may vary in space, and its forcing
+            is a sum of products f(x, y, z)*g(t).
         scheme: "backward-euler", "crank-nicolson" or "forward-euler".
         initial: The field at t = 0, or by its name each field's. That is a formula, a function of
             the coordinates, an array on the grid, "gaussian", "sine", or a dict with the keys of
@@ -306,7 +308,7 @@ class Problem(AbstractProblem, metaclass=Explaining):
 
     @property
     def _named_numbers(self) -> Constants:
-        return FrozenDict(self.constants, nu=self.nu)
+        return FrozenDict(by_latin_name(self.constants), nu=self.nu)
 
     @property
     def _equation_as_typed(self) -> Equation:
@@ -446,7 +448,7 @@ class Problem(AbstractProblem, metaclass=Explaining):
         return [
             *cautions.of_the_initial_conditions(self.initial_by_field, self.axes),
             *cautions.of_the_equation(self._equation_as_typed, self.axes),
-            *cautions.of_the_constants(self.equation, self.constants),
+            *cautions.of_the_constants(self.equation, by_latin_name(self.constants)),
             *cautions.of_the_time_step(self.system),
         ]
 

@@ -12,7 +12,6 @@ from burgersflow.values.spelling import bare, meant_name
 MOST_NAMES = 30
 """A message lists this many known names, and looks among them for the one that was meant."""
 _SAME_FUNCTION = {
-    "atan": "arctan",
     "arctg": "arctan",
     "ln": "log",
     "sine": "sin",
@@ -22,12 +21,8 @@ _SAME_FUNCTION = {
     "absolute": "abs",
     "sgn": "sign",
 }
-_DERIVATIVE_OF_U = re.compile(r"u_?[xyzt]+|d\d?u_?d[xyzt]+\d?")
-_TIME_DERIVATIVE = re.compile(r"u_?t|du[/_]?dt")
-_SOLVE_FOR_U_T = (
-    "solve the equation for u_t, moving every other term across with its sign changed, and give "
-    "what u_t equals"
-)
+_VECTOR_CALCULUS = ("grad", "gradient", "div", "divergence", "curl", "dot")
+_NONLOCAL = ("integral", "integ", "mean", "sum", "cumsum")
 
 
 def _choices(meant: str | None, known: Collection[str]) -> str:
@@ -36,45 +31,65 @@ def _choices(meant: str | None, known: Collection[str]) -> str:
     return f"(did you mean {meant!r}? known: {listed})" if meant else f"(known: {listed})"
 
 
+def missing_axis(axis: str) -> str:
+    """The advice for a formula that uses y or z, on a grid without that axis."""
+    return f"the problem has no axis {axis}; `n_{axis}` adds it"
+
+
 def unknown_function(name: str, known: Collection[str]) -> str:
     """The message for a function that is not known. A similar name is mostly another function."""
+    if name in _VECTOR_CALCULUS:
+        return "is vector calculus; write out its components, as in dx(h*u) + dy(h*v)"
+    if name in _NONLOCAL:
+        return "takes in the whole domain, but a formula sees one point and its neighbours"
     meant = _SAME_FUNCTION.get(name.lower(), name.lower())
     return f"has an unknown function {name!r} {_choices(meant if meant in known else None, known)}"
 
 
+def _unknown_derivative(field: str, letters: str, variables: Collection[str]) -> str:
+    """The advice for a derivative of a field that is not among the variables."""
+    if letters == "t":
+        return (
+            f"{field}_t belongs in a whole equation, with `=`, that gives no other rate of change"
+        )
+    if "t" in letters:
+        return (
+            f"the only derivative in time is {field}_t; for a second one, add a field that stands "
+            f"for {field}_t"
+        )
+    if missing := sorted(set(letters) - set(variables)):
+        return missing_axis(missing[0])
+    return "the highest derivative is the fourth"
+
+
 def unknown_name(name: str, variables: Collection[str], constants: Collection[str]) -> str:
     """The message for a name that is neither one of the variables nor a constant."""
-    known = [*variables, *constants]
     # One more letter makes another derivative, and T and U are not t and u.
     respelled = (variable for variable in variables if bare(variable) == bare(name))
     meant = next(respelled, meant_name(name, constants)) if len(name) > 1 else None
+    derivative = re.fullmatch(r"([A-Za-z][A-Za-z\d]*?)_?([xyzt]+)", name)
     advice = "if it stands for a number, define it under `constants`"
     if meant in variables:
         advice = ""
-    elif "u" in variables and _TIME_DERIVATIVE.fullmatch(name):
-        advice = _SOLVE_FOR_U_T
-    elif "u" in variables and _DERIVATIVE_OF_U.fullmatch(name):
-        advice = "the only derivatives of u are those in x that are listed"
-    elif name in ("x", "t", "u") or _DERIVATIVE_OF_U.fullmatch(name):
+    elif derivative and f"{derivative[1]}_x" in variables:
+        advice = _unknown_derivative(derivative[1], derivative[2], variables)
+    elif derivative and "_" in name and "t" in variables:
+        advice = f"{derivative[1]} is no field, since `equation` gives no rate of change for it"
+    elif name in ("y", "z") and "x" in variables:
+        advice = missing_axis(name)
+    elif name in ("x", "y", "z", "t") or (
+        re.fullmatch("u(_[xyzt]+)?", name) and "t" not in variables
+    ):
         advice = f"this formula cannot depend on {name}"
-    elif name in ("y", "z"):
-        advice = "x is the only coordinate"
     elif name == "e":
         advice = f"Euler's number is exp(1); otherwise, {advice}"
+    known = [*(variable for variable in variables if "_" not in variable), *constants]
     return f"is an unknown name {name!r} {_choices(meant, known)}" + (advice and f"; {advice}")
 
 
 def equals_sign_hint(text: str, variables: Collection[str]) -> str:
-    """What to do about the `=` in a text, as the end of a message; or nothing."""
+    """What to do about the `=` in a formula that is no equation, as the end of a message."""
     left, _, right = "".join(text.split()).partition("=")
-    if "=" in right:
-        return ""
-    is_equation = "u" in variables
     defined = re.fullmatch(r"([A-Za-z]\w*)(\([\w,]*\))?", left)  # such as u0 or u(x, 0)
-    if _TIME_DERIVATIVE.fullmatch(left) or (
-        not is_equation and defined and defined[1] not in variables
-    ):
-        return "; give only the right-hand side"
-    if is_equation and re.search(rf"\b({_TIME_DERIVATIVE.pattern})\b", text):
-        return f"; {_SOLVE_FOR_U_T}"
-    return "; the equation must be of the first order in time, and give u_t" if is_equation else ""
+    is_definition = defined and defined[1] not in variables and "=" not in right
+    return "; give only the right-hand side" if is_definition else ""

@@ -15,7 +15,7 @@ _MIN_SIMILARITY_RUN_TOGETHER = 0.85
 _SYNONYMS = {
     "length": ("period", "domain_length"),
     "t_final": ("t_max", "t_end", "final_time", "end_time"),
-    "nu": ("viscosity", "diffusivity"),
+    "nu": ("viscosity", "diffusivity", "\N{GREEK SMALL LETTER NU}"),
     "initial": ("u0", "initial_condition"),
     "boundary": ("bc", "boundary_condition"),
     "layers": ("n_layers", "num_layers", "reps"),
