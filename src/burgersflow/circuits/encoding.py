@@ -15,11 +15,18 @@ from burgersflow.circuits.gates.fourier_loading import (
     coefficient_qubits,
     fourier_coefficients,
 )
-from burgersflow.circuits.gates.netlist import Netlist, Preparation
+from burgersflow.circuits.gates.netlist import Netlist, Preparation, undo
 from burgersflow.circuits.gates.permutations import append_move
 from burgersflow.circuits.gates.ry_tree import append_tree
 from burgersflow.circuits.gates.weighting import append_factor_rotation
-from burgersflow.decomposition.terms import ForcingTerm, PauliTerm, PermutationTerm, Term
+from burgersflow.decomposition.terms import (
+    PauliTerm,
+    PermutationTerm,
+    RegisterState,
+    RotationTerm,
+    Term,
+    in_general_form,
+)
 
 
 def append_completion(
@@ -35,28 +42,42 @@ def append_completion(
             append_move(net, move, term.style, controls)
 
 
-def _append_forcing(net: Netlist, term: ForcingTerm, controls: Sequence[int]) -> None:
-    """Append the placement's U with its flag weighted by g, and then the preparation of f."""
-    flag = term.num_qubits
-    append_completion(net, term.placement, controls)
-    with net.computed(lambda: append_factor_rotation(net, term.factor, flag)):
-        append_flag(net, term.placement.projector, flag, controls)
+def _append_state(
+    net: Netlist, state: RegisterState, controls: Sequence[int], *, undone: bool = False
+) -> None:
+    """Append the gates that turn a register from |0> to a state; with `undone`, the way back."""
     start, where = len(net.gates), [dict.fromkeys(controls, 1)] if controls else None
-    profile, slot = np.array(term.profile), term.slot
-    if waves := term.waves:
+    profile, slot = np.array(state.amplitudes), state.register
+    if waves := state.waves:
         append_tree(
             net, fourier_coefficients(profile, waves), coefficient_qubits(slot, waves), where
         )
         append_fourier_series(net, slot, waves, controls, idle_is_zero=False)
     else:
         append_tree(net, profile, slot.qubits, where)
-    net.preparations.append(Preparation(slice(start, len(net.gates)), tuple(controls)))
+    if undone:
+        net.gates[start:] = undo(net.gates[start:])
+    span = slice(start, len(net.gates))
+    net.preparations.append(Preparation(span, tuple(controls), state, undone))
+
+
+def _append_with_rotations(net: Netlist, term: RotationTerm, controls: Sequence[int]) -> None:
+    """Append the bras, the placement's U with its flag weighted by the factor, and the kets."""
+    flag = term.num_qubits
+    for bra in term.bras:
+        _append_state(net, bra, controls, undone=True)
+    append_completion(net, term.placement, controls)
+    with net.computed(lambda: append_factor_rotation(net, term.factor, flag)):
+        append_flag(net, term.placement.projector, flag, controls)
+    for ket in term.kets:
+        _append_state(net, ket, controls)
 
 
 def append_term(net: Netlist, term: Term, controls: Sequence[int] = ()) -> None:
     """Append U, under at most one control. The flag is the qubit above the term's own."""
-    if isinstance(term, ForcingTerm):
-        _append_forcing(net, term, controls)
+    term = in_general_form(term)
+    if isinstance(term, RotationTerm):
+        _append_with_rotations(net, term, controls)
         return
     append_completion(net, term, controls)
     projector = () if isinstance(term, PauliTerm) else term.projector
@@ -74,7 +95,7 @@ def block_encode(term: Term, *, clean: bool = False) -> QuantumCircuit:
     """Build the circuit U = [[Ac, A], [A, Ac]], which holds one term's matrix A as a block.
 
     A is `term.matrix()`, without the coefficient, and A + Ac is its unitary completion. A Pauli
-    string is its own completion, so there Ac = 0. A term of a forcing has A in the lower left
+    string is its own completion, so there Ac = 0. A term with rotations has A in the lower left
     block too, but its other blocks differ.
 
     Args:

@@ -81,6 +81,7 @@ class BlockEncoding:
     def netlist(self) -> Netlist:
         """All the gates: PREPARE, SELECT, an X on the flag, and PREPARE undone."""
         net = Netlist(self.select.num_qubits)
+        net.data_qubits = self.select.data_qubits  # the work qubits above start in |0>
         net.gates = self.prepare.gates + self.select.gates
         net.flip([], self.system_qubits)  # each term left its A under flag = 1
         net.gates += undo(self.prepare.gates)

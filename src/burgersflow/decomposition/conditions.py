@@ -41,6 +41,28 @@ class Equals:
 
 
 @dataclass(frozen=True)
+class OneOf:
+    """`register` holds one of `values`."""
+
+    register: Register
+    values: tuple[int, ...]
+    kind: Literal["one_of"] = "one_of"
+
+    def holds(self, indices: Integers) -> NDArray[np.bool_]:
+        return np.isin(read(self.register, indices), self.values)
+
+    def patterns(self) -> list[Pattern]:
+        # Two patterns that differ in one qubit alone are joined into one that does not test it.
+        found = [bit_pattern(self.register.qubits, value) for value in self.values]
+        for qubit in self.register.qubits:
+            for pattern in [each for each in found if each[qubit]]:
+                if (twin := pattern | {qubit: 0}) in found:
+                    found.remove(twin)
+                    del pattern[qubit]
+        return found
+
+
+@dataclass(frozen=True)
 class NonZero:
     """`register` is not zero."""
 
@@ -113,22 +135,23 @@ class Live:
         ]
 
 
-Condition = Equals | NonZero | NotLast | Inside | Live
+Condition = Equals | OneOf | NonZero | NotLast | Inside | Live
 
 
-def within(register: Register, values: range) -> Condition | None:
+def within(register: Register, values: Sequence[int]) -> Condition | None:
     """The condition that a register holds one of some values; None if they are all.
 
-    They must be a single value, or all but one or both of the two ends.
+    A range that leaves out only an end or both is never listed, so it may be of any length.
     """
     size = register.size
-    if values == range(size):
-        return None
-    if values.stop == values.start + 1:
-        return Equals(register, values.start)
-    all_but_ends: dict[range, Condition] = {
+    if not values[1:] and size > 1:
+        return Equals(register, values[0])
+    ranges: dict[Sequence[int], Condition | None] = {
+        range(1, size - 1): Inside(register),
         range(1, size): NonZero(register),
         range(size - 1): NotLast(register),
-        range(1, size - 1): Inside(register),
+        range(size): None,
     }
-    return all_but_ends[values]
+    if values in ranges:
+        return ranges[values]
+    return OneOf(register, tuple(values)) if len(values) < size else None

@@ -35,8 +35,8 @@ def decompose(
             build no matrix, so they work at any size.
 
     Returns:
-        The terms: each a `PermutationTerm`, `ForcingTerm` or `PauliTerm`. A term has a
-        `coefficient` c_l and a `matrix()` A_l.
+        The terms: each a `PermutationTerm`, `RotationTerm`, `ForcingTerm` or `PauliTerm`. A term
+        has a `coefficient` c_l and a `matrix()` A_l.
 
     Raises:
         ValueError: If the method is unknown, or does not take this problem.

@@ -6,6 +6,7 @@ entry may be listed in several parts, which add. The forcing is listed apart: ea
 has an entry for every grid point, and its values are not exact floats.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -35,6 +36,12 @@ class Entries:
         self._slot_strides = [self._size**slot for slot in range(system.alpha)]
         self._order_stride: int = 2**system.layout.order.start
         self._time_stride: int = 2**system.layout.time.start
+        # The stencil terms by the field of their rows, and by the fields of their monomials.
+        self._by_row: defaultdict[int, list[StencilTerm]] = defaultdict(list)
+        self._by_factors: defaultdict[tuple[int, ...], list[StencilTerm]] = defaultdict(list)
+        for term in system.ode.terms:
+            self._by_row[term.field].append(term)
+            self._by_factors[tuple(factor.field for factor in reversed(term.factors))].append(term)
         self._products_in = cache(self._find_products_in)
         self._products_from = cache(self._find_products_from)
 
@@ -63,24 +70,32 @@ class Entries:
         spans = zip(point, self._space.grid_shape, term.region, strict=True)
         return all(j % size in span for j, size, span in spans)
 
+    def _weight_at(self, term: StencilTerm, point: Sequence[int]) -> float:
+        """dt times a stencil term's weight in the row of a grid point."""
+        weight = self._system.dt * term.weight
+        if not term.coefficient:
+            return weight
+        values = term.coefficient.values  # with the length 1 where it does not vary
+        return weight * float(values[*(j % n for j, n in zip(point, values.shape, strict=True))])
+
     def _find_products_in(self, entry: int) -> list[tuple[list[int], float]]:
         """The monomials in dt times the time derivative of v[entry], with their weights."""
         field, point = self._space.split(entry)
         return [
-            (self.product(term, point), self._system.dt * term.weight)
-            for term in self._system.ode.terms
-            if term.field == field and self._acts_at(term, point)
+            (self.product(term, point), self._weight_at(term, point))
+            for term in self._by_row[field]
+            if self._acts_at(term, point)
         ]
 
-    def _find_products_from(self, entry: int) -> list[tuple[int, list[int], float]]:
-        """The monomials of the ODE that start with v[entry], each with its row and its weight."""
-        (field, point), found = self._space.split(entry), []
-        for term in self._system.ode.terms:
-            if term.factors[-1].field == field:
-                at = [j - p for j, p in zip(point, term.factors[-1].offset, strict=True)]
-                if self._acts_at(term, at):
-                    row, weight = self._space.index(term.field, at), self._system.dt * term.weight
-                    found.append((row, self.product(term, at), weight))
+    def _find_products_from(self, monomial: tuple[int, ...]) -> list[tuple[int, float]]:
+        """The rows of the ODE that hold a monomial, with dt times its weight in each."""
+        fields = tuple(self._space.split(entry)[0] for entry in monomial)
+        _, point = self._space.split(monomial[0])
+        found = []
+        for term in self._by_factors[fields]:
+            at = [j - p for j, p in zip(point, term.factors[-1].offset, strict=True)]
+            if self._acts_at(term, at) and tuple(self.product(term, at)) == monomial:
+                found.append((self._space.index(term.field, at), self._weight_at(term, at)))
         return found
 
     def _drivers(self, monomial: list[int]) -> Links:
@@ -92,10 +107,10 @@ class Entries:
 
     def _driven(self, monomial: list[int]) -> Links:
         """The monomials whose time derivative holds this one."""
-        for slot, entry in enumerate(monomial):
-            for row, product, weight in self._products_from(entry):
-                if monomial[slot : slot + len(product)] == product:
-                    yield [*monomial[:slot], row, *monomial[slot + len(product) :]], weight
+        for degree in self._system.ode.degrees:
+            for slot in range(len(monomial) - degree + 1):
+                for row, weight in self._products_from(tuple(monomial[slot : slot + degree])):
+                    yield [*monomial[:slot], row, *monomial[slot + degree :]], weight
 
     def row(self, index: int) -> EntryParts:
         """The parts of one row without the forcing, each as (column, value)."""

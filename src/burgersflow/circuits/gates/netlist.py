@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 from qiskit import QuantumCircuit
 
 from burgersflow.decomposition.conditions import Pattern
+from burgersflow.decomposition.terms import RegisterState
 
 CONTROLLED_X = ("x", "cx", "ccx", "mcx")
 """The name of an X with 0, 1, 2 and more controls."""
@@ -44,10 +45,12 @@ def undo(gates: Sequence[Gate]) -> list[Gate]:
 
 
 class Preparation(NamedTuple):
-    """The place and the controls of the gates that prepare a forcing's profile, for its check."""
+    """The place and the controls of the gates that prepare a ket or undo a bra, for their check."""
 
     gates: slice
     controls: tuple[int, ...]
+    state: RegisterState
+    undone: bool
 
 
 class Netlist:

@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from burgersflow.circuits.encoding import term_netlist
-from burgersflow.circuits.gates.netlist import Gate, Netlist
+from burgersflow.circuits.gates.netlist import Gate, Netlist, undo
 from burgersflow.circuits.lcu import BlockEncoding
+from burgersflow.circuits.verification.probes import emptied
 from burgersflow.circuits.verification.recovery import run_restoring
-from burgersflow.circuits.verification.reversible import BasisStates, pack, transpose, unpack
+from burgersflow.circuits.verification.reversible import BasisStates, transpose, unpack
 from burgersflow.circuits.verification.simulation import simulate
 from burgersflow.circuits.verification.trees import prepared_state, state_of, tree_angles
 from burgersflow.circuits.verification.verdict import TOLERANCE, VerificationError
 from burgersflow.decomposition.conditions import Pattern
-from burgersflow.decomposition.terms import ForcingTerm
+from burgersflow.decomposition.terms import RegisterState, RotationTerm, Term, in_general_form
 from burgersflow.values.arrays import Amplitudes, Reals
 
 MAX_CHECKED_TERMS = 4096
@@ -29,37 +30,49 @@ _IDLE_EVERY = 7
 
 
 def _without_preparations(net: Netlist) -> list[Gate]:
-    """The gates, with a sign in place of each preparation. The sign shows where that acts."""
+    """The gates, with a Z in place of each bra and an X in place of each ket.
+
+    These show under which control, and at which point of the circuit, the preparations act.
+    """
     gates = list(net.gates)
-    for span, controls in reversed(net.preparations):
-        gates[span] = [Gate("z", controls)]
+    for span, controls, state, undone in reversed(net.preparations):
+        name = "c" * len(controls) + ("z" if undone else "x")
+        gates[span] = [Gate(name, (*controls, state.register.start))]
     return gates
 
 
-def _error_of_a_tree(gates: list[Gate], term: ForcingTerm, controls: Sequence[int]) -> float:
-    levels = tree_angles(gates, term.slot.qubits, controls)
+def _error_of_a_tree(gates: list[Gate], state: RegisterState, controls: Sequence[int]) -> float:
+    levels = tree_angles(gates, state.register.qubits, controls)
     idle, selected = zip(*(np.split(level, 2) for level in levels), strict=True)
-    return float(np.abs(np.concatenate([*idle, state_of(selected) - term.profile])).max())
+    return float(np.abs(np.concatenate([*idle, state_of(selected) - state.amplitudes])).max())
 
 
 def _error_of_fourier_loading(
-    gates: list[Gate], term: ForcingTerm, controls: Sequence[int]
+    gates: list[Gate], state: RegisterState, controls: Sequence[int]
 ) -> float:
     """Simulate the loader: on a random state where it is idle, and on |0> where it is selected."""
-    idle = np.random.default_rng(0).standard_normal(term.slot.size)
+    slot = state.register
+    idle = np.random.default_rng(0).standard_normal(slot.size)
     idle /= np.linalg.norm(idle)
-    start = np.concatenate([idle, np.eye(1, term.slot.size)[0]]) / np.sqrt(2)
-    end = np.sqrt(2) * simulate(gates, [*term.slot.qubits, *controls], start)
-    return float(np.abs(end - np.concatenate([idle, term.profile])).max())
+    start = np.concatenate([idle, np.eye(1, slot.size)[0]]) / np.sqrt(2)
+    end = np.sqrt(2) * simulate(gates, [*slot.qubits, *controls], start)
+    return float(np.abs(end - np.concatenate([idle, state.amplitudes])).max())
 
 
 def _check_preparations(encoding: BlockEncoding) -> None:
-    """Each forcing's preparation must give its profile where it is selected, and else be idle."""
-    forcings = [term for term in encoding.terms if isinstance(term, ForcingTerm)]
-    for term, (span, controls) in zip(forcings, encoding.select.preparations, strict=True):
-        error_of = _error_of_fourier_loading if term.waves else _error_of_a_tree
-        if not error_of(encoding.select.gates[span], term, controls) <= TOLERANCE:
-            raise VerificationError(f"SELECT does not prepare the profile of {term.label!r}")
+    """Each preparation must give its term's state where it is selected, and else be idle."""
+    meant = [
+        (term.label, state)
+        for term in map(in_general_form, encoding.terms)
+        if isinstance(term, RotationTerm)
+        for state in (*term.bras, *term.kets)
+    ]
+    for (label, state), preparation in zip(meant, encoding.select.preparations, strict=True):
+        gates = encoding.select.gates[preparation.gates]
+        error_of = _error_of_fourier_loading if state.waves else _error_of_a_tree
+        error = error_of(undo(gates) if preparation.undone else gates, state, preparation.controls)
+        if not error <= TOLERANCE:
+            raise VerificationError(f"SELECT does not prepare the states of {label!r}")
 
 
 def _check_prepare(encoding: BlockEncoding) -> None:
@@ -100,31 +113,40 @@ class _TermAction(NamedTuple):
     angles: Reals
 
 
+def _term_action(
+    term: Term, states: Sequence[int], start: BasisStates, share: int, rng: Random, *, clean: bool
+) -> _TermAction:
+    """Run a term's own circuit on the states. Keep `share` that it flags, and as many of all."""
+    flag, term = term.num_qubits, in_general_form(term)
+    if isinstance(term, RotationTerm):
+        if term.bras:
+            states = [*states, *emptied(states, term.bras)]
+            start = BasisStates.of(states, flag + 1)
+        # Only a ket's place matters here, so a long RY tree need not be built.
+        kets = (RegisterState(ket.register.low(1), (1.0, 0.0)) for ket in term.kets)
+        term = replace(term, kets=tuple(kets))
+    net = term_netlist(term, clean=clean)
+    end = run_restoring(_without_preparations(net), net.num_qubits, start, flag)
+    flagged = np.flatnonzero(unpack(end.wires[flag], end.count)).tolist()
+    tried = rng.sample(flagged, min(share, len(flagged)))
+    tried += rng.sample(range(len(states)), min(share, len(states)))
+    phase = term.coefficient / abs(term.coefficient)
+    return _TermAction(
+        [states[k] for k in tried],
+        end.indices(tried),
+        phase * end.amplitudes()[tried],
+        _angles(end)[tried],
+    )
+
+
 def _term_actions(
     encoding: BlockEncoding, states: Sequence[int], rng: Random
 ) -> dict[int, _TermAction]:
-    """Run the terms' own circuits on some states, half of them flagged. The keys are their ids."""
-    flag, actions = encoding.system_qubits, {}
+    """The actions of the terms that are checked, by their ids."""
     chosen = rng.sample(encoding.terms, min(len(encoding.terms), MAX_CHECKED_TERMS))
-    start, share = BasisStates.of(states, flag + 1), _SELECT_STATES // len(chosen) // 2
-    for term in chosen:
-        phase, simplified = term.coefficient / abs(term.coefficient), term
-        if isinstance(term, ForcingTerm):  # as in `_without_preparations`, a sign stands in
-            simplified = replace(term, slot=term.slot.low(0), profile=(1.0,), waves=None)
-            phase = -phase
-        net = term_netlist(simplified, clean=encoding.select.clean)
-        end = run_restoring(net.gates, net.num_qubits, start, flag)
-        bits = np.array([unpack(wire, end.count) for wire in end.wires])
-        flagged = np.flatnonzero(bits[-1]).tolist()
-        tried = rng.sample(flagged, min(share, len(flagged)))
-        tried += rng.sample(range(len(states)), min(share, len(states)))
-        actions[id(term)] = _TermAction(
-            [states[k] for k in tried],
-            [pack(state) for state in bits.T[tried]],
-            phase * end.amplitudes()[tried],
-            _angles(end)[tried],
-        )
-    return actions
+    start = BasisStates.of(states, encoding.system_qubits + 1)
+    share, clean = _SELECT_STATES // len(chosen) // 2, encoding.select.clean
+    return {id(term): _term_action(term, states, start, share, rng, clean=clean) for term in chosen}
 
 
 def _check_select(encoding: BlockEncoding, actions: dict[int, _TermAction], rng: Random) -> None:

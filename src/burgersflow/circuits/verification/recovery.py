@@ -3,16 +3,17 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from burgersflow.circuits.gates.netlist import Gate, Netlist
+from burgersflow.circuits.gates.netlist import Gate, Netlist, undo
 from burgersflow.circuits.verification.reversible import BasisStates, pack, run, unpack
-from burgersflow.circuits.verification.trees import prepared_state
+from burgersflow.circuits.verification.trees import prepared_states
 from burgersflow.circuits.verification.verdict import TOLERANCE, VerificationError
-from burgersflow.decomposition.terms import fill_slot
-from burgersflow.values.arrays import Integers
+from burgersflow.decomposition.terms import RegisterState, with_states
+from burgersflow.values.arrays import Integers, Reals
 
 
 def run_restoring(
@@ -25,11 +26,45 @@ def run_restoring(
     return replace(end, wires=end.wires[: len(start.wires)])
 
 
-def split_off_preparation(net: Netlist, flag: int) -> tuple[list[Gate], list[Gate]]:
-    """The gates before the first rotation of a system qubit, and those from there on."""
-    turned = (k for k, gate in enumerate(net.gates) if gate.name == "ry" and gate.qubits[0] != flag)
-    first = next(turned, len(net.gates))
-    return net.gates[:first], net.gates[first:]
+class RotationCircuit(NamedTuple):
+    """The circuit of a term with rotations, in three parts that are read from its gates alone.
+
+    The RY trees at either end are read as states of their registers. The gates between them keep
+    basis states apart, but for turning the flag, so they can be run at any size.
+    """
+
+    bras: list[RegisterState]
+    placing: list[Gate]
+    kets: list[RegisterState]
+    num_qubits: int
+
+    @classmethod
+    def of(cls, net: Netlist, flag: int) -> "RotationCircuit":
+        """Split the gates at the RY gates on system qubits that are nearest to the flag's gates."""
+        gates = net.gates
+        middle = next((k for k, gate in enumerate(gates) if gate.qubits[-1] == flag), 0)
+        turns = [k for k, gate in enumerate(gates) if gate.name == "ry" and gate.qubits[0] != flag]
+        start = max((k + 1 for k in turns if k < middle), default=0)
+        stop = min((k for k in turns if k >= middle), default=len(gates))
+        bras, kets = prepared_states(undo(gates[:start])), prepared_states(gates[stop:])
+        return cls(bras, gates[start:stop], kets, net.num_qubits)
+
+    def inverse(self) -> "RotationCircuit":
+        """The circuit run backwards, whose block is the transpose."""
+        return RotationCircuit(self.kets, undo(self.placing), self.bras, self.num_qubits)
+
+    def place(self, start: BasisStates) -> tuple[BasisStates, Reals]:
+        """Run the middle part. Return the new states, and the amplitude of the flag in each."""
+        flag = len(start.wires) - 1
+        end = run_restoring(self.placing, self.num_qubits, start, flag)
+        amplitudes, flagged = end.flag_amplitudes(), end.wires[flag]
+        others = unpack(flagged, start.count) == 0
+        if end.imaginary or end.negated or np.abs(amplitudes[others]).max(initial=0) > TOLERANCE:
+            raise VerificationError("a circuit with rotations acts outside its own rows")
+        for states, wires in ((self.bras, start.wires), (self.kets, end.wires)):
+            if any(wires[qubit] & flagged for state in states for qubit in state.register.qubits):
+                raise VerificationError("an RY tree acts on a register that is not empty")
+        return end, amplitudes
 
 
 def _rows(start: BasisStates, wires: Sequence[int]) -> Integers:
@@ -41,21 +76,14 @@ def _rows(start: BasisStates, wires: Sequence[int]) -> Integers:
     return rows
 
 
-def _forcing_matrix(net: Netlist, start: BasisStates) -> csr_array:
-    """<flag = 1| circuit |flag = 0> of a circuit that ends by preparing a profile on a slot."""
+def _matrix_with_rotations(net: Netlist, start: BasisStates) -> csr_array:
+    """<flag = 1| circuit |flag = 0> of a term with rotations."""
     flag = len(start.wires) - 1
-    placing, preparing = split_off_preparation(net, flag)
-    end = run_restoring(placing, net.num_qubits, start, flag)
-    amplitudes = end.flag_amplitudes() * end.amplitudes().real
-    flagged = unpack(end.wires[flag], start.count) == 1
-    if np.abs(amplitudes[~flagged]).max(initial=0) > TOLERANCE:
-        raise VerificationError("a forcing's circuit turns the flag outside its own rows")
-    touched = {qubit for gate in preparing for qubit in gate.qubits}
-    slot = range(min(touched), max(touched) + 1)
-    if any(end.wires[qubit] & end.wires[flag] for qubit in slot):
-        raise VerificationError("a forcing's profile is prepared on a slot that is not empty")
-    rows, profile = _rows(start, end.wires)[flagged], prepared_state(preparing, slot)
-    return fill_slot(rows, np.flatnonzero(flagged), amplitudes[flagged], slot.start, profile, flag)
+    circuit = RotationCircuit.of(net, flag)
+    end, amplitudes = circuit.place(start)
+    columns = np.flatnonzero(unpack(end.wires[flag], start.count))
+    rows = _rows(start, end.wires)[columns]
+    return with_states(rows, columns, amplitudes[columns], circuit.kets, circuit.bras, flag)
 
 
 def recover_matrix(encoded: Iterable[tuple[complex, Netlist]], num_qubits: int) -> csr_array:
@@ -73,8 +101,8 @@ def recover_matrix(encoded: Iterable[tuple[complex, Netlist]], num_qubits: int) 
     start = BasisStates(size, [pack((columns >> q) & 1) for q in range(num_qubits + 1)])
     matrix, reversible = csr_array((size, size)), []
     for coefficient, net in encoded:
-        if split_off_preparation(net, num_qubits)[1]:
-            matrix = matrix + coefficient * _forcing_matrix(net, start)
+        if any(gate.name == "ry" for gate in net.gates):
+            matrix = matrix + coefficient * _matrix_with_rotations(net, start)
         else:
             reversible.append((coefficient, net))
     outcomes = ((c, run_restoring(net.gates, net.num_qubits, start)) for c, net in reversible)

@@ -10,18 +10,23 @@ one Python integer for each qubit, called its wire, with one bit for each state.
 A CX from qubit 0 to qubit 1 is then `wires[1] ^= wires[0]`, for all the states in one operation.
 Python's integers have no size limit, so neither has the number of states or of qubits.
 
-One qubit may also be turned by RY gates, as the flag of a forcing is. It is then
+One qubit may also be turned by RY gates, as the flag of a term with a factor is. It is then
 X^bit RY(angle)|0> in each state, and only that angle needs to be kept. Other gates must not depend
 on that qubit, though they may borrow it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import groupby
+from operator import xor
 
 import numpy as np
 from numpy.typing import NDArray
 
 from burgersflow.circuits.gates.netlist import CONTROLLED_X, Gate
+from burgersflow.decomposition.walsh import walsh_hadamard
 from burgersflow.values.arrays import Amplitudes, Reals
 
 _QUARTER_TURNS = {"s": 1, "z": 2, "cz": 2, "sdg": 3}
@@ -47,13 +52,22 @@ def set_bits(number: int) -> Iterator[int]:
         number ^= 1 << position
 
 
-def transpose(numbers: Sequence[int], width: int) -> list[int]:
-    """Turn states into wires, or back: bit j of result i is bit i of numbers[j], for i < width."""
+def _bits(numbers: Sequence[int], width: int) -> NDArray[np.uint8]:
+    """A row for each number, with its lowest `width` bits."""
     length = (width + 7) // 8
     raw = np.frombuffer(b"".join(n.to_bytes(length, "little") for n in numbers), np.uint8)
-    bits = np.unpackbits(raw.reshape(len(numbers), length), axis=1, count=width, bitorder="little")
-    packed = np.packbits(np.ascontiguousarray(bits.T), axis=1, bitorder="little")
+    return np.unpackbits(raw.reshape(len(numbers), length), axis=1, count=width, bitorder="little")
+
+
+def _packed_rows(bits: NDArray[np.uint8]) -> list[int]:
+    """The number that each row of bits stands for. It undoes `_bits`."""
+    packed = np.packbits(np.ascontiguousarray(bits), axis=1, bitorder="little")
     return [int.from_bytes(row.tobytes(), "little") for row in packed]
+
+
+def transpose(numbers: Sequence[int], width: int) -> list[int]:
+    """Turn states into wires, or back: bit j of result i is bit i of numbers[j], for i < width."""
+    return _packed_rows(_bits(numbers, width).T)
 
 
 @dataclass(frozen=True)
@@ -79,9 +93,9 @@ class BasisStates:
         """The states with these indices, on `num_qubits` qubits."""
         return cls(len(indices), transpose(indices, num_qubits))
 
-    def index(self, state: int) -> int:
-        """The index that state number `state` has: its bit from each wire."""
-        return sum(((wire >> state) & 1) << qubit for qubit, wire in enumerate(self.wires))
+    def indices(self, numbers: Sequence[int]) -> list[int]:
+        """The indices of the states with these numbers. This undoes `of`."""
+        return _packed_rows(_bits(self.wires, self.count)[:, numbers].T)
 
     def flag_amplitudes(self) -> Reals:
         """The amplitude of 1 on the highest qubit, in each state."""
@@ -96,22 +110,68 @@ class BasisStates:
         return np.array([1, 1j, -1, -1j], np.complex128).take(turns)
 
 
+def _turn(gates: Sequence[Gate], wires: list[int], count: int) -> Reals:
+    """Run some RY and CX gates on one target, and return the angle that each state gains.
+
+    RY(a) X = X RY(-a), so an RY counts negatively where the target's bit is 1. For a multiplexor,
+    these signed sums are a Walsh-Hadamard transform, which gives all of them at once.
+    """
+    target = gates[0].qubits[-1]
+    controls = list(dict.fromkeys(gate.qubits[0] for gate in gates if gate.angle is None))
+    masks = {qubit: 1 << place for place, qubit in enumerate(controls)}
+    spectrum: defaultdict[int, float] = defaultdict(float)
+    word = 0  # the controls whose CX has acted an odd number of times
+    for _, qubits, angle in gates:
+        if angle is None:
+            word ^= masks[qubits[0]]
+        else:
+            spectrum[word] += angle
+
+    def flipped(word: int) -> int:
+        return reduce(xor, (wires[controls[place]] for place in set_bits(word)), wires[target])
+
+    angles = np.zeros(count)
+    if 1 << len(controls) <= 2 * len(spectrum):
+        dense, values = np.zeros(1 << len(controls)), np.zeros(count, np.int64)
+        dense[list(spectrum)] = list(spectrum.values())
+        for place, qubit in enumerate(controls):
+            values |= unpack(wires[qubit], count).astype(np.int64) << place
+        angles = len(dense) * walsh_hadamard(dense)[values]
+        angles[unpack(wires[target], count) == 1] *= -1
+    else:
+        for each, angle in spectrum.items():
+            angles += np.where(unpack(flipped(each), count), -angle, angle)
+    wires[target] = flipped(word)
+    return angles
+
+
 def run(gates: Iterable[Gate], num_qubits: int, start: BasisStates, flag: int = -1) -> BasisStates:
     """The states after `gates`, which may turn the qubit `flag`. Further qubits start in |0>."""
-    everywhere = (1 << start.count) - 1
-    wires = [*start.wires, *[0] * (num_qubits - len(start.wires))]
+    end = replace(start, wires=[*start.wires, *[0] * (num_qubits - len(start.wires))])
+    if flag < 0:
+        return _permute(gates, end)
+    for turns, stretch in groupby(gates, lambda g: g.qubits[-1] == flag and g.name in ("ry", "cx")):
+        if turns:
+            wires = list(end.wires)
+            gained = _turn(list(stretch), wires, end.count)
+            angles = gained if end.angles is None else end.angles + gained
+            end = replace(end, wires=wires, angles=angles)
+        else:
+            end = _permute(stretch, end)
+    return end
+
+
+def _permute(gates: Iterable[Gate], start: BasisStates) -> BasisStates:
+    """The states after gates that have no angle."""
+    everywhere, wires = (1 << start.count) - 1, list(start.wires)
     imaginary, negated = start.imaginary, start.negated
-    angles = None
-    for name, qubits, angle in gates:
+    for name, qubits, _ in gates:
         # `active` has a 1 for each state in which all the gate's controls are 1.
         target, active = qubits[-1], everywhere
         for control in qubits[:-1]:
             active &= wires[control]
         if name in CONTROLLED_X:
             wires[target] ^= active
-        elif name == "ry" and angle is not None and target == flag:  # RY(a) X = X RY(-a)
-            turn = np.where(unpack(wires[flag], start.count), -angle, angle)
-            angles = turn if angles is None else angles + turn
         elif name == "swap":
             wires[qubits[0]], wires[target] = wires[target], wires[qubits[0]]
         elif name in ("y", "cy"):
@@ -126,4 +186,4 @@ def run(gates: Iterable[Gate], num_qubits: int, start: BasisStates, flag: int = 
                 imaginary ^= active
         else:
             raise ValueError(f"gate {name!r} does not map basis states to basis states")
-    return BasisStates(start.count, wires, imaginary, negated, angles)
+    return BasisStates(start.count, wires, imaginary, negated, start.angles)

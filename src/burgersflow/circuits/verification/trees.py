@@ -7,7 +7,9 @@ import numpy as np
 
 from burgersflow.circuits.gates.netlist import Gate
 from burgersflow.circuits.verification.verdict import VerificationError
+from burgersflow.decomposition.terms import RegisterState
 from burgersflow.decomposition.walsh import walsh_hadamard
+from burgersflow.model.layout import Register
 from burgersflow.values.arrays import Reals
 
 
@@ -51,3 +53,25 @@ def state_of(angles: Sequence[Reals]) -> Reals:
 def prepared_state(gates: Sequence[Gate], qubits: range) -> Reals:
     """The state that the gates of an RY tree prepare on `qubits`."""
     return state_of(tree_angles(gates, qubits))
+
+
+def prepared_states(gates: Sequence[Gate]) -> list[RegisterState]:
+    """The registers and the states of some RY trees that follow each other.
+
+    A tree starts with the only qubit that it turns by a single gate.
+    """
+    trees: list[list[Gate]] = []
+    for _, run in groupby(gates, lambda gate: gate.qubits[-1]):
+        level = list(run)
+        if len(level) == 1 or not trees:
+            trees.append([])
+        trees[-1] += level
+    states: list[RegisterState] = []
+    for tree in trees:
+        lowest, highest = tree[-1].qubits[-1], tree[0].qubits[-1]
+        register = Register("turned", lowest, highest + 1 - lowest)
+        if any(set(register.qubits) & set(state.register.qubits) for state in states):
+            raise VerificationError("two RY trees turn the same qubit")
+        amplitudes = prepared_state(tree, register.qubits)
+        states.append(RegisterState(register, tuple(amplitudes.tolist())))
+    return states
