@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from burgersflow.decomposition.terms import ForcingTerm as ForcingTerm
     from burgersflow.decomposition.terms import PauliTerm as PauliTerm
     from burgersflow.decomposition.terms import PermutationTerm as PermutationTerm
+    from burgersflow.decomposition.terms import RotationTerm as RotationTerm
     from burgersflow.diagnosis.examination import Diagnosis as Diagnosis
     from burgersflow.diagnosis.examination import diagnose as diagnose
     from burgersflow.diagnosis.reference.api import reference_solution as reference_solution
@@ -47,6 +48,7 @@ HOMES = {
     "Objective": "solvers.vqls.objective",
     "PauliTerm": "decomposition.terms",
     "PermutationTerm": "decomposition.terms",
+    "RotationTerm": "decomposition.terms",
     "Problem": "equations.problem",
     "QsvtResult": "solvers.qsvt.api",
     "Quote": "estimation.api",
