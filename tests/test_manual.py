@@ -38,6 +38,11 @@ def test_an_example_runs(page, tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
+def test_the_conventions_of_the_block_and_the_phases_hold():
+    block, phases = blocks("resources.md", "python")
+    exec(block + phases, {})
+
+
 @pytest.mark.slow
 def test_the_first_question_is_answered_and_loaded_as_the_pages_say(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

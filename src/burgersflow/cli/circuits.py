@@ -12,6 +12,7 @@ from burgersflow.cli.errors import refuse
 from burgersflow.cli.problem_options import DefaultOf
 
 if TYPE_CHECKING:
+    from burgersflow.circuits.gates.netlist import Netlist
     from burgersflow.config.study import Case
     from burgersflow.equations.problem import Problem
 
@@ -188,6 +189,21 @@ def _only_case(cases: tuple["Case", ...]) -> "Case":
     return cases[0]
 
 
+def _priced_solve(case: "Case") -> tuple["Problem", "Netlist"]:
+    """Return the problem that `estimate` chooses for a case, and one attempt at solving it."""
+    from burgersflow.estimation.api import attempt_netlist, quote_for
+    from burgersflow.solvers.qsvt.adapter import MAX_EXPORTED_GATES
+
+    assert case.estimate
+    if (case.resources.work, case.resources.cost_model) != ("clean", case.estimate.cost_model):
+        refuse(
+            "--estimate: to be lowered as it is priced, the attempt needs --work clean and "
+            f"--cost-model {case.estimate.cost_model}"
+        )
+    quote = quote_for(case.problem, case.estimate)
+    return quote.problem, attempt_netlist(quote, MAX_EXPORTED_GATES)
+
+
 def export(
     problem: dict[str, Any],
     folder: Annotated[Path, typer.Argument(help="A new or empty folder.", file_okay=False)],
@@ -203,6 +219,23 @@ def export(
     solver: Annotated[
         str | None, typer.Option(help="Also write this solver's whole circuit, such as qsvt.")
     ] = None,
+    lowered: Annotated[
+        bool, typer.Option("--lowered", help="Write Clifford+T and rotations, as they are counted.")
+    ] = False,
+    cost_model: Annotated[
+        str | None,
+        typer.Option(
+            help="Lower by this cost model: unitary or measurement.",
+            show_default=DefaultOf("resources.cost_model"),
+        ),
+    ] = None,
+    estimate: Annotated[
+        float | None,
+        typer.Option(
+            help="Write the problem and the attempt that `estimate` chooses at this tolerance.",
+            metavar="TOLERANCE",
+        ),
+    ] = None,
 ) -> None:
     """Write the verified circuits and the coefficients of one problem."""
     from burgersflow.solvers.registry import SOLVERS
@@ -212,13 +245,23 @@ def export(
         sections: dict[str, Any] = {choose("solver", solver, SOLVERS): {}} if solver else {}
     except ValueError as error:
         refuse(f"--solver: {error}")
-    case = _only_case(cases_of(config, problem, decomposition, {"work": work}, sections=sections))
+    settings = {"work": work, "cost_model": cost_model}
+    if estimate is not None:
+        keys = {"tolerance": estimate, "cost_model": cost_model}
+        sections["estimate"] = {key: value for key, value in keys.items() if value is not None}
+    case = _only_case(cases_of(config, problem, decomposition, settings, sections=sections))
 
     from burgersflow.storage.export import export as write
 
     try:
-        circuits = case.problem, case.decomposition, case.resources
-        notes = write(*circuits, folder, file_format.value, case.solvers)
+        chosen, attempt = (case.problem, None) if estimate is None else _priced_solve(case)
+        circuits, lowered = (
+            (chosen, case.decomposition, case.resources),
+            lowered or bool(cost_model),
+        )
+        notes = write(
+            *circuits, folder, file_format.value, case.solvers, lowered=lowered, attempt=attempt
+        )
     except (OSError, ValueError) as error:
         refuse(error)
     typer.echo("\n".join(notes))

@@ -1,6 +1,7 @@
 """The command that prices a PDE."""
 
 import json
+from textwrap import fill
 from typing import Annotated, Any
 
 import typer
@@ -17,8 +18,14 @@ def _as_text(found: dict[str, Any]) -> str:
     line = " ".join(f"{key}={value}" for key, value in found["problem"].items())
     if "reason" in found:
         return f"{line}\n\nNo price: {found['reason']}."
-    rows = [(key, cell_text(value)) for key, value in found["summary"].items() if key != "warning"]
-    return f"{line}\n\n{tabulate(rows, colalign=['left', 'right'], disable_numparse=True)}"
+    summary = found["summary"]
+    apart = ("warning", "physical_tradeoff", "physical_assumptions")
+    rows = [(key, cell_text(value)) for key, value in summary.items() if key not in apart]
+    parts = [line, tabulate(rows, colalign=["left", "right"], disable_numparse=True)]
+    if tradeoff := summary.get("physical_tradeoff"):
+        parts.append(tabulate(tradeoff, "keys", intfmt=",", floatfmt=".3g"))
+        parts.append(fill(f"These machines assume {summary['physical_assumptions']}.", 80))
+    return "\n\n".join(parts)
 
 
 def estimate(

@@ -10,6 +10,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from burgersflow.circuits.encoding import term_netlist
+from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.circuits.rhs.smooth import rhs_norm
 from burgersflow.circuits.verification.probes import probe_states
 from burgersflow.circuits.verification.sampling import check_sampled
@@ -23,7 +24,7 @@ from burgersflow.estimation.settings import EstimateSettings
 from burgersflow.readout.observables import ReferenceOverlap
 from burgersflow.readout.statistics import Measurement, preparations
 from burgersflow.resources.gate_counts import GateCounts
-from burgersflow.resources.physical import require_qdk, smallest_machine
+from burgersflow.resources.physical import ASSUMPTIONS, machines, require_qdk
 from burgersflow.solvers.cautions import warn_of
 from burgersflow.solvers.encoding import encode_system
 from burgersflow.solvers.qsvt.api import QsvtResult
@@ -61,8 +62,7 @@ class Quote:
     @cached_property
     def circuit(self) -> QuantumCircuit:
         """One attempt, from |0...0>."""
-        attempt = self._price.attempt
-        return attempt.netlist(phases_of(attempt.design.polynomial).angles).to_qiskit("qsvt")
+        return attempt_netlist(self).to_qiskit("qsvt")
 
     def solve(self) -> QsvtResult:
         """Simulate this very solve on the engine "exact", if it has at most 22 system qubits."""
@@ -73,6 +73,14 @@ class Quote:
     def __repr__(self) -> str:
         keys = ("t_count", "logical_qubits", "n_x", "n_t", "alpha", "scheme", "scale")
         return short_repr(self, **{key: self.summary[key] for key in keys})
+
+
+def attempt_netlist(quote: Quote, most_gates: float = math.inf) -> Netlist:
+    """The gates of one attempt of a quote's solve; a ValueError if there are too many."""
+    attempt = quote._price.attempt
+    if attempt.gates > most_gates:
+        raise ValueError(f"an attempt has {attempt.gates:,} gates; the limit is {most_gates:,}")
+    return attempt.netlist(phases_of(attempt.design.polynomial).angles)
 
 
 def reynolds_number(problem: Problem) -> float | None:
@@ -171,11 +179,18 @@ def _energy_warning(error: float | None, by_solver: float | None, tolerance: flo
     )
 
 
-def _physical(price: Price) -> dict[str, float | None]:
-    machine = smallest_machine(price.logical_qubits, sum(price.t_by_part.values()))
+def _physical(price: Price) -> dict[str, Any]:
+    """The machine with the least product of qubits and expected time, and the whole trade-off."""
+    found = [
+        {"qubits": machine.qubits, "seconds": machine.seconds / price.run_probability}
+        for machine in machines(price.logical_qubits, sum(price.t_by_part.values()))
+    ]
+    best = min(found, key=lambda each: each["qubits"] * each["seconds"], default={})
     return {
-        "physical_qubits": machine.qubits if machine else None,
-        "physical_seconds": machine.seconds / price.run_probability if machine else None,
+        "physical_qubits": best.get("qubits"),
+        "physical_seconds": best.get("seconds"),
+        "physical_tradeoff": found,
+        "physical_assumptions": ASSUMPTIONS,
     }
 
 

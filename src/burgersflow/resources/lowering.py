@@ -81,6 +81,20 @@ def _lower_exact_rotations(gates: Sequence[Gate]) -> list[Gate]:
     return result
 
 
+def lost_phase(net: Netlist) -> float:
+    """The angle a for which the circuit is exp(ia) times its lowered form.
+
+    An RZ or RY by a multiple of pi/4 is lowered as a phase gate, whose eigenvalues are 1 and
+    exp(i angle) in place of exp(-i angle/2) and exp(i angle/2).
+    """
+    exact = [
+        angle
+        for name, _, angle in net.gates
+        if name != "p" and angle is not None and _exact_rotation(name, angle) is not None
+    ]
+    return -math.pi / 8 * (sum(round(angle / (math.pi / 4)) for angle in exact) % 16)
+
+
 class AndPair(NamedTuple):
     """A Toffoli, and the later one that uncomputes it."""
 
@@ -213,7 +227,7 @@ def lower_netlist(net: Netlist, work: WorkKind) -> Netlist:
     """The same operator in Clifford+T and rotations, with any added work qubits on top.
 
     With measured work qubits it also has `MEASURING_GATES`. Lowering a rotation by a multiple of
-    pi/4 may change the global phase.
+    pi/4 may change the global phase, by `lost_phase`.
     """
     steps = lowering_steps(net, work)
     lowered = Netlist(steps.num_qubits)

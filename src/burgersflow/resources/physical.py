@@ -17,6 +17,16 @@ MAX_CODE_DISTANCE = 41
 MAX_T_GATES = 10**15
 """A run of this many takes over 400 years. For a longer one, qdk's count of nanoseconds would
 overflow its 64 bits without an error."""
+SLOW_DOWNS = (1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0, 32.0)
+"""A run that is slower by such a factor needs fewer factories."""
+ASSUMPTIONS = (
+    f"a surface code of distance at most {MAX_CODE_DISTANCE}, with lattice surgery and a logical "
+    "error rate of 0.03 (p/0.01)^((d + 1)/2); "
+    f"a physical error rate p = {ERROR_RATE:g}, gates of {GATE_NANOSECONDS} ns and measurements of "
+    f"{MEASUREMENT_NANOSECONDS} ns; Litinski's or round-based factories of T states; one T gate at "
+    "a time, with no time for Clifford gates, measurements within the run or decoding; "
+    f"a probability of {FAILURE_PROBABILITY:g} for a fault in a run, which `error` does not include"
+)
 
 
 class Machine(NamedTuple):
@@ -32,14 +42,15 @@ def require_qdk() -> None:
         raise ValueError("physical: this needs qdk; install burgersflow with the extra [physical]")
 
 
-def smallest_machine(logical_qubits: int, t_gates: int) -> Machine | None:
-    """The machine with the least product of qubits and time.
+def machines(logical_qubits: int, t_gates: int) -> list[Machine]:
+    """The trade-off between qubits and time: the machines that no other beats in both.
 
-    It is None if the run has more than `MAX_T_GATES`, or if no code distance is large enough.
+    The one with the fewest qubits is first. There are none if the run has more than `MAX_T_GATES`,
+    or if no code distance is large enough.
     """
     require_qdk()
     if t_gates > MAX_T_GATES:
-        return None
+        return []
     os.environ["QDK_PYTHON_TELEMETRY"] = "none"  # or it reports each use over the network
     from qdk import qre, telemetry
     from qdk.qre import instruction_ids, models
@@ -61,12 +72,16 @@ def smallest_machine(logical_qubits: int, t_gates: int) -> Machine | None:
     codes = models.SurfaceCode.q(distance=list(range(3, MAX_CODE_DISTANCE + 1, 2)))
     # qdk's cache would save a fraction of a second, and a damaged one is fatal. It creates the
     # cache's folder even if that is not used, so it is given one that exists.
-    factories = models.RoundBasedFactory.q(
+    factories = models.Litinski19Factory.q() + models.RoundBasedFactory.q(
         code_query=codes, use_cache=False, cache_dir=Path(os.sep)
+    )
+    slow_downs = [factor for factor in SLOW_DOWNS if factor * t_gates <= MAX_T_GATES]
+    # The rotations are among the T gates already, so their price here has no effect.
+    layouts = qre.PSSPC.q(num_ts_per_rotation=20) * qre.LatticeSurgery.q(
+        slow_down_factor=slow_downs
     )
     with redirect_stdout(io.StringIO()):  # qdk prints advice there if it finds no machine
         options = qre.estimate(
-            application, device, codes * factories, max_error=FAILURE_PROBABILITY
+            application, device, codes * factories, layouts, max_error=FAILURE_PROBABILITY
         )
-    machines = [Machine(option.qubits, option.runtime * 1e-9) for option in options]
-    return min(machines, key=lambda machine: machine.qubits * machine.seconds, default=None)
+    return sorted(Machine(option.qubits, option.runtime * 1e-9) for option in options)

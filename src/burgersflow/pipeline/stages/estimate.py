@@ -47,7 +47,7 @@ def run(job: EstimateJob) -> str:
     else:
         settings["problem"] = quote.problem.model_dump(mode="json")
         results = {k: v for k, v in quote.summary.items() if not hasattr(job.problem, k)}
-        notes = {key: value for key, value in results.items() if isinstance(value, str)}
+        notes = {key: value for key, value in results.items() if isinstance(value, str | list)}
         metrics = {key: value for key, value in results.items() if isinstance(value, int | float)}
         summary, line = {"status": "priced", **notes, "metrics": metrics}, repr(quote)
     write_json(job.directory / "config.json", settings)
