@@ -18,7 +18,6 @@ from burgersflow.decomposition.methods import DEFAULT_METHOD, METHODS, decompose
 from burgersflow.decomposition.terms import PauliTerm, Term
 from burgersflow.model.carleman import CarlemanSystem, as_carleman
 from burgersflow.model.linear import AbstractProblem, system_of
-from burgersflow.model.ode import MAX_SAMPLED_POINTS
 from burgersflow.resources.assumptions import (
     CheckKind,
     CostModelName,
@@ -183,8 +182,6 @@ def _cheap_preparation(
     system: CarlemanSystem, work: WorkKind, cost_model: CostModel
 ) -> dict[str, Any]:
     """The columns of the cheaper U_b; none, if the initial condition cannot be sampled."""
-    if system.slot_size > MAX_SAMPLED_POINTS:
-        return {}
     try:
         loader = cheapest_rhs(system, AUTO_ERROR, cost_model, work)
     except ValueError:
