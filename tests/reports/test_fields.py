@@ -138,7 +138,7 @@ def test_a_map_has_x_across_and_y_upwards_and_names_its_plane():
     found, classical, difference = (a.collections[0].get_array() for a in drawing.figure.axes[3:6])
     assert_allclose(classical, [[1, 2, 3], [11, 12, 13]])
     assert_allclose([found, difference], [1.01 * classical, 0.01 * classical])
-    assert all(part in words(drawing) for part in ("$z$ = 2", r"VQLS: $\rho $", "1 % in norm"))
+    assert all(part in words(drawing) for part in ("$z$ = 2", r"VQLS: $\rho $", "Difference, 1 %"))
 
 
 def test_each_field_on_a_line_has_a_row_and_too_many_are_said_to_be_left_out():

@@ -163,10 +163,11 @@ def _order_guides(axes: Axes, points: pd.DataFrame) -> None:
 
 
 @styled
-def draw_refinement(points: pd.DataFrame, units: Units) -> Drawing:
+def draw_refinement(points: pd.DataFrame, units: Units, with_pde: bool = True) -> Drawing:
     """Draw each share against dx, dt or alpha.
 
-    `points` has the columns share, series, step, error and expected_order.
+    `points` has the columns share, series, step, error and expected_order. `with_pde` says
+    whether each error is relative to the PDE's solution.
     """
     step_labels = {
         "space": with_unit(r"$\Delta x$", units.x),
@@ -191,7 +192,7 @@ def draw_refinement(points: pd.DataFrame, units: Units) -> Drawing:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         else:
             _order_guides(axes, rows)
-    panels[0].set_ylabel(_RELATIVE_TO_PDE)
+    panels[0].set_ylabel(_RELATIVE_TO_PDE if with_pde else "relative error")
     if names := [name for name in lines if name]:
         entries = {escape_mathtext(name): lines[name] for name in names}
         legend_below(figure, entries, ncols=legend_columns(names))

@@ -26,7 +26,7 @@ from burgersflow.figures.style import COLOURS, Drawing, page, styled
 from burgersflow.model.coordinates import Coordinates
 from burgersflow.values.units import Units
 
-_ROW_HEIGHT, _MAP_HEIGHT, _HEADING = 1.7, 1.85, 0.8  # inches
+_ROW_HEIGHT, _MAP_HEIGHT, _HEADING = 1.7, 1.95, 0.8  # inches
 _MOST_STRETCH = 3
 """A domain is drawn to scale, unless one side is more than this many times the other."""
 _ROUNDING = 1e-13
@@ -118,6 +118,7 @@ def _maps(
     if up != "t" and 1 / _MOST_STRETCH <= stretch <= _MOST_STRETCH:
         for axes in panels:
             axes.set_box_aspect(stretch)
+            axes.set_anchor("E")  # where a colour bar would put it, so that the gaps are even
             axes.locator_params(nbins=4)
 
 
@@ -131,10 +132,10 @@ def _curves(panels: Sequence[Axes], solutions: Sequence[pd.Series]) -> None:
 
 
 def _difference_title(difference: pd.Series, reference: pd.Series, whole: pd.Series) -> str:
-    """Return the title of a difference, with its relative size unless the field is zero."""
+    """Return the title of a difference, with its relative 2-norm unless the field is zero."""
     if (size := np.linalg.norm(reference)) <= _ROUNDING * np.linalg.norm(whole):
         return "Difference"
-    return f"Difference, {_percent(float(np.linalg.norm(difference) / size))} in norm"
+    return f"Difference, {_percent(float(np.linalg.norm(difference) / size))}"
 
 
 def _percent(share: float) -> str:
@@ -146,7 +147,7 @@ def _heading(field: SpaceTimeField, title: str, place: list[str]) -> str:
     notes = [f"At {', '.join(place)}."] if place else []
     notes += fields_left_out(field.table)
     if field.error is not None and (place or field.rows > 1):
-        notes.append(f"Over all fields and times, the difference is {_percent(field.error)}.")
+        notes.append(f"The whole history differs by {_percent(field.error)} in the 2-norm.")
     return "\n".join(filter(None, [title, " ".join(notes)]))
 
 
@@ -190,13 +191,14 @@ def _height(field: SpaceTimeField) -> float:
 def draw_space_time(field: SpaceTimeField) -> Drawing:
     """Draw one problem's answer beside the reference, and their difference."""
     figure = page(_HEADING + _height(field))
+    figure.set_layout_engine("compressed")  # closes the gaps between maps that are to scale
     return Drawing(figure, _rows(figure, field, field.title))
 
 
 @styled
 def draw_overview(fields: Sequence[SpaceTimeField]) -> Drawing:
     """Draw the same for several problems, with up to `MOST_ROWS` rows in all."""
-    heights = [_height(field) for field in fields]
+    heights = [_height(field) + _HEADING / 2 * (field.rows > 1) for field in fields]
     figure = page(sum(heights))
     parts = figure.subfigures(len(fields), 1, squeeze=False, height_ratios=heights)[:, 0]
     tables = [

@@ -31,7 +31,7 @@ CAPTIONS = {
         "The answer over x and t, beside the PDE's solution at the same points and their "
         "difference. The answer is that of the run with the lowest certified error, or without "
         "runs the linear system's. The percentage is the 2-norm of the difference, relative to "
-        "that of the PDE's solution."
+        "that of the PDE's solution. Plain ODEs are drawn against t."
     ),
     "maps": (
         "Each field at the last time level, beside the PDE's solution at the same points and their "

@@ -1,5 +1,6 @@
 """Choose the figures of a whole study, and gather their data from its results."""
 
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -35,6 +36,7 @@ from burgersflow.values.arrays import Reals
 from burgersflow.values.units import shared_units
 
 _CROWDED_POINTS = 50
+_LONGEST_BESIDE, _LINE_WIDTH = 40, 100  # characters
 
 
 def _equation_title(problem: Problem) -> str:
@@ -42,12 +44,19 @@ def _equation_title(problem: Problem) -> str:
     return equation_title(str(problem.equation), text_of(problem.equation, axes))
 
 
+def _with_settings(title: str, separator: str, label: str) -> str:
+    """Return a title and then a label of settings, which gets lines of its own if it is long."""
+    if len(label) > _LONGEST_BESIDE:
+        return "\n".join([title, *textwrap.wrap(escape_mathtext(label), _LINE_WIDTH)])
+    return f"{title}{separator}{escape_mathtext(label)}" if label else title
+
+
 def _space_time_title(results: StudyResults, problem: Problem) -> str:
     """Return the equation, and the settings that set the problem apart from others with it."""
     alike = {p: job for p, job in results.diagnoses.items() if p.equation == problem.equation}
     label = dict(zip(alike, labels(alike.values()), strict=True))[problem]
     title = _equation_title(problem)
-    return f"{title};  {escape_mathtext(label)}" if label else title
+    return _with_settings(title, ";  ", label)
 
 
 def _space_time_field(
@@ -97,9 +106,7 @@ def _truncation_title(results: StudyResults, problem: Problem, name: str) -> str
     details += [f"$n_t$ = {problem.n_t}", TITLES[problem.scheme]]
     if ratio := results.diagnoses[problem].metrics["liu_ratio"]:
         details.append(f"$R$ = {ratio:.4g}")
-    if name:
-        details.append(escape_mathtext(name))
-    return f"{_equation_title(problem)}\n{', '.join(details)}"
+    return f"{_equation_title(problem)}\n{_with_settings(', '.join(details), ', ', name)}"
 
 
 def _truncation_series(
@@ -133,6 +140,16 @@ def _truncation_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
         suffix = f"_{results.matrices[problems[0]].id}" if len(found) > 1 else ""
         if series := _truncation_series(results, name, problems):
             yield f"truncation{suffix}", draw_truncation(series)
+
+
+def _refinement_figure(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
+    """Yield the figure of those shares that are known for some problem, if there are any."""
+    points, diagnoses = refinement_table(results), results.diagnoses
+    known = points[points.groupby("share")["error"].transform("count") > 0]
+    if len(known):
+        units = shared_units(problem.units for problem in diagnoses)
+        with_pde = all(job.metrics["space_error"] is not None for job in diagnoses.values())
+        yield "refinement", draw_refinement(known, units, with_pde)
 
 
 def _winning_traces(runs: Sequence[StoredJob]) -> Iterator[pd.DataFrame]:
@@ -191,11 +208,7 @@ def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
     if study.scaling_figures:
         yield from draw_scaling(resources_table(results))
     if study.convergence_figures:
-        points = refinement_table(results)
-        known = points[points.groupby("share")["error"].transform("count") > 0]
-        if len(known):
-            units = shared_units(each.units for each in results.diagnoses)
-            yield "refinement", draw_refinement(known, units)
+        yield from _refinement_figure(results)
     if study.truncation_figures:
         yield from _truncation_figures(results)
     yield from price_figures(results)
