@@ -21,6 +21,7 @@ from burgersflow.diagnosis.shares import (
 )
 from burgersflow.equations.problem import Problem, require_problem
 from burgersflow.model.conditioning import conditioning
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.model.linear import Conditioning
 from burgersflow.values.arrays import Reals
 from burgersflow.values.showing import short_repr
@@ -89,8 +90,7 @@ class Diagnosis:
         budget = ErrorBudget(shares(self.solutions), worst, advice, self.metrics, self.warnings)
         found = references.pop(SOLVED, None)
         return interactive.error_budget(
-            problem.t,
-            problem.x,
+            Coordinates.of(problem.system),
             references,
             found,
             budget=budget,
@@ -203,8 +203,7 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
     require_problem(problem)
     if cause := sizes.why_undiagnosable(problem.system):
         raise ValueError(cause)
-    fields = problem.fields
-    shape = (problem.n_t, *([len(fields)] if len(fields) > 1 else []), *problem.space.grid_shape)
+    shape = Coordinates.of(problem.system).shape
     if velocity is not None and np.shape(velocity) != shape:
         raise ValueError(f"expected a velocity of shape {shape}, got {np.shape(velocity)}")
 
@@ -230,7 +229,7 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
         "condition_tolerance": extremes.tolerance if extremes else None,
         **step_metrics,
         "max_ode_distance": _max_ode_distance(velocities),
-        **_errors_by_field(fields, velocities, truth),
+        **_errors_by_field(problem.fields, velocities, truth),
     }
     metrics = {key: x if x is not None and np.isfinite(x) else None for key, x in metrics.items()}
     worst = largest(shares(velocities))

@@ -1,6 +1,7 @@
 """Choose the method for a PDE, and solve it to a relative error in the 2-norm."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 
@@ -98,21 +99,24 @@ def on_grid(problem: Problem, wanted: float | None = None) -> ReferenceSolution:
     return _on_grid_of(problem, Pde.of(problem), wanted)
 
 
-def at_points(pde: Pde, x: Reals, t: Reals, wanted: float, typical: float = 0.0) -> Reals:
-    """Solve a PDE of x for u[time, point], at ascending times of which the first may be 0.
+def at_points(
+    pde: Pde, points: Reals | Sequence[Reals], t: Reals, wanted: float, typical: float = 0.0
+) -> Reals:
+    """Solve the PDE on a grid of any points, at ascending times of which the first may be 0.
 
-    `typical` is the size of u elsewhere. Errors count against it too, since u may vanish at all x.
+    `points` has an array for each axis, or is the array for the only one. `typical` is the size of
+    u elsewhere. Errors count against it too, since u may vanish at all the points.
 
     Raises:
         Unresolved: As `on_grid` does.
     """
+    points = (points,) if isinstance(points, np.ndarray) else tuple(points)
     try:
-        initial = pde.start(x)[np.newaxis] if t[0] == 0 else np.empty((0, len(x)))
-        known = math.hypot(np.linalg.norm(initial), typical * math.sqrt(len(x) * len(t)))
-        relative = partial(_relative_2_norm, known)
-        request = SolutionRequest(
-            (x,), t[len(initial) :], relative, wanted, _USABLE_OVER_WANTED * wanted
-        )
+        start = pde.start(*points)[np.newaxis]
+        initial = start if t[0] == 0 else start[:0]
+        known = math.hypot(np.linalg.norm(initial), typical * math.sqrt(start.size * len(t)))
+        relative, usable = partial(_relative_2_norm, known), _USABLE_OVER_WANTED * wanted
+        request = SolutionRequest(points, t[len(initial) :], relative, wanted, usable)
         return np.vstack([initial, solve_pde(pde, request).velocity])
     except ValueError as error:  # u0 or the forcing is not finite somewhere
         raise Unresolved(str(error)) from None
