@@ -1,5 +1,6 @@
 """The commands that help to write a config."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -53,9 +54,19 @@ def _fields_and_axes(problem: "Problem") -> str:
     return ", ".join(problem.fields) + (f" over {axes}" if axes else "")
 
 
+def _files_of(problem: "Problem") -> Iterator[str]:
+    """Say for each initial condition that was read from a file what was taken."""
+    for field, initial in problem.initial_by_field.items():
+        of_field = f"{field}: " * (len(problem.fields) > 1)
+        if initial.kind == "file":
+            taken = initial.taken or "listed in the config"
+            yield f"{of_field}{initial.path}: {len(initial.u):,} samples; {taken}"
+        elif initial.kind == "array" and initial.source:
+            yield f"{of_field}{initial.source}, on {' by '.join(map(str, initial.shape))} points"
+
+
 def validate(config: Config) -> None:
     """Check a config, and print the size of its grid and the columns taken from each file."""
-    from burgersflow.equations.initial_file import File
     from burgersflow.pipeline.messages import doubts
     from burgersflow.pipeline.plan import Plan
     from burgersflow.solvers.registry import SOLVERS
@@ -78,10 +89,8 @@ def validate(config: Config) -> None:
         "axes": ", ".join(axes) or "none",
     }.items():
         typer.echo(f"  {name}: {value}")
-    conditions = (each for problem in study.problems for each in problem.initial_by_field.values())
-    files = (initial for initial in conditions if isinstance(initial, File))
-    for name, count, taken in dict.fromkeys((file.path, len(file.u), file.taken) for file in files):
-        typer.echo(f"  {name}: {count:,} samples; {taken or 'listed in the config'}")
+    for line in dict.fromkeys(line for problem in study.problems for line in _files_of(problem)):
+        typer.echo(f"  {line}")
     for warning in doubts(plan, list(plan.runs.values()), "the study"):
         typer.echo(warning, err=True)
 

@@ -69,6 +69,8 @@ def config_schema() -> dict[str, Any]:
     extents = Extents.model_json_schema()["properties"]
     problem = schema["$defs"]["Problem"]["properties"]
     problem |= {key: extents[key] for key in Problem.other_keys}
+    file = schema["$defs"]["File"]["properties"]
+    file["variable"] = _TEXT | {"description": "Another name for `column`."}
     shorthands = {"optimizer": _TEXT, "initial": {"type": ["string", "number"]}}
     shorthands |= {key: {"const": "none"} for key in ("shots", "noise")}
     _allow_axes_by_name(problem, shorthands)

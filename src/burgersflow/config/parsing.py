@@ -140,7 +140,11 @@ class _ConfigValidator:
             if case is None:
                 continue
             conditions = case.problem.initial_by_field.values()
-            samples += sum(len(getattr(initial, "u", ())) for initial in conditions)
+            samples += sum(
+                len(getattr(each, "u", getattr(each, "values", ())))
+                for each in conditions
+                if each.kind in ("file", "array")
+            )
             if samples > MAX_FILE_SAMPLES:
                 limit = f"grid points times file samples pass the limit of {MAX_FILE_SAMPLES:,}"
                 self.faults.append(f"problem.initial: {limit}; thin the file")

@@ -36,6 +36,12 @@ def of_the_initial_conditions(
     """A caution for each Gaussian that lies off the domain, and each start that fits no period."""
     start, end = axes[0].start, axes[0].start + axes[0].length
     for field, initial in by_field.items():
+        if isinstance(initial, Gaussian) and axes[0].size == 1:
+            yield (
+                f"at n_x = 1 the Gaussian gives only its value at x = {start:g}; set `initial` to "
+                "a number"
+            )
+            continue
         if isinstance(initial, Gaussian) and not start <= initial.mu <= end:
             yield (
                 f"the Gaussian's peak at mu = {initial.mu:g} lies outside the domain from "

@@ -259,9 +259,13 @@ def read_equation(
         ValueError: With the place and the cause of what does not fit.
     """
     named = named_equation(equation)
-    if named and len(axes) not in named.dimensions:
-        counts = " or ".join(map(str, named.dimensions))
-        raise ValueError(f"{equation} has {counts} axes, but n_{axes[-1]} makes {len(axes)}")
+    if named and len(axes) > max(named.dimensions):
+        most = max(named.dimensions)
+        others = "; see burgers-2d and burgers-3d" * str(equation).startswith("burgers")
+        raise ValueError(
+            f"{equation} has no axis {'xyz'[most]}; leave out n_{'xyz'[most]}, or type the "
+            f"equation as a formula{others}"
+        )
     if isinstance(equation, str) and equation in LATTICES:
         return _lattice_boltzmann(LATTICES[equation], constants["nu"], axes, stencil_order)
     formulas = formulas_of(equation, axes)

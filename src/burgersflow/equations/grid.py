@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, TypeAdapter, ValidationError
 
 from burgersflow.equations.domain import Boundary, cells
 from burgersflow.values.validation import Count, KeysError, Positive, Value, named
@@ -32,6 +32,16 @@ def _at_least_two(n: int) -> int:
 PointCount = Annotated[Count, AfterValidator(_power_of_two)]
 GridSize = Annotated[PointCount, AfterValidator(_at_least_two)]
 BoundaryName = Annotated[Boundary, named("boundary")]
+_GRID_SIZE = TypeAdapter(GridSize)
+
+
+def is_grid_size(given: object) -> bool:
+    """Whether a value can be the number of points along y or z."""
+    try:
+        _GRID_SIZE.validate_python(given)
+    except ValidationError:
+        return False
+    return True
 
 
 class AxisKeys(NamedTuple):

@@ -175,6 +175,8 @@ class Array(Value):
     """(n_x, n_y) or (n_x, n_y, n_z)."""
     values: tuple[Real, ...] = Field(repr=False)
     """The numbers, with the last axis running fastest."""
+    source: str | None = Field(None, exclude_if=lambda source: source is None)
+    """The file and the variable that they came from."""
 
     @model_validator(mode="after")
     def _fills_its_shape(self) -> Self:
@@ -258,13 +260,24 @@ _TELLING_KEYS = {
 }
 _TELLING_KEYS |= dict.fromkeys(("amplitude", "waves", "phase"), "sine")
 _TELLING_KEYS["formula"] = "formula"
-_TELLING_KEYS |= dict.fromkeys(("column", "x_column"), "file")
+_TELLING_KEYS |= dict.fromkeys(("column", "variable", "x_column"), "file")
 """The kind that each of these keys implies, where `kind` is left out."""
 KIND_KEYS = {*_TELLING_KEYS, "kind", "sigma", "mu", "mean", "endpoint"}
 
 
 _KINDS = ["gaussian", "sine", "fourier", "values", "file", "formula", "array"]
-TEXT_KEYS = ("kind", "path", "column", "x_column", "endpoint", "formula", "x", "u")
+TEXT_KEYS = (
+    "kind",
+    "path",
+    "column",
+    "variable",
+    "x_column",
+    "endpoint",
+    "formula",
+    "source",
+    "x",
+    "u",
+)
 """The keys in which no formula stands for a number."""
 
 
@@ -273,6 +286,8 @@ def _as_array(rows: Sequence[Any]) -> dict[str, Any]:
         array = np.array(rows)
     except ValueError:
         raise ValueError("the rows of the array differ in length") from None
+    if array.dtype.kind in "fc" and (bad := np.iscomplexobj(array) | ~np.isfinite(array)).any():
+        raise ValueError(f"the array is no finite real number at {np.argwhere(bad)[0].tolist()}")
     return {"kind": "array", "shape": array.shape, "values": array.ravel().tolist()}
 
 

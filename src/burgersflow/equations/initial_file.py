@@ -1,21 +1,30 @@
-"""An initial condition from a file of samples, joined by straight lines."""
+"""An initial condition from a file: samples along x, joined by straight lines, or a whole grid."""
 
 import numbers
 import os
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from burgersflow.equations.domain import Domain
-from burgersflow.inputs.columns import Samples, Selection
-from burgersflow.inputs.reading import read_samples
+from burgersflow.inputs.columns import Selection
+from burgersflow.inputs.reading import (
+    GriddedField,
+    GridLine,
+    from_data_array,
+    read_field,
+    read_samples,
+)
+from burgersflow.model.space import Axis
 from burgersflow.values.arrays import Reals
 from burgersflow.values.validation import Real, Value, is_power_of_two
 
 Column = Annotated[int, Field(ge=0)] | str
+Content = TypeVar("Content")
 _SAME_PLACE = 1e-4  # of the period; files round their numbers
 _SAME_VALUE = 1e-3  # of the peak
 _FLAT = 1e-2  # of the neighbouring steps
@@ -48,23 +57,74 @@ def _column(key: str, given: Any) -> int | str | None:
     )
 
 
-def _samples(path: str, selection: Selection, context: dict[str, Any]) -> Samples:
-    """The samples in a file, which is read once for each selection in one config.
+def _is_unread(given: Any) -> bool:
+    """Whether some keys name a file, and lack the samples that a saved config.json has."""
+    has_path = isinstance(given, dict) and isinstance(given.get("path"), str | os.PathLike)
+    return has_path and not given.get("u")
+
+
+def _selection(given: Mapping[str, Any]) -> Selection:
+    """The columns that a file's keys choose. `variable` is another name for `column`."""
+    if given.get("column") is not None and given.get("variable") is not None:
+        raise ValueError("give either `column` or `variable`, not both")
+    key = "column" if given.get("variable") is None else "variable"
+    return Selection(_column(key, given.get(key)), _column("x_column", given.get("x_column")))
+
+
+def _content(
+    read: Callable[..., Content], path: str, selection: Selection, context: Any, **options: bool
+) -> Content:
+    """What a reader finds in a file, which is read once for each selection in one config.
 
     The context may give the `folder` that paths start from, and the `files` read so far.
     """
-    files: dict[tuple[str, Selection], Samples | str] = context.get("files", {})
-    if (path, selection) not in files:
+    files, key = (context or {}).get("files", {}), (read, path, selection, *options.values())
+    if key not in files:
         spelled = os.path.expanduser(path.replace("\\", "/"))  # noqa: PTH111
-        located = os.path.join(context.get("folder", ""), spelled)  # noqa: PTH118
+        located = os.path.join((context or {}).get("folder", ""), spelled)  # noqa: PTH118
         try:
-            files[path, selection] = read_samples(located, selection)
+            files[key] = read(located, selection, **options)
         except ValueError as error:
-            files[path, selection] = f"{path}: {error}"
-    found = files[path, selection]
+            files[key] = f"{path}: {error}"
+    found: Content | str = files[key]
     if isinstance(found, str):
         raise ValueError(found)
     return found
+
+
+def _on_grid(gridded: GriddedField, axes: Sequence[Axis]) -> dict[str, Any]:
+    """The keys of an initial condition that holds a field's value at each grid point."""
+    u = gridded.on_grid({axis.name: GridLine(axis.size, axis.start, axis.step) for axis in axes})
+    keys = {"kind": "array", "shape": u.shape} if len(axes) > 1 else {"kind": "values"}
+    return keys | {"values": u.ravel().tolist()}
+
+
+def holds_a_grid(given: Any, context: Any) -> bool:
+    """Whether some keys name a file with a field of several axes."""
+    try:
+        path = _is_unread(given) and os.fspath(given["path"])
+        return bool(path and _content(read_field, path, _selection(given), context))
+    except ValueError:
+        return False
+
+
+def with_grid_values(given: Any, axes: Sequence[Axis], context: Any) -> Any:
+    """The values in place of a `DataArray`, or of a file with several axes. Others are kept."""
+    if hasattr(given, "dims") and hasattr(given, "coords"):
+        return _on_grid(from_data_array(given), axes)
+    if len(axes) == 1 or not _is_unread(given):
+        return given
+    path = os.fspath(given["path"])
+    gridded = _content(read_field, path, _selection(given), context)
+    if gridded is None:
+        return given
+    others = given.keys() - {"kind", "path", "column", "variable", "x_column"}
+    if idle := [str(key) for key in others if given[key] is not None]:
+        raise ValueError(f"{path}: `{min(idle)}` is no key of a field on several axes")
+    try:
+        return _on_grid(gridded, axes) | {"source": f"{path}: {gridded.name}"}
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
 
 
 class File(Value):
@@ -72,9 +132,9 @@ class File(Value):
 
     kind: Literal["file"] = "file"
     path: str
-    """A table of text, Tecplot ASCII, .npy, .npz or .mat, relative to the config."""
+    """A table of text, Tecplot ASCII, .npy, .npz, .mat, NetCDF or HDF5, relative to the config."""
     column: Column | None = None
-    """The column or array that holds u: a name, or a number from 0. Needed if there is doubt."""
+    """The column, array or variable that holds the field: a name, or a number from 0."""
     x_column: Column | None = None
     """The same for x; `none` if the samples are evenly spaced and no column is x."""
     endpoint: bool | None = None
@@ -83,19 +143,22 @@ class File(Value):
     u: SkipJsonSchema[tuple[Real, ...]] = Field((), repr=False)
     _reading: _Reading = PrivateAttr(_Reading())
 
+    other_keys = ("variable",)
+
     @model_validator(mode="wrap")
     @classmethod
     def _read(
         cls, given: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo
     ) -> Self:
         """Fill in x and u from the file, unless they are given, as in a saved config.json."""
-        has_path = isinstance(given, dict) and isinstance(given.get("path"), str | os.PathLike)
-        if not has_path or given.get("u"):
+        if not _is_unread(given):
             return validate(given)
-        path = os.fspath(given["path"])
-        chosen = {key: _column(key, given.get(key)) for key in ("column", "x_column")}
-        samples = _samples(path, Selection(*chosen.values()), info.context or {})
-        file = validate(given | chosen | {"path": path, "x": samples.x, "u": samples.u})
+        path, chosen = os.fspath(given["path"]), _selection(given)
+        in_a_system = (info.context or {}).get("in_a_system", False)
+        samples = _content(read_samples, path, chosen, info.context, may_be_zero=in_a_system)
+        keys = {key: value for key, value in given.items() if key != "variable"}
+        keys |= {"path": path, "column": chosen.u, "x_column": chosen.x}
+        file = validate(keys | {"x": samples.x, "u": samples.u})
         first, last = samples.places[0], samples.places[-1]
         file._reading = _Reading(first, last, samples.taken, samples.x_may_be_index)
         return file

@@ -1,10 +1,11 @@
 """The equations that can be asked for by name, on one, two or three axes."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from burgersflow.equations.constants import FrozenDict
-from burgersflow.equations.grid import DEFAULT_POINTS
+from burgersflow.equations.grid import DEFAULT_POINTS, is_grid_size
 from burgersflow.equations.lattice_boltzmann import LATTICES
 from burgersflow.inputs.respelling import EQUALS, rates_in
 from burgersflow.values.validation import same_name
@@ -52,7 +53,7 @@ def _momentum(axes: str, pressure: str = "") -> dict[str, str]:
 
 def _shallow_water(axes: str) -> Formulas:
     fluxes = "".join(f" - d_d{axis}(h*{VELOCITIES[axis]})" for axis in axes)
-    return {"h": "-" + fluxes.removeprefix(" - "), **_momentum(axes, "h")}
+    return {"h": "-" + fluxes.removeprefix(" - "), **_momentum(axes, "g*h")}
 
 
 def _navier_stokes(axes: str) -> Formulas:
@@ -62,8 +63,8 @@ def _navier_stokes(axes: str) -> Formulas:
 
 
 def _on_a_period(**initial: Any) -> dict[str, Any]:
-    """The keys for some initial fields on a period of 2 pi. They apply if `initial` is left out."""
-    return {"initial": initial, "length": "2*pi"}
+    """The keys for some initial fields on a domain of the length 2 pi."""
+    return {"initial": initial, "length": 2 * math.pi}
 
 
 def _lattice_boltzmann(name: str) -> NamedEquation:
@@ -86,7 +87,7 @@ NAMED = {
         settings={"initial": {"a": 1.3, "b": 0.8}, "n_x": 1},
     ),
     "shallow-water": NamedEquation(
-        _shallow_water, (1, 2), settings=_on_a_period(h="1 + 0.2*cos(x)")
+        _shallow_water, (1, 2), {"g": 1.0}, _on_a_period(h="1 + 0.2*cos(x)")
     ),
     "burgers-2d": NamedEquation(
         _momentum, (2,), settings=_on_a_period(u="0.4*sin(x)*cos(y)", v="0.4*cos(x)*sin(y)")
@@ -153,22 +154,21 @@ def fields_of(equation: Any, axes: str = "") -> tuple[str, ...]:
 
 
 def with_named_defaults(keys: dict[str, Any]) -> dict[str, Any]:
-    """A problem's keys, with the axes and the example's start that a named equation brings."""
+    """A problem's keys, with the axes, the length and the example's start that a named equation brings."""
     named = named_equation(keys.get("equation"))
     if named is None:
         return keys
     defaults = {"n_x": named.settings["n_x"]} if "n_x" in named.settings else {}
-    defaults |= dict.fromkeys(
-        ["n_y", "n_z"][: named.dimensions[0] - 1], keys.get("n_x", DEFAULT_POINTS)
-    )
+    size = keys["n_x"] if is_grid_size(keys.get("n_x")) else DEFAULT_POINTS  # n_x has its own fault
+    defaults |= dict.fromkeys(["n_y", "n_z"][: named.dimensions[0] - 1], size)
     if "initial" in named.settings and "initial" not in keys:
         axes = "x" + "".join(axis for axis in "yz" if f"n_{axis}" in defaults | keys)
         start = named.settings["initial"]
         defaults["initial"] = {
             field: start.get(field, 0) for field in fields_of(keys["equation"], axes)
         }
-        if "length" in named.settings and "dx" not in keys:
-            defaults["length"] = named.settings["length"]
+    if "length" in named.settings and "dx" not in keys:
+        defaults["length"] = named.settings["length"]
     return defaults | keys
 
 

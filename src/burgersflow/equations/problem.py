@@ -122,8 +122,8 @@ class Problem(AbstractProblem, metaclass=Explaining):
         initial: The field at t = 0, or by its name each field's. That is a formula, a function of
             the coordinates, an array on the grid, "gaussian", "sine", or a dict with the keys of
             one `kind`. Those are "gaussian" (sigma, mu), "sine" (amplitude, waves, phase, mean),
-            "fourier" (mean, cos, sin), "values" (values) and "file" (path, column, x_column,
-            endpoint).
+            "fourier" (mean, cos, sin), "values" (values) and "file" (path, column or variable,
+            x_column, endpoint). An xarray `DataArray` or `Dataset` is matched by its names.
         pivot: The constant state to linearize about: a number, or one for each field by its name.
             "auto" takes each field's mean at t = 0, and the attribute is then what that came to.
         scale: The linear system is solved for (u - pivot) / scale. "auto" derives it from the size
@@ -214,11 +214,11 @@ class Problem(AbstractProblem, metaclass=Explaining):
             return data
         optional = {*EXTENT_OF, *cls.other_keys, *AXIS_KEYS["y"], *AXIS_KEYS["z"], "constants"}
         data = {k: value for k, value in data.items() if not (k in optional and value is None)}
-        data = with_named_defaults(data)
         numeric = [key for key in _NUMERIC_KEYS if not same_name(data.get(key), "auto")]
         by_field = is_by_field(data.get("initial"), fields_of(data.get("equation")))
         nu = cls.model_fields["nu"].default
-        return with_steps(with_numbers(data, numeric, TEXT_KEYS, nu, by_field=by_field))
+        data = with_numbers(data, numeric, TEXT_KEYS, nu, by_field=by_field)
+        return with_steps(with_named_defaults(data))
 
     @classmethod
     def _so_far(cls, info: ValidationInfo, *needed: str) -> Self | None:
@@ -279,7 +279,13 @@ class Problem(AbstractProblem, metaclass=Explaining):
             means = automatic_pivot(problem._initial_fields, problem.space)
             given = dict(zip(problem.fields, means, strict=True))
         if not isinstance(given, dict):
-            return _REAL.validate_python(given)
+            pivot = _REAL.validate_python(given)
+            if pivot and problem and problem._equation_as_typed.lattice:
+                raise ValueError(
+                    "one number cannot be both a density and a velocity; give one for each field "
+                    f"of the equation: {', '.join(problem.fields)}"
+                )
+            return pivot
         values = _REAL_BY_FIELD.validate_python(given)
         fields = problem.fields if problem else tuple(values)
         if values.keys() != set(fields):

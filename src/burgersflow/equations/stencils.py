@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 
@@ -123,9 +123,13 @@ def _stencil_terms(equation: Equation, space: Space, scale: float) -> Iterator[S
             weights = _over_the_steps(products, space)
             for part in sorted(filter(weights.get, weights), key=_in_order):
                 degree, varying = len(part.fields), part.coefficient
-                weight = weights[part] * scale ** (degree - 1)
+                weight = weights[part] * math.prod([scale] * (degree - 1))  # ** could raise
                 coefficient = coefficients[varying] if varying else None
-                yield StencilTerm(weight, row, part.fields, region, families[degree], coefficient)
+                # Shared among the orders of its factors, a collision keeps its low rank.
+                orders = set(permutations(part.fields)) if equation.lattice else {part.fields}
+                for factors in sorted(orders):
+                    share = weight / len(orders)
+                    yield StencilTerm(share, row, factors, region, families[degree], coefficient)
 
 
 def _at_times(g: Formula, t: Reals) -> Reals:

@@ -1,4 +1,4 @@
-"""Read samples of a velocity from a file, whose format is detected from its content."""
+"""Read samples along x, or a field on a grid, from a file whose format is detected from its content."""
 
 import math
 
@@ -13,16 +13,27 @@ from burgersflow.inputs.array_files import (
 )
 from burgersflow.inputs.columns import Samples, Selection
 from burgersflow.inputs.delimited import read_delimited
+from burgersflow.inputs.gridded import (
+    ENGINES,
+    GriddedField,
+    GridLine,
+    from_arrays,
+    from_data_array,
+    read_netcdf,
+)
 from burgersflow.inputs.openfoam import is_openfoam, read_openfoam
 from burgersflow.inputs.tables import Table, lines_and_comments, samples_from_table
 from burgersflow.inputs.tecplot import is_tecplot, read_tecplot
-from burgersflow.inputs.text import decode, read_bytes
+from burgersflow.inputs.text import decode, first_bytes, read_bytes
+
+__all__ = ["GridLine", "GriddedField", "from_data_array", "read_field", "read_samples"]
 
 MAX_BYTES = 16 * 2**20
 
+_NPY, _NPZ, _MAT = b"\x93NUMPY", (b"PK\x03\x04", b"PK\x05\x06"), b"MATLAB 5.0 MAT-file"
 _UNSUPPORTED_FORMATS = {
     b"MATLAB 7.3": "is a MATLAB 7.3 (HDF5) file, which is not read; save it with `-v7`",
-    b"\x89HDF": "is an HDF5 file, which is not read; save x and u as CSV or .npz",
+    b"CDF\x05": "is a 64-bit-data NetCDF file, which is not read; save it as NetCDF 4",
     b"# Created by Octave": "is in Octave's text format, which is not read; save it with `-v7`",
     b"# vtk DataFile": "is a VTK file, which is not read; plot over a line, and save that as CSV",
     b"#!TDV": "is a binary Tecplot file, which is not read; export it as ASCII",
@@ -49,26 +60,26 @@ def _parse(content: bytes, selection: Selection) -> Samples:
     for start, cause in _UNSUPPORTED_FORMATS.items():
         if content.startswith(start):
             raise ValueError(cause)
-    if content.startswith(b"\x93NUMPY"):
+    if content.startswith(_NPY):
         array = load_npy(content)
         if array.dtype.kind not in "iuf":
             raise ValueError(f"holds {array.dtype} values; expected real numbers")
         return samples_from_array(array, selection)
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if content.startswith(_NPZ):
         return samples_from_archive(load_npz(content), selection)
-    if content.startswith(b"MATLAB 5.0 MAT-file"):
+    if content.startswith(_MAT):
         return samples_from_archive(load_mat(content), selection)
     return samples_from_table(_read_table(decode(content), selection), selection)
 
 
-def _check_samples(samples: Samples) -> None:
+def _check_samples(samples: Samples, *, may_be_zero: bool) -> None:
     """Refuse samples that are not finite, are all zero, or contradict each other."""
     x, u, places = samples.x, samples.u, samples.places
     for column in (u,) if x is None else (x, u):
         for value, place in zip(column, places, strict=True):
             if not math.isfinite(value):
                 raise ValueError(f"{place}: {value} is not a finite number")
-    if not any(u):
+    if not (any(u) or may_be_zero):
         raise ValueError(
             f"{places[0]} to {places[-1]}: every u is zero, so there is no state to prepare "
             f"({samples.taken})"
@@ -82,16 +93,36 @@ def _check_samples(samples: Samples) -> None:
             )
 
 
-def read_samples(path: str, selection: Selection) -> Samples:
-    """Read a file's samples, sorted by x and with each x once if the file has an x.
-
-    The samples are finite, and not all zero.
+def read_field(path: str, selection: Selection) -> GriddedField | None:
+    """Read a field for a grid of several axes. Return None if the file holds samples along x.
 
     Raises:
         ValueError: If the file cannot be read, or can be read in more than one way.
     """
-    samples = _parse(read_bytes(path, MAX_BYTES), selection)
-    _check_samples(samples)
+    start = first_bytes(path, len(_MAT))
+    if engine := ENGINES.get(start[:4]):
+        return read_netcdf(path, engine, selection)
+    if start.startswith(_NPY):  # its one array has no name to choose it by
+        return from_arrays({"u": load_npy(read_bytes(path, MAX_BYTES))}, selection._replace(u=None))
+    if start.startswith((*_NPZ, _MAT)):
+        load = load_mat if start == _MAT else load_npz
+        return from_arrays(load(read_bytes(path, MAX_BYTES)), selection)
+    return None
+
+
+def read_samples(path: str, selection: Selection, *, may_be_zero: bool = False) -> Samples:
+    """Read a file's samples, sorted by x and with each x once if the file has an x.
+
+    The samples are finite, and not all zero unless they `may_be_zero`.
+
+    Raises:
+        ValueError: If the file cannot be read, or can be read in more than one way.
+    """
+    if engine := ENGINES.get(first_bytes(path, 4)):
+        samples = read_netcdf(path, engine, selection).samples()
+    else:
+        samples = _parse(read_bytes(path, MAX_BYTES), selection)
+    _check_samples(samples, may_be_zero=may_be_zero)
     if samples.x is None:
         return samples
     order = np.unique(samples.x, return_index=True)[1]

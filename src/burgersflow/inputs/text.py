@@ -10,13 +10,18 @@ _BYTE_ORDER_MARKS = (
 )
 
 
-def read_bytes(path: str, limit: int) -> bytes:
-    """Return the content of a file. Refuse one that is longer than `limit` bytes."""
+def first_bytes(path: str, count: int) -> bytes:
+    """Return the start of a file, or all of it if it has no more than `count` bytes."""
     try:
         with open(path, "rb") as file:  # noqa: PTH123
-            content = file.read(limit + 1)
+            return file.read(count)
     except OSError as error:
         raise ValueError(f"cannot be read: {error.strerror}") from None
+
+
+def read_bytes(path: str, limit: int) -> bytes:
+    """Return the content of a file. Refuse one that is longer than `limit` bytes."""
+    content = first_bytes(path, limit + 1)
     if len(content) > limit:
         raise ValueError(f"is larger than the limit of {limit / 2**20:g} MB")
     return content

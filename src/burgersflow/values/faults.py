@@ -91,6 +91,8 @@ def _without_faulty_keys(given: Any, error: ValidationError) -> tuple[Any, set[s
         elif location:
             given = _without(given, (), location[:1])
             unknown.add(str(location[0]))
+    if "equation" in unknown:  # a named one brings its axes
+        unknown.add("n_y")
     for words in _RELATED_KEYS:
         if words & unknown:
             unknown |= words
@@ -102,7 +104,9 @@ def _is_consequence(line: str, unknown: set[str]) -> bool:
     key, _, cause = line.partition(": ")
     if "unknown key" in line:
         return False
-    return not unknown.isdisjoint(re.findall(r"\w+", key if cause == _REQUIRED else cause))
+    if key.rpartition(".")[2] in unknown & {"equation", "initial"}:  # a fault of the default
+        return True
+    return not unknown.isdisjoint(re.findall(r"\w+", key if cause in (_REQUIRED, "") else cause))
 
 
 def validate_fully(
