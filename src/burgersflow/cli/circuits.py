@@ -63,11 +63,12 @@ def cases_of(
 
 def shown_keys(problem: "Problem") -> dict[str, Any]:
     """Return the grid, and each other key that is not at its default; of a file, no samples."""
+    from burgersflow.storage.axes import without_samples
+
     fields = type(problem).model_fields
     changed = {key for key, field in fields.items() if getattr(problem, key) != field.default}
-    return problem.model_dump(
-        mode="json", include=_ALWAYS_SHOWN | changed, exclude={"initial": {"x", "u"}}
-    )
+    keys = problem.model_dump(mode="json", include=_ALWAYS_SHOWN | changed)
+    return keys | ({"initial": without_samples(keys["initial"])} if "initial" in keys else {})
 
 
 def cell_text(value: float | str | None) -> str:

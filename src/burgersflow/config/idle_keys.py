@@ -6,9 +6,7 @@ from typing import Any
 from burgersflow.config.study import Case
 from burgersflow.equations.named import spelled, text_of
 from burgersflow.inputs.respelling import in_latin, names_in
-
-_READ_BY = {"wavenumber": "mode", "window": "mean"}
-"""The one observable that reads each of these keys of `readout`."""
+from burgersflow.readout.settings import READ_BY
 
 
 def _texts(given: Any) -> Iterator[str]:
@@ -54,7 +52,7 @@ def _idle_readout_keys(cases: Sequence[Case]) -> Iterator[str]:
     """Yield a warning for each axis of `readout` that none of the observables uses."""
     readouts = [case.readout for case in cases if case.readout]
     observables = {readout.observable for readout in readouts}
-    for key, observable in _READ_BY.items():
+    for key, observable in READ_BY.items():
         if observable not in observables and len({getattr(each, key) for each in readouts}) > 1:
             yield f"readout: {key} has no effect on this observable; set `observable: {observable}`"
 

@@ -28,6 +28,7 @@ problem: # any number may be a formula, such as 0.01/pi
   # initial: {kind: sine, amplitude: 1.0, mean: 0.0}
   # initial: {kind: file, path: u0.csv} # a column u, or x and u; relative to this file
   # initial: {kind: file, path: line.xy, column: U_x, x_column: 0} # names, or numbers from 0
+  # initial: {kind: file, path: start.nc, variable: h} # NetCDF or HDF5
 
 decomposition: compact # or paper, pauli
 

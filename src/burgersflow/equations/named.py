@@ -154,7 +154,7 @@ def fields_of(equation: Any, axes: str = "") -> tuple[str, ...]:
 
 
 def with_named_defaults(keys: dict[str, Any]) -> dict[str, Any]:
-    """A problem's keys, with the axes, the length and the example's start that a named equation brings."""
+    """A problem's keys, with the axes, the length and the start that a named equation brings."""
     named = named_equation(keys.get("equation"))
     if named is None:
         return keys

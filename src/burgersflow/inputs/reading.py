@@ -1,4 +1,4 @@
-"""Read samples along x, or a field on a grid, from a file whose format is detected from its content."""
+"""Read samples along x, or a field on a grid, from a file whose content tells its format."""
 
 import math
 

@@ -49,15 +49,26 @@ def _spread(key: str, value: Any) -> dict[str, Any]:
     return {key if inner == head else f"{key}.{inner}": item for inner, item in value.items()}
 
 
+def _is_by_field(initial: Mapping[str, Any]) -> bool:
+    return not isinstance(initial.get("kind"), str)
+
+
+def without_samples(initial: Mapping[str, Any]) -> dict[str, Any]:
+    """A stored `initial` without the content of a file, and with a digest in place of an array."""
+    if _is_by_field(initial):
+        return {field: without_samples(each) for field, each in initial.items()}
+    options = {name: value for name, value in initial.items() if name not in _FILE_CONTENT}
+    if initial["kind"] == "array":
+        options["values"] = f"#{hashlib.sha256(str([*initial['values']]).encode()).hexdigest()[:8]}"
+    return options
+
+
 def _initial_columns(key: str, initial: Mapping[str, Any]) -> dict[str, Any]:
-    """The columns of an initial condition or of each field's, without any samples."""
-    if not isinstance(initial.get("kind"), str):
+    """The columns of an initial condition, or of each field's."""
+    if _is_by_field(initial):
         by_field = (_initial_columns(f"{key}.{field}", each) for field, each in initial.items())
         return {name: value for columns in by_field for name, value in columns.items()}
-    options = {name: value for name, value in initial.items() if name not in _FILE_CONTENT}
-    if initial["kind"] == "array":  # a digest still tells two arrays apart
-        options["values"] = f"#{hashlib.sha256(str([*initial['values']]).encode()).hexdigest()[:8]}"
-    return {key if name == "kind" else f"{key}.{name}": value for name, value in options.items()}
+    return {key if name == "kind" else f"{key}.{name}": value for name, value in initial.items()}
 
 
 def _problem_columns(stored: Mapping[str, Any]) -> dict[str, Any]:
@@ -68,7 +79,7 @@ def _problem_columns(stored: Mapping[str, Any]) -> dict[str, Any]:
     columns: dict[str, Any] = {}
     for key, value in {**stored, **{k: v for k, v in _IMPLIED.items() if k not in stored}}.items():
         if key == "initial":
-            columns |= _initial_columns(key, value)
+            columns |= _initial_columns(key, without_samples(value))
         elif key == "pivot" and isinstance(value, dict):
             columns[key] = ",".join(f"{field}:{number:.12g}" for field, number in value.items())
         elif key == "equation" and isinstance(value, dict):
