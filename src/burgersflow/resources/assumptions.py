@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, TypeAdapter, WrapValidator, model_validator
 
+from burgersflow.decomposition.factors import require_few_coefficient_values
 from burgersflow.decomposition.paper import require_the_papers_case
 from burgersflow.decomposition.pauli import require_pauli_size
 from burgersflow.model.carleman import CarlemanSystem
@@ -98,3 +99,5 @@ def require_countable(system: LinearSystem, decomposition: str) -> None:
             f"{system.num_qubits} qubits at alpha = {alpha} is past the limit for "
             f"circuits ({MAX_COUNTED_QUBITS} qubits, alpha = {MAX_COUNTED_ALPHA})"
         )
+    if decomposition == "compact" and isinstance(system, CarlemanSystem):
+        require_few_coefficient_values(system)
