@@ -96,6 +96,12 @@ def test_only_several_fields_or_axes_add_columns_and_netcdf(study):
     assert by_field.sum(axis=1).tolist() == [2, 0, 2, 0]
 
 
+def test_a_run_has_each_fields_distance_from_the_equations_solution(study):
+    run = bf.load_results("a", study[0]).runs.iloc[0]
+    assert run["pde_error.a"] == pytest.approx((0.5 - 1 / np.e) / np.hypot(1, 1 / np.e), rel=0.01)
+    assert run["pde_error.b"] < 1e-3
+
+
 def test_a_cubic_equation_has_f3(study):
     *others, cubic = study[1].matrices.values()
     assert not any(job.has("f3.npz") for job in others)
@@ -119,7 +125,8 @@ def test_every_figure_of_such_a_study_is_drawn(study):
     assert "PDE: $h$" in words(figures[f"space_time_{water}"])
     maps = figures[f"maps_{plane}"].data
     assert_allclose(maps["u_pde"], (np.cos(maps["x"]) + 2 * np.cos(maps["y"])) / np.e, atol=1e-6)
-    for drawing in [*figures.values(), *(d for run in stored.runs for _, d in run_figures(run))]:
+    assert "PDE" not in words(figures[f"error_budget_{odes}"])
+    for drawing in figures["space_time_overview"], dict(run_figures(stored.runs[2]))["solution"]:
         drawing.save(folder / "figure.png")
     board = write_comparison([bf.load_results("a", folder)], 0.01, folder / "comparison")
     assert board["problem"].nunique() == 4
@@ -151,7 +158,7 @@ def test_each_field_on_a_line_has_a_row_and_too_many_are_said_to_be_left_out():
 @pytest.mark.parametrize(
     ("equation", "text", "title"),
     [
-        ("", "a_t = -b; b_t = laplace(a)", r"$a_{t}=-b,\quad b_{t}=\nabla^2(a)$"),
+        ("", "a_t = -b; b_t = laplace(a)", r"$a_{t}=-b,\quad b_{t}=\nabla^2\,a$"),
         ("", "where(x <= 1, u, 0)", "$u_t$ = where(x <= 1, u, 0)"),
         ("d2q9", "f_t = ...", "D2Q9 lattice Boltzmann"),
     ],

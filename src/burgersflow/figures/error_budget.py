@@ -23,6 +23,7 @@ from burgersflow.figures.style import (
     styled,
     tick_within_decades,
 )
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.model.scheme import TITLES
 from burgersflow.values.units import Units, with_unit
 
@@ -39,7 +40,7 @@ _CURVES = {  # column: label, colour, and marker with dashes
 }
 _SIGNALS = {
     "nonlinear_signal": ("nonlinear signal, linear system", "--"),
-    "pde_nonlinear_signal": ("nonlinear signal, PDE", ":"),
+    "pde_nonlinear_signal": ("nonlinear signal, {equation}", ":"),
 }
 _RELATIVE_TO_PDE = "error, relative to the PDE's solution"
 _ROUNDING = 1e-16
@@ -69,7 +70,7 @@ class ErrorBudget(NamedTuple):
         return {key: signal for key in _SIGNALS if (signal := self.metrics[key])}
 
 
-def _bars(axes: Axes, budget: ErrorBudget, solver: str | None, scheme: str) -> None:
+def _bars(axes: Axes, budget: ErrorBudget, solver: str | None, scheme: str, equation: str) -> None:
     """Draw a bar for each share, the largest in colour, and a line at each signal."""
     shares, signals, worst = budget.shares, budget.signals, budget.largest
     sizes = np.maximum(list(shares.values()), _ROUNDING)
@@ -81,6 +82,7 @@ def _bars(axes: Axes, budget: ErrorBudget, solver: str | None, scheme: str) -> N
         axes.text(1.01, row, f"{share:.2g}", size=9, va="center", transform=beside)
     for key, signal in signals.items():
         label, dashes = _SIGNALS[key]
+        label = label.format(equation=equation)
         axes.axvline(signal, color="black", linewidth=0.8, linestyle=dashes, label=label)
     drawn = [*sizes, *signals.values()]
     axes.set(xscale="log", xlim=(min(drawn) / 5, max(drawn) * 1.5))
@@ -134,9 +136,13 @@ def draw_error_budget(
     if worst and not diverges:
         notes.insert(0, f"To lower the largest share, {budget.advice}.")
     footer = textwrap.wrap(" ".join(notes), _FOOTER_WIDTH)
+    has_grid = bool(Coordinates.of_table(velocities).extended_axes)
+    if not has_grid and worst != "space":  # plain ODEs are their own PDE
+        velocities = velocities.drop(columns="u_pde", errors="ignore")
+        budget = budget._replace(shares={k: x for k, x in budget.shares.items() if k != "space"})
     figure = page(3.2 + _FOOTER_LINE * len(footer))
     left, right = figure.subplots(1, 2)
-    _bars(left, budget, solver, scheme)
+    _bars(left, budget, solver, scheme, "PDE" if has_grid else "ODE")
     _profiles(right, velocities, solver, scheme, units)
     figure.legend(loc="outside lower center", ncols=4, title="\n".join(footer))
     errors = {**budget.shares, **budget.signals}

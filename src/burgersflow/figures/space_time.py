@@ -120,6 +120,7 @@ def _maps(
             axes.set_box_aspect(stretch)
             axes.set_anchor("E")  # where a colour bar would put it, so that the gaps are even
             axes.locator_params(nbins=4)
+            axes.spines[:].set_visible(True)
 
 
 def _curves(panels: Sequence[Axes], solutions: Sequence[pd.Series]) -> None:

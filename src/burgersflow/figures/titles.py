@@ -59,7 +59,7 @@ def _typeset(token: str) -> str | None:
 
 def _as_mathtext(formula: str) -> str | None:
     """Return a formula as mathtext, or None if some part of it has no simple form there."""
-    pieces = []
+    pieces, formula = [], re.sub(r"laplace\(([A-Za-z]\w*)\)", r"laplace*\1", formula)
     for token in _TOKEN.finditer(formula):
         before_a_number = re.match(r"\*[\d.+-]", formula[token.start() :])
         pieces.append(r"\cdot " if before_a_number else _typeset(token[0]))

@@ -79,6 +79,11 @@ class Coordinates:
                 errors[name] = float(np.linalg.norm(differences[name]) / size)
         return errors
 
+    def error_columns(self, name: str, solution: Reals, reference: Reals) -> dict[str, float]:
+        """Those errors that exist as `<name>.<field>`, if there are several fields."""
+        errors = self.field_errors(solution, reference) if len(self.fields) > 1 else {}
+        return {f"{name}.{field}": error for field, error in errors.items() if error is not None}
+
     def table(self, solutions: Mapping[str, Reals]) -> "pd.DataFrame":
         """A row for each time level, field and grid point, with `u_<name>` for each solution.
 

@@ -37,7 +37,8 @@ CAPTIONS = {
         "Each field at the last time level, beside the PDE's solution at the same points and their "
         "difference; on three axes, in the plane of z that is farthest from the fields' means. The "
         "answer is that of the run with the lowest certified error, or without runs the linear "
-        "system's. A panel's percentage is the relative 2-norm of what it shows."
+        "system's or the Carleman ODE's. A panel's percentage is the relative 2-norm of what it "
+        "shows."
     ),
     "leaderboard": (
         "The share of seeds that reach the target error, with Wilson's 95 % interval, and the "

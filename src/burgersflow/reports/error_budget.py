@@ -9,6 +9,7 @@ import pandas as pd
 from burgersflow.diagnosis.refinement import KNOBS, expected_order, series
 from burgersflow.diagnosis.shares import SOLVED, distance, largest, shares
 from burgersflow.equations.problem import Problem
+from burgersflow.model.coordinates import Coordinates
 from burgersflow.reports.results import StudyResults
 from burgersflow.storage.axes import labels_of
 from burgersflow.storage.stored import StoredJob
@@ -37,16 +38,25 @@ def shares_in(table: pd.DataFrame) -> dict[str, float]:
 
 
 def run_shares(run: StoredJob, diagnosis: StoredJob | None) -> dict[str, Any]:
-    """Return the columns of runs.csv that compare a run with the PDE's solution."""
-    table = velocities(diagnosis, run) if diagnosis and run.finished else None
-    if table is None or "u_pde" not in table:
-        return dict.fromkeys(("solver_error", "pde_error", "largest_error"))
-    found, truth = shares_in(table), table["u_pde"].to_numpy()
-    return {
-        "solver_error": found.get("solver"),
-        "pde_error": distance(truth, table.iloc[:, -1].to_numpy(), truth),
-        "largest_error": largest(found),
-    }
+    """Return the columns of runs.csv that compare a run with the PDE's solution.
+
+    A system whose PDE was not solved is compared with the ODE on its grid, as `ode_error`.
+    """
+    columns: dict[str, Any] = dict.fromkeys(("solver_error", "pde_error", "largest_error"))
+    if not (diagnosis and run.finished):
+        return columns
+    table, coordinates = velocities(diagnosis, run), Coordinates.of(run.problem.system)
+    name = "pde" if "u_pde" in table or coordinates.is_scalar_1d else "ode"
+    if f"u_{name}" not in table:
+        return columns
+    found, truth, answer = (
+        shares_in(table),
+        table[f"u_{name}"].to_numpy(),
+        table.iloc[:, -1].to_numpy(),
+    )
+    columns |= {"solver_error": found.get("solver"), "largest_error": largest(found)}
+    columns[f"{name}_error"] = distance(truth, answer, truth)
+    return columns | coordinates.error_columns(f"{name}_error", answer, truth)
 
 
 def named_series(results: StudyResults, share: str) -> list[tuple[str, list[Problem]]]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from burgersflow.diagnosis.indicators import forcing_by_level
 from burgersflow.diagnosis.shares import LINKS, distance, distances_by_level, largest
+from burgersflow.diagnosis.sizes import why_too_large_to_step
 from burgersflow.equations.named import text_of
 from burgersflow.equations.problem import Problem
 from burgersflow.figures.convergence import MOST_LABELS, draw_runs
@@ -68,13 +69,15 @@ def _space_time_field(
     """
     table, coordinates = velocities(results.diagnoses[problem], run), Coordinates.of(problem.system)
     column = velocity_column(run.solver.name) if run else "u_classical"
+    source = run.solver.name.upper() if run else "Linear system"
+    if column not in table and not coordinates.is_scalar_1d:  # it may be too large to step
+        column, source = "u_carleman", "Carleman ODE"
     if column not in table:
         return None
     has_pde = coordinates.is_scalar_1d or ("u_pde" in table and coordinates.extended_axes)
     reference, exact = ("PDE", "u_pde") if has_pde else ("ODE", "u_ode")
     shown = table.rename(columns={column: "u"}).filter(["t", "field", *"xyz", "u", exact])
     error = distance(shown[exact], shown["u"], shown[exact]) if exact in shown else None
-    source = run.solver.name.upper() if run else "Linear system"
     title = _space_time_title(results, problem)
     return SpaceTimeField(title, source, shown, error, problem.units, reference)
 
@@ -100,10 +103,10 @@ def _strongest_source(problem: Problem) -> Reals | None:
     return strongest if strongest.any() else None
 
 
-def _truncation_title(results: StudyResults, problem: Problem, name: str) -> str:
+def _truncation_title(results: StudyResults, problem: Problem, name: str, steps: str) -> str:
     """Return the equation, and on a second line the grid, the scheme, R and the series' name."""
     details = [f"$n_{axis.name}$ = {axis.size}" for axis in problem.axes if axis.size > 1]
-    details += [f"$n_t$ = {problem.n_t}", TITLES[problem.scheme]]
+    details += [f"$n_t$ = {problem.n_t}", steps]
     if ratio := results.diagnoses[problem].metrics["liu_ratio"]:
         details.append(f"$R$ = {ratio:.4g}")
     return f"{_equation_title(problem)}\n{_with_settings(', '.join(details), ', ', name)}"
@@ -112,22 +115,30 @@ def _truncation_title(results: StudyResults, problem: Problem, name: str) -> str
 def _truncation_series(
     results: StudyResults, name: str, problems: list[Problem]
 ) -> TruncationSeries | None:
-    """Gather the solutions at each alpha. Return None if the ODE's, or all others, are missing."""
-    first, ode, by_alpha = problems[0], None, {}
-    for problem in problems:
-        table = velocities(results.diagnoses[problem], None)
-        if "u_ode" in table:
-            ode = table["u_ode"].to_numpy().reshape(first.n_t, -1)
-        if "u_classical" in table:
-            by_alpha[problem.alpha] = table["u_classical"].to_numpy().reshape(first.n_t, -1)
+    """Gather the solutions at each alpha. Return None if the ODE's, or all others, are missing.
+
+    They are those of the linear systems. If one of those was too large to step through, they are
+    all those of the Carleman ODEs, which have no time steps.
+    """
+    first = problems[0]
+    tables = {problem.alpha: velocities(results.diagnoses[problem], None) for problem in problems}
+    column, steps = "u_classical", TITLES[first.scheme]
+    if any(why_too_large_to_step(problem.system) for problem in problems):
+        column, steps = "u_carleman", "exact in time"
+    ode = next((table["u_ode"].to_numpy() for table in tables.values() if "u_ode" in table), None)
+    by_alpha = {a: table[column].to_numpy() for a, table in tables.items() if column in table}
     if ode is None or not by_alpha:
         return None
+    levels = first.n_t, -1
     solutions = {"ode": ode} | {str(alpha): u for alpha, u in by_alpha.items()}
     return TruncationSeries(
-        _truncation_title(results, first, name),
+        _truncation_title(results, first, name, steps),
         first.t,
         Coordinates.of(first.system).table(solutions),
-        {alpha: distances_by_level(ode, u) for alpha, u in by_alpha.items()},
+        {
+            alpha: distances_by_level(ode.reshape(levels), u.reshape(levels))
+            for alpha, u in by_alpha.items()
+        },
         _strongest_source(first),
         shared_units(each.units for each in problems),
     )

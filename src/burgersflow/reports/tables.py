@@ -28,7 +28,7 @@ _ESTIMATE_COLUMNS = [
     *("extrapolated", "reason"),
 ]
 _READOUT_COLUMNS = [
-    *("solver", "observable", "level", "part", "value", "standard_error"),
+    *("solver", "observable", "level", "part", "part_y", "part_z", "value", "standard_error"),
     *("preparations_by_sampling", "preparations_by_amplitude_estimation"),
     *("amplitude_estimation_confidence", "note"),
 ]
@@ -124,13 +124,17 @@ def _resources(results: StudyResults, resources: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
+def _by_field(table: pd.DataFrame, error: str) -> list[str]:
+    """Return the columns that give this error for each field, such as `solution_error.h`."""
+    return [name for name in table.columns if name.startswith(f"{error}.")]
+
+
 def _run_tables(results: StudyResults, runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """Yield a table of the main columns for each solver, and the leaderboard."""
     for solver, rows in runs.groupby("solver", sort=False):
         keys = varying(run for run in results.runs if run.solver.name == solver)
         stop_reasons = rows["stop_reason"].fillna(rows["status"])
-        by_field = [name for name in rows.columns if name.startswith("solution_error.")]
-        shown = [*SOLVERS[str(solver)].main_columns, *by_field]
+        shown = [*SOLVERS[str(solver)].main_columns, *_by_field(rows, "solution_error")]
         yield str(solver), rows.filter([*keys, *shown]).assign(stop_reason=stop_reasons)
     if rivals := study_contenders(results, runs):
         yield "leaderboard", leaderboard(rivals, results.study.comparison.target)
@@ -147,11 +151,15 @@ def study_tables(
         keys = [*varying(results.estimates), *_ESTIMATE_COLUMNS]
         yield "estimates", estimates_table(results).filter(list(dict.fromkeys(keys)))
     if results.study.reads_out:
-        keys = [*varying(results.runs), *_READOUT_COLUMNS]
-        yield "readout", read_csv(results.readout_file).filter(list(dict.fromkeys(keys)))
+        readings = read_csv(results.readout_file)
+        field = readings.filter(["readout.field"]).dropna(axis=1, how="all").columns
+        keys = [*varying(results.runs), *field, *_READOUT_COLUMNS]
+        yield "readout", readings.filter(list(dict.fromkeys(keys)))
     if results.diagnoses:
         keys = varying(results.diagnoses.values())
-        yield "error_budget", problems_table(results).filter([*keys, *_PROBLEM_COLUMNS])
+        problems = problems_table(results)
+        by_field = _by_field(problems, "classical_error")
+        yield "error_budget", problems.filter([*keys, *_PROBLEM_COLUMNS, *by_field])
     if results.study.convergence_figures:
         yield "convergence_orders", convergence_orders(refinement_table(results))
     if results.study.truncation_figures:

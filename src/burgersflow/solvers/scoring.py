@@ -115,7 +115,6 @@ class Scorer:
 
 def score_columns(scored: ScoredSolution) -> dict[str, float]:
     """A solution's scores under their names in the tables, with the error of each of its fields."""
-    columns = {name: getattr(scored, name) for name in SCORES}
-    if len(errors := scored.field_errors) > 1:
-        columns |= {f"solution_error.{name}": e for name, e in errors.items() if e is not None}
-    return columns
+    answers = scored.solution, scored.classical_solution
+    by_field = scored._coordinates.error_columns("solution_error", *answers)
+    return {name: getattr(scored, name) for name in SCORES} | by_field

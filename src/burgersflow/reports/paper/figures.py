@@ -7,7 +7,7 @@ from scipy.sparse import load_npz
 from burgersflow.circuits.encoding import append_completion
 from burgersflow.circuits.gates.flagging import patterns
 from burgersflow.circuits.gates.netlist import Netlist
-from burgersflow.decomposition.paper import neighbour_permutation
+from burgersflow.decomposition.paper import neighbour_permutation, require_the_papers_case
 from burgersflow.decomposition.terms import PermutationTerm
 from burgersflow.figures.paper import draw_ansatz, draw_permutations, draw_sparsity, draw_term
 from burgersflow.figures.style import Drawing
@@ -37,8 +37,15 @@ def _permutations(layout: Layout, n_x: int) -> Drawing:
 
 
 def paper_figures(matrix: StoredJob) -> Iterator[tuple[str, Drawing]]:
-    """Yield each figure with its name, for the problem of a job that built the matrices."""
+    """Yield each figure with its name, for the problem of a job that built the matrices.
+
+    A problem that the paper's decomposition does not cover has none.
+    """
     problem = matrix.problem
+    try:
+        require_the_papers_case(problem.system)
+    except ValueError:
+        return
     for name, term in example_terms(problem).items():
         yield f"circuit_{name}", _block_encoding(term, problem.layout)
     if problem.alpha == 2:  # here K is the identity, so also show an order at which it acts
