@@ -125,18 +125,21 @@ def test_every_figure_of_such_a_study_is_drawn(study):
     assert "PDE: $h$" in words(figures[f"space_time_{water}"])
     maps = figures[f"maps_{plane}"].data
     assert_allclose(maps["u_pde"], (np.cos(maps["x"]) + 2 * np.cos(maps["y"])) / np.e, atol=1e-6)
+    assert "space_time_overview" not in figures  # it would have seven rows
     assert "PDE" not in words(figures[f"error_budget_{odes}"])
-    for drawing in figures["space_time_overview"], dict(run_figures(stored.runs[2]))["solution"]:
+    for drawing in figures[f"maps_{plane}"], dict(run_figures(stored.runs[2]))["solution"]:
         drawing.save(folder / "figure.png")
     board = write_comparison([bf.load_results("a", folder)], 0.01, folder / "comparison")
     assert board["problem"].nunique() == 4
 
 
-def test_a_field_may_have_the_name_of_a_missing_value(tmp_path):
-    table_of(("NA", "nan"), [2], lambda t, f, x: f).to_csv(tmp_path / "u.csv", index=False)
+def test_a_field_may_have_a_greek_name_or_that_of_a_missing_value(tmp_path):
+    table_of(("NA", "\N{GREEK SMALL LETTER RHO}"), [2], lambda t, f, x: f).to_csv(
+        tmp_path / "u.csv", index=False
+    )
     write_netcdf(tmp_path, read_solutions(tmp_path / "u.csv"), "u_classical")
     means = xr.load_dataset(tmp_path / "solution.nc").mean()
-    assert (means["NA"], means["nan"]) == (0, 1)
+    assert (means["NA"], means["rho"]) == (0, 1)
 
 
 def test_a_map_has_x_across_and_y_upwards_and_names_its_plane():
@@ -160,6 +163,7 @@ def test_each_field_on_a_line_has_a_row_and_too_many_are_said_to_be_left_out():
     [
         ("", "a_t = -b; b_t = laplace(a)", r"$a_{t}=-b,\quad b_{t}=\nabla^2\,a$"),
         ("", "where(x <= 1, u, 0)", "$u_t$ = where(x <= 1, u, 0)"),
+        ("", "\u03c1_t = -\u03c1_x", "$\u03c1_{t}=-\u03c1_{x}$"),
         ("d2q9", "f_t = ...", "D2Q9 lattice Boltzmann"),
     ],
 )

@@ -24,8 +24,11 @@ _GREEK = re.compile(
     "|eta|theta|xi|phi|chi|psi"
 )
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_LETTERS = "A-Za-z\u0391-\u03a1\u03a3-\u03a9\u03b1-\u03c9"  # Latin and Greek
 _POWER = r"(?:\*\*|\^)"
-_TOKEN = re.compile(rf"{_POWER}{_NUMBER}|{_POWER}|{_NUMBER}|[A-Za-z]\w*|.", re.ASCII)
+_TOKEN = re.compile(
+    rf"{_POWER}{_NUMBER}|{_POWER}|{_NUMBER}|[{_LETTERS}][{_LETTERS}\w]*|.", re.ASCII
+)
 _OPERATORS = {
     "*": r"\,",
     ";": r",\quad ",
@@ -50,11 +53,11 @@ def _typeset(token: str) -> str | None:
         return rf"({scientific[1]}\times 10^{{{int(scientific[2])}}})"
     if token in _OPERATORS:
         return _OPERATORS[token]
-    if derivative := re.fullmatch("([A-Za-z0-9]+)_(t|[xyz]+)", token):
+    if derivative := re.fullmatch(f"([{_LETTERS}0-9]+)_(t|[xyz]+)", token):
         return f"{symbol(derivative[1])}_{{{derivative[2]}}}"
     if re.fullmatch(_NUMBER, token):
         return rf"\mathrm{{{token}}}"
-    return symbol(token) if re.fullmatch(r"[A-Za-z0-9]+|[()+/=-]", token) else None
+    return symbol(token) if re.fullmatch(f"[{_LETTERS}0-9]+|[()+/=-]", token) else None
 
 
 def _as_mathtext(formula: str) -> str | None:
