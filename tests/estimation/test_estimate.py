@@ -13,7 +13,8 @@ from typer.testing import CliRunner
 from burgersflow import Problem, estimate, read_out, reference_solution
 from burgersflow.circuits.gates.netlist import Netlist
 from burgersflow.cli.commands import app
-from burgersflow.estimation import discretisation, price, survey
+from burgersflow.estimation import discretisation, price
+from burgersflow.estimation.singular_value import extrapolated_sigma_min
 from burgersflow.model.conditioning import sigma_min
 from burgersflow.resources.lowering import lower_netlist
 
@@ -99,6 +100,7 @@ def test_a_grid_that_misses_the_flow_is_not_chosen():
 
 def test_fixed_keys_stay():
     keys = {"n_x": 32, "n_t": 8, "alpha": 2, "scheme": "backward-euler", "scale": 5}
+    keys |= {"stencil_order": 4, "pivot": 0.1}
     p = Problem(**RESOLVED, **keys)
     assert estimate(p, 0.05, fixed=list(keys)).problem == p
 
@@ -106,7 +108,7 @@ def test_fixed_keys_stay():
 @pytest.mark.slow
 def test_an_extrapolation_is_marked_and_close(resolved, monkeypatch):
     monkeypatch.setattr(discretisation, "_STEPPED_ENTRIES", 2**15)
-    fixed = ["n_x", "n_t", "alpha", "scheme", "scale"]
+    fixed = ["n_x", "n_t", "alpha", "scheme", "scale", "stencil_order"]
     p = resolved.problem.model_copy(update={"n_x": 32, "dx": np.pi / 16, "scale": 5.66})
     guessed = estimate(p, 0.02, fixed=fixed).summary
     monkeypatch.undo()
@@ -124,7 +126,7 @@ def test_an_extrapolation_is_marked_and_close(resolved, monkeypatch):
 def test_the_extrapolated_singular_value(size):
     keys = dict(zip(("n_x", "n_t", "alpha", "nu"), size, strict=True))
     p = Problem(**RESOLVED | keys, scale="auto", scheme="crank-nicolson")
-    assert survey.extrapolated_singular_value(p) == pytest.approx(sigma_min(p.system), rel=0.1)
+    assert extrapolated_sigma_min(p.system) == pytest.approx(sigma_min(p.system), rel=0.1)
 
 
 @pytest.mark.parametrize("probability", [0.9, 0.3, 0.1, 1e-2, 1e-5])
@@ -139,7 +141,11 @@ def test_the_rounds_of_amplification_are_the_best(probability):
     [
         ({"nu": 0.1, "t_final": 4, "n_x": 64}, ["n_x"], "the Carleman truncation diverges"),
         ({"nu": 0.02, "t_final": 2}, [], "the Carleman truncation diverges"),
-        ({"n_x": 8}, ["n_x"], r"out of reach: the grid's own error is 0\.01\d at n_x = 8"),
+        (
+            {"n_x": 8},
+            ["n_x", "stencil_order"],
+            r"out of reach: the grid's own error is 0\.01\d at n_x = 8",
+        ),
         ({"alpha": 1}, ["alpha"], r"truncation's error is still 0\.09\d at alpha = 1"),
         ({"n_t": 4, "alpha": 4}, ["n_t", "scheme", "alpha"], "together exceed it"),
         ({"equation": "u**2", "initial": 1, "t_final": 2}, [], "no reference solution"),

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from burgersflow import Problem, estimate
 from burgersflow.cli.commands import app
 from burgersflow.estimation import discretisation
-from burgersflow.estimation.discretisation import Discretisation
+from burgersflow.estimation.discretisation import Discretisation, lengths_at
 from burgersflow.estimation.limits import OutOfReach
 from burgersflow.estimation.resolution import Resolution
 from burgersflow.estimation.survey import survey
@@ -30,20 +30,20 @@ COOLED = SINE | {"equation": "heat", "nu": 1, "t_final": 8}
 def test_a_wave_that_vanishes_on_a_grid_and_its_refinements_is_seen(wave):
     resolution = Resolution(Problem(**RIPPLE | {"initial": f"1 + {wave}", "nu": 1e-9}), 0.01)
     # The interpolant is 1. The wave's mean square is 1/2, and the flow's is 3/2.
-    assert resolution.between_the_points(4) == pytest.approx(3**-0.5, rel=0.01)
+    assert resolution.between_the_points((4,)) == pytest.approx(3**-0.5, rel=0.01)
 
 
 def test_a_wave_that_vanishes_on_a_grid_between_walls_is_seen():
     keys = {"initial": "1 + sin(21*x)", "boundary": "dirichlet", "length": "pi", "nu": 1e-4}
     resolution = Resolution(Problem(**RIPPLE | keys | {"t_final": 0.01}), 0.01)
     mean = 2 / (21 * np.pi)  # of the wave
-    assert resolution.between_the_points(4) == pytest.approx((3 + 4 * mean) ** -0.5, rel=0.01)
+    assert resolution.between_the_points((4,)) == pytest.approx((3 + 4 * mean) ** -0.5, rel=0.01)
 
 
 def test_a_flow_that_vanishes_at_every_point_of_a_grid_is_judged():
     resolution = Resolution(Problem(**RIPPLE | {"initial": "sin(16*x)", "nu": 0.002}), 0.01)
-    assert resolution.between_the_points(32) == pytest.approx(1)
-    assert resolution.fewest_points(0.01, 2048) == 64
+    assert resolution.between_the_points((32,)) == pytest.approx(1)
+    assert resolution.between_the_points((64,)) < 0.01
 
 
 def test_a_narrow_pulse_is_seen():
@@ -51,7 +51,7 @@ def test_a_narrow_pulse_is_seen():
     area, square = 5 * 0.005 * np.pi**0.5, 25 * 0.005 * (np.pi / 2) ** 0.5
     missed = (square / (2 * np.pi + 2 * area + square)) ** 0.5
     resolution = Resolution(Problem(**RIPPLE | keys), 0.01)
-    assert resolution.between_the_points(4) == pytest.approx(missed, rel=0.02)
+    assert resolution.between_the_points((4,)) == pytest.approx(missed, rel=0.02)
 
 
 def test_a_wave_that_travels_whole_periods_between_levels_is_seen():
@@ -76,7 +76,7 @@ def test_the_sizes_that_stand_in_for_a_large_system_follow_the_forcing():
     # 31 periods, so that the response vanishes at 32 equally spaced times.
     problem = Problem(**SLOW_HEAT | {"equation": "62*pi*sin(x)*sin(62*pi*t)", "initial": 0})
     t = np.linspace(0, 1, 1024)
-    lengths = Discretisation(problem, 0.01).lengths(4, len(t))
+    lengths = lengths_at(Discretisation(problem, 0.01).exact((4,)), len(t))
     assert lengths == pytest.approx(2**0.5 * (1 - np.cos(62 * np.pi * t)), abs=0.06)
 
 
@@ -87,12 +87,12 @@ def test_an_extrapolated_singular_value_follows_the_forcing():
     problem = Problem(**SINE | keys | {"t_final": 1}, n_x=8, n_t=128, alpha=2, scale="auto")
     found = survey(problem, Discretisation(problem, 0.01))
     assert "kappa" in found.extrapolated
-    assert found.least == pytest.approx(sigma_min(problem), rel=0.1)
+    assert found.sigma_min == pytest.approx(sigma_min(problem.system), rel=0.1)
 
 
 def test_the_last_energy_has_its_own_error_and_a_warning():
     with pytest.warns(RuntimeWarning, match="energy is off the PDE's by a relative 0.16") as caught:
-        found = estimate(Problem(**COOLED))
+        found = estimate(Problem(**COOLED), fixed="stencil_order")
     assert caught[0].filename == __file__
     p = found.problem
     # sin x is an eigenvector of the differences, so each step multiplies it by one number.
@@ -118,7 +118,7 @@ def test_an_extrapolated_energy_error_is_close_to_the_measured_one(monkeypatch):
     problem = Problem(**SINE, n_x=32, n_t=8, alpha=3)
     measured = Discretisation(problem, 0.01).energy_error(problem)
     monkeypatch.setattr(discretisation, "_STEPPED_ENTRIES", 2**16)
-    assert not discretisation.can_step(problem)
+    assert not discretisation.can_step(problem.system)
     assert Discretisation(problem, 0.01).energy_error(problem) == pytest.approx(measured, rel=0.1)
 
 
@@ -137,7 +137,7 @@ def test_the_command_warns_beside_its_json():
         ({"equation": "u_xx + sin(x)/sqrt(t)"}, [], "not a finite number at t = 0.*smooth"),
         ({"initial": "1/x"}, [], "not a finite number at x = 0.*Give an initial condition"),
         ({"initial": "0"}, [], "vanishes at every grid point.*Give an initial condition"),
-        ({"initial": [0, 1, 0, -1]}, [], "grid's own error.*with more values"),
+        ({"initial": [0, 1, 0, -1]}, [], "misses the flow.*with more values"),
         ({"scale": 1e-60}, ["scale"], "overflows.*scale out of `fixed`"),
         pytest.param(
             {"nu": 0.003, "x_min": -1, "length": 2, "initial": "-sin(pi*x)", "t_final": 2},

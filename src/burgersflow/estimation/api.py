@@ -16,11 +16,12 @@ from burgersflow.circuits.verification.probes import probe_states
 from burgersflow.circuits.verification.sampling import check_sampled
 from burgersflow.decomposition.compact import compact_terms
 from burgersflow.decomposition.methods import DEFAULT_METHOD
+from burgersflow.equations.named import VELOCITIES
 from burgersflow.equations.problem import Problem, require_problem
 from burgersflow.estimation.direct import classical_operations
 from burgersflow.estimation.price import Price
 from burgersflow.estimation.search import Search
-from burgersflow.estimation.settings import EstimateSettings
+from burgersflow.estimation.settings import CHOSEN_KEYS, EstimateSettings
 from burgersflow.readout.observables import ReferenceOverlap
 from burgersflow.readout.statistics import Measurement, preparations
 from burgersflow.resources.gate_counts import GateCounts
@@ -43,7 +44,7 @@ class Quote:
     """The cheapest solve that `estimate` found, and its price. docs/estimate.md defines each key.
 
     Attributes:
-        problem: The PDE, with the n_x, n_t, alpha, scheme and scale that were chosen.
+        problem: The PDE, with the discretisation, the pivot and the scale that were chosen.
         summary: `t_count`, `logical_qubits`, where the gates and the error go, the price of a
             read-out, under `extrapolated` the names of what was not measured, and any `warning`.
         circuit: One attempt, as `solve_qsvt` has it. It is built when it is first read.
@@ -85,9 +86,20 @@ def attempt_netlist(quote: Quote, most_gates: float = math.inf) -> Netlist:
 
 def reynolds_number(problem: Problem) -> float | None:
     """The top speed at t = 0 times the domain's length, over the diffusivity; None without them."""
-    terms = problem.model_copy(update={"pivot": 0.0}).parsed_equation.terms or {}
-    speed = abs(terms.get((0, 1), 0)) * float(np.abs(problem.initial_velocity()).max())
-    diffusivity = terms.get((2,), 0)
+    equation = problem.model_copy(update={"pivot": 0.0}).parsed_equation
+    moving = [k for k, name in enumerate(problem.fields) if name in VELOCITIES.values()] or [0]
+    if equation.lattice:
+        advection, diffusivity = 1.0, problem.nu
+    else:
+        weights = {  # of the first velocity's own terms, by the orders of their x-derivatives
+            tuple(factor.offset[0] for factor in term.factors): term.weight
+            for term in equation.pde_terms
+            if term.unknown == moving[0] and not term.coefficient
+            if all(f.field == moving[0] and not any(f.offset[1:]) for f in term.factors)
+        }
+        advection, diffusivity = abs(weights.get((0, 1), 0)), weights.get((2,), 0)
+    velocity = problem.initial_velocity().reshape(len(problem.fields), -1)[moving]
+    speed = advection * float(np.linalg.norm(velocity, axis=0).max())
     return speed * problem.length / diffusivity if speed and diffusivity > 0 else None
 
 
@@ -128,15 +140,26 @@ def _gates(price: Price) -> dict[str, Any]:
     }
 
 
+def _last_energy(price: Price) -> Measurement:
+    """The probabilities from which `read_out` takes the last level's energy, in the exact solution.
+
+    It first adds the pivot to the amplitudes, by a linear combination with the reference overlap.
+    """
+    system, found = price.problem.system, price.survey
+    fields, points = system.ode.fields, math.prod(system.ode.space.grid_shape)
+    known = ReferenceOverlap.of(system).amplitude
+    unit = system.ode.scale * known * np.linalg.norm(fields.matrix, 2)
+    unit += np.linalg.norm(fields.offset) * math.sqrt(points)
+    reference = (known / (found.sizes.norm * rhs_norm(system))) ** 2
+    outcome = reference * (found.field_lengths[-1] / unit) ** 2
+    return Measurement(reference, np.array([[outcome]]), np.ones((1, 1)))
+
+
 def _readout(price: Price, tolerance: float) -> dict[str, int | None]:
     """The price of the energy at the last level, to a relative error of the tolerance."""
-    problem, found = price.problem, price.survey
-    success = price.attempt.design.success_probability(found.sizes)
-    known = ReferenceOverlap.of(problem.system).amplitude / (
-        found.sizes.norm * rhs_norm(problem.system)
-    )
-    outcome = np.array([[success * found.last_velocity_probability]])
-    needed = preparations(Measurement(success * known**2, outcome, np.ones((1, 1))), tolerance)
+    success = price.attempt.design.success_probability(price.survey.sizes)
+    reference, outcome, scores, _ = _last_energy(price)
+    needed = preparations(Measurement(success * reference, success * outcome, scores), tolerance)
     counts = needed._asdict().items()
     each = {
         "by_sampling": price.t_per_preparation(in_a_row=1),
@@ -152,14 +175,16 @@ def _energy_solver_error(price: Price, errors: dict[str, float]) -> float | None
 
     The solver's error is bounded over the whole history, and all of it may lie in the last level.
     """
-    last_share = price.survey.last_velocity_probability / price.survey.sizes.solution_probability
-    if not last_share:
+    lengths, sizes = price.survey.field_lengths, price.survey.sizes
+    last_share = float(lengths[-1] ** 2 / (lengths @ lengths))
+    in_a_copy = _last_energy(price).probabilities.item() / sizes.solution_probability
+    if not (last_share and in_a_copy):
         return None
     parts = {part: errors[f"{part}_error"] for part in _SOLVER_PARTS}
     # A trace distance bounds the error of a probability, and the others that of an amplitude.
     trace_distance = parts.pop("rotation") if price.cost_model_name == "measurement" else 0
     of_last_level = math.fsum(parts.values()) / math.sqrt(last_share)
-    return of_last_level * (2 + of_last_level) + trace_distance / last_share
+    return of_last_level * (2 + of_last_level) + trace_distance / in_a_copy
 
 
 def _energy_warning(error: float | None, by_solver: float | None, tolerance: float) -> str:
@@ -216,11 +241,10 @@ def quote_for(problem: Problem, settings: EstimateSettings) -> Quote:
         search.errors.energy_error(chosen),
         _energy_solver_error(price, errors),
     )
-    extrapolated = [] if price.shares.measured else ["time_error"]
     summary = {
         "t_count": price.t_count,
         "logical_qubits": price.logical_qubits,
-        **{key: getattr(chosen, key) for key in ("n_x", "n_t", "alpha", "scheme", "scale")},
+        **{key: getattr(chosen, key) for key in CHOSEN_KEYS if getattr(chosen, key) is not None},
         "system_qubits": chosen.num_qubits,
         "method": settings.method,
         "cost_model": settings.cost_model,
@@ -234,7 +258,7 @@ def quote_for(problem: Problem, settings: EstimateSettings) -> Quote:
         **(_physical(price) if settings.physical else {}),
         "classical_operations": classical_operations(chosen, search.errors, settings.tolerance),
         "reynolds_number": reynolds_number(chosen),
-        "extrapolated": " ".join([*extrapolated, *price.survey.extrapolated]),
+        "extrapolated": " ".join([*price.shares.extrapolated, *price.survey.extrapolated]),
         "warning": _energy_warning(energy_error, by_solver, settings.tolerance),
     }
     return Quote(chosen, summary, price)
@@ -252,17 +276,18 @@ def estimate(
 ) -> Quote:
     """Find the QSVT solve with the fewest T gates that is within a tolerance of the PDE.
 
-    It chooses n_x, n_t, alpha, the scheme, the scale, the polynomial and the rotations' precision.
-    The equation, the domain, the initial condition and t_final stay the problem's. This takes
-    seconds for most problems. The keywords are the keys of `estimate:` in a config.
+    It chooses the grid, the stencils' order, n_t, the scheme, alpha, the pivot, the scale, the
+    polynomial and the rotations' precision. The equations, the domain, the initial condition and
+    t_final stay the problem's. This takes seconds on one axis, and about a minute on three. The
+    keywords are the keys of `estimate:` in a config.
 
     Args:
         problem: The PDE.
-        tolerance: The most relative error of the velocity history, in the 2-norm over all the
-            chosen grid points and time levels.
+        tolerance: The most relative error of the fields' history, in the 2-norm over all the
+            fields, the chosen grid points and time levels.
         method: That of `solve_qsvt`: "reflection" or "inversion".
-        fixed: The keys that are to keep the problem's value: any of "n_x", "n_t", "alpha", "scheme"
-            and "scale".
+        fixed: The keys that are to keep the problem's value: any of "n_x", "n_y", "n_z", "n_t",
+            "alpha", "scheme", "scale", "stencil_order" and "pivot".
         physical: Whether to add physical qubits and time. That needs the extra `physical`.
         cost_model: "unitary" prices a circuit with no measurement. "measurement" has Toffolis in 4
             T gates, ANDs undone by measurement, and mixed-fallback rotations. Its state is mixed,
@@ -284,8 +309,8 @@ def estimate(
         >>> from burgersflow import Problem, estimate
         >>> flow = Problem(initial="sin(x)", length="2*pi", nu=0.5, t_final=0.5)
         >>> found = estimate(flow, tolerance=0.01)
-        >>> found.problem.n_x, found.problem.alpha, found.summary["t_count"] < 2_000_000
-        (16, 3, True)
+        >>> found.problem.n_x, found.problem.stencil_order, found.summary["t_count"] < 2_000_000
+        (8, 4, True)
     """
     require_problem(problem)
     keys = {"tolerance": tolerance, "method": method, "fixed": fixed, "physical": physical}

@@ -5,6 +5,7 @@ the cheaper of two second-order methods: Heun's, or Heun's with Crank-Nicolson f
 A spectral method would need less still.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -13,8 +14,8 @@ from scipy.sparse import eye_array
 from scipy.sparse.linalg import splu
 
 from burgersflow.diagnosis.shares import distance
-from burgersflow.equations.initial import Values
 from burgersflow.equations.problem import Problem
+from burgersflow.estimation.candidates import Candidate
 from burgersflow.estimation.discretisation import Discretisation
 from burgersflow.values.arrays import Reals
 
@@ -32,15 +33,18 @@ class _Heun:
         self._linear, self._factors = ode.matrix(1), None
         self._nonlinear = [ode.tensor(degree) for degree in ode.nonlinear_degrees]
         if implicit:
-            self._factors = splu((eye_array(problem.n_x) - self._step / 2 * self._linear).tocsc())
+            self._factors = splu(
+                (eye_array(ode.space.size) - self._step / 2 * self._linear).tocsc()
+            )
 
     @property
     def operations(self) -> int:
         """The additions and multiplications of all the steps."""
         problem, factors = self._problem, self._factors
-        per_point = 2 * len(self._ode.forcings)
+        per_point = 2 * len(self._ode.forcings) * (fields := len(self._ode.space.fields))
         per_point += sum(term.degree + 1 for term in self._ode.terms if term.degree > 1)
-        each = problem.n_x * (2 * per_point + _OPERATIONS_TO_COMBINE)
+        points = math.prod(self._ode.space.grid_shape)
+        each = points * (2 * per_point + fields * _OPERATIONS_TO_COMBINE)
         # F1 is applied twice; or once, beside two substitutions.
         each += 2 * self._linear.nnz + (4 * factors.nnz if factors else 2 * self._linear.nnz)
         return int(self._substeps * (problem.n_t - 1) * each)
@@ -59,15 +63,15 @@ class _Heun:
         return np.asarray(known + half * (self._linear @ guess + self._rest(guess, t + self._step)))
 
     def history(self) -> Reals:
-        """u[time level, grid point]."""
-        levels = [u := self._problem.initial_velocity()]
+        """The fields at each time level."""
+        levels = [u := self._ode.initial()]
         for number in range(self._substeps * (self._problem.n_t - 1)):
             u = self._advance(u, number * self._step)
             if not np.isfinite(u).all():
                 raise OverflowError("the steps are unstable")
             if (number + 1) % self._substeps == 0:
                 levels.append(u)
-        return np.array(levels)
+        return self._ode.decode(np.array(levels))
 
 
 def _costs(problem: Problem, exact: Reals, tolerance: float) -> Iterator[int]:
@@ -83,10 +87,8 @@ def _costs(problem: Problem, exact: Reals, tolerance: float) -> Iterator[int]:
 
 def classical_operations(chosen: Problem, errors: Discretisation, tolerance: float) -> int | None:
     """The operations to get the chosen grid's history within the tolerance; None if that fails."""
-    if chosen.n_t > _MOST_STEPS or chosen.n_x * chosen.n_t > _MOST_VELOCITIES:
+    if chosen.n_t > _MOST_STEPS or chosen.space.size * chosen.n_t > _MOST_VELOCITIES:
         return None
-    # The linear system may owe its accuracy to errors that cancel, which a finer grid makes up for.
-    can_refine = not isinstance(chosen.initial, Values)
-    coarse = errors.space(chosen.n_x, chosen.n_t) >= tolerance
-    problem = errors.on_grid(chosen.n_x * (2 if coarse and can_refine else 1), chosen.n_t)
-    return min(_costs(problem, errors.pde(problem.n_x, problem.n_t)[0], tolerance), default=None)
+    grid = chosen.space.grid_shape
+    problem = errors.problem(Candidate(grid, chosen.n_t, chosen.stencil_order))
+    return min(_costs(problem, errors.pde(grid, chosen.n_t)[0], tolerance), default=None)

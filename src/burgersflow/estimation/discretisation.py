@@ -1,47 +1,59 @@
-"""The error of any grid, order and scheme against one PDE.
+"""The error of any candidate against one PDE.
 
 Where the linear system is small enough, it is solved. Otherwise its error is bounded in two parts.
-That of the Carleman ODE is still exact, since that ODE takes only alpha · n_x unknowns. That of the
-time steps is taken from smaller systems.
+That of the Carleman ODE is still exact, since that ODE has far fewer unknowns. That of the time
+steps is measured on the low orders, and taken from its leading term for the others.
 """
 
-from collections.abc import Iterator
+import math
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
 from burgersflow.diagnosis import odes, reference
 from burgersflow.diagnosis.indicators import step_through
-from burgersflow.diagnosis.refinement import expected_order
 from burgersflow.diagnosis.shares import distance
 from burgersflow.diagnosis.sizes import Unresolved
-from burgersflow.equations.initial import Values
 from burgersflow.equations.problem import Problem
-from burgersflow.equations.regridding import regridded
-from burgersflow.estimation.limits import LEVEL_COUNTS, MAX_ALPHA
+from burgersflow.estimation.candidates import (
+    Candidate,
+    Grid,
+    describe,
+    resized,
+    starts_from_values,
+)
+from burgersflow.estimation.limits import FEWEST_POINTS, LEVEL_COUNTS, MAX_ALPHA
 from burgersflow.estimation.resolution import Resolution
+from burgersflow.model.carleman import CarlemanSystem
+from burgersflow.model.scheme import THETAS
 from burgersflow.values.arrays import Reals
 
-_FEWEST_LEVELS, _MOST_VELOCITIES = 32, 2**20
 ROUGHLY = 0.05
 """A grid or time levels that resolve the flow to this error can stand in for finer ones."""
+_FEWEST_LEVELS, _MOST_VALUES = 32, 2**20
+_FEWEST_POINTS_OF_A_STAND_IN = 16
 _REFERENCE_SHARE = 0.003
 _ODE_WORK = odes.MOST_WORK / 3
+_ORDERS_SOLVED_TOGETHER = (4, 6, MAX_ALPHA)
+"""Without a forcing, one integration gives all orders up to one of these."""
 _STEPPED_ENTRIES, _STEPPED_LEVELS = 2**22, 256
 """About a second of stepping."""
 _FORCED_SLOWDOWN = 8
-_PROXIES = ((128, 2), (16, 4))
-"""n_x and alpha of the systems that stand in for a large one: one fine, and one of high order."""
+_PASSES_FOR_A_GLANCE = 16
+_LEADING_TERM_MARGIN = 0.5
+"""The share by which the leading term of the time steps' error is allowed to be off."""
+_KEPT_HISTORIES = 32
 
 
-def can_step(problem: Problem, passes: int = 1) -> bool:
+def can_step(system: CarlemanSystem, passes: int = 1) -> bool:
     """Whether that many passes through the time levels take about a second."""
-    iterates = problem.is_forced and problem.alpha > 1 and problem.scheme != "forward-euler"
+    iterates = system.ode.forcings and system.alpha > 1 and system.scheme != "forward-euler"
     passes *= _FORCED_SLOWDOWN if iterates else 1
-    fits = passes * problem.system.unpadded_size <= _STEPPED_ENTRIES
-    return fits and passes * problem.n_t <= 16 * _STEPPED_LEVELS
+    fits = passes * system.unpadded_size <= _STEPPED_ENTRIES
+    return fits and passes * system.n_t <= 16 * _STEPPED_LEVELS
 
 
 class Shares(NamedTuple):
@@ -52,190 +64,211 @@ class Shares(NamedTuple):
     time: float
     total: float
     """With the reference solution's own error."""
-    measured: bool
-    """Whether `total` is that of the linear system itself."""
+    extrapolated: tuple[str, ...]
+    """The summary's keys of those that were not measured."""
 
 
-class _StepErrors(NamedTuple):
-    """What the time steps do to the solution of the Carleman ODE."""
+class _StepError(NamedTuple):
+    """What the time steps add to the solution of the Carleman ODE."""
 
-    history: float
-    """The relative error in the 2-norm."""
-    energy: float
-    """The relative change of the last level's energy, with its sign."""
+    relative: float
+    at_the_last_level: Reals
 
 
 class Discretisation:
-    """The errors of one PDE's candidates. It keeps each solution that it has found.
+    """The errors of one PDE's candidates. It keeps the solutions that it has found.
 
-    `most_alpha` is the highest order that will be asked for.
+    The methods raise `Unresolved` if a solution that they need cannot be had.
     """
 
-    def __init__(self, problem: Problem, tolerance: float, most_alpha: int = MAX_ALPHA) -> None:
+    def __init__(self, problem: Problem, tolerance: float) -> None:
         self._problem, self._wanted = problem, _REFERENCE_SHARE * tolerance
-        self._most_alpha = most_alpha
         self.resolution = Resolution(problem, tolerance)
-        self.on_grid = cache(self._on_grid)
-        self.pde = cache(self._pde)
-        self._nonlinear, self._truncated = (
-            cache(self._solve_nonlinear),
-            cache(self._solve_truncated),
-        )
-        self._step_errors = cache(self._measure_step_errors)
+        keep = lru_cache(maxsize=_KEPT_HISTORIES)
+        self.problem, self.pde = cache(self._unscaled_problem), keep(self._pde)
+        self._nonlinear, self._truncated = keep(self._solve_nonlinear), keep(self._solve_truncated)
+        self._step_error = keep(self._find_step_error)
 
-    def _on_grid(self, n_x: int, n_t: int, alpha: int = 1, scheme: str = "") -> Problem:
-        changes = {"alpha": alpha, "scheme": scheme or "crank-nicolson", "scale": 1}
-        return regridded(self._problem, n_x, n_t, changes)
+    def _unscaled_problem(self, candidate: Candidate) -> Problem:
+        return candidate.applied_to(self._problem)
 
-    def _pde(self, n_x: int, n_t: int) -> tuple[Reals, float]:
+    def _pde(self, grid: Grid, n_t: int) -> tuple[Reals, float]:
         """The PDE's solution on a grid, and its own relative error."""
-        return reference.on_grid(self.on_grid(n_x, n_t), self._wanted)
+        return reference.on_grid(self.problem(Candidate(grid, n_t)), self._wanted)
 
-    def _levels(self, n_x: int) -> int:
+    def _levels(self, grid: Grid) -> int:
         """The number of times at which the ODEs are solved: enough to follow flow and forcing.
 
         Their errors are interpolated between these times.
         """
-        most = min(max(_MOST_VELOCITIES // n_x, _FEWEST_LEVELS), LEVEL_COUNTS[-1])
+        most = min(max(_MOST_VALUES // math.prod(grid), _FEWEST_LEVELS), LEVEL_COUNTS[-1])
         for_the_flow = self.resolution.fewest_levels(ROUGHLY, most) or most
-        for_the_forcing = min(self.resolution.probe_counts()[1], most)
-        return max(_FEWEST_LEVELS, for_the_flow, for_the_forcing)
+        return max(_FEWEST_LEVELS, for_the_flow, min(self.resolution.time_probes, most))
 
-    def _exact(self, n_x: int) -> Reals:
+    def exact(self, grid: Grid) -> Reals:
         """The PDE's solution at the times of the ODEs."""
-        return self.pde(n_x, self._levels(n_x))[0]
+        return self.pde(grid, self._levels(grid))[0]
 
-    def _coarsest_stand_in(self, n_x: int) -> int:
-        """The fewest points that can stand in for a grid, since they still see the flow."""
-        if isinstance(self._problem.initial, Values):  # these fit only their own grid
-            return n_x
-        return self.resolution.fewest_points(ROUGHLY, n_x) or n_x
+    def _solve_nonlinear(self, grid: Grid, stencil_order: int) -> Reals:
+        problem = self.problem(Candidate(grid, self._levels(grid), stencil_order))
+        return odes.semi_discrete(problem.system, odes.MOST_WORK)
 
-    def _for_the_odes(self, n_x: int) -> Problem:
-        """At this alpha, one solve gives all orders of an unforced problem."""
-        alpha = max(self._most_alpha, MAX_ALPHA) - odes.LOOK_AHEAD
-        return self.on_grid(n_x, self._levels(n_x), alpha)
+    def _nonlinear_ode(self, candidate: Candidate) -> Reals:
+        return self._nonlinear(candidate.grid, candidate.stencil_order)
 
-    def _solve_nonlinear(self, n_x: int) -> Reals:
-        return odes.semi_discrete(self._for_the_odes(n_x).system, odes.MOST_WORK)
-
-    def _solve_truncated(self, n_x: int, alpha: int) -> Reals | Unresolved:
-        """The Carleman ODE's velocity, or else the reason why it cannot be had."""
+    def _solve_truncated(self, candidate: Candidate) -> Reals | Unresolved:
+        alpha = candidate.alpha
+        together = next((most for most in _ORDERS_SOLVED_TOGETHER if alpha <= most), alpha)
+        system = self.problem(candidate._replace(alpha=together - odes.LOOK_AHEAD)).system
         try:
-            return odes.truncated(self._for_the_odes(n_x).system, alpha, _ODE_WORK)
+            return odes.truncated(system, alpha, _ODE_WORK)
         except Unresolved as cause:
-            return cause
+            return cause  # failing is slow, so it is kept too
 
-    def _truncated_and_nonlinear(self, n_x: int, alpha: int) -> tuple[Reals, Reals]:
-        """The velocities of both ODEs; on a coarser grid, if they cannot be had on this.
+    def _carleman_ode(self, candidate: Candidate, n_t: int | None = None) -> Reals:
+        """The Carleman ODE's fields at `n_t` levels, or else at the times of the ODEs."""
+        n_t = n_t or self._levels(candidate.grid)
+        found = self._truncated(candidate._replace(n_t=n_t, scheme="crank-nicolson"))
+        if isinstance(found, Unresolved):
+            raise Unresolved(
+                f"at {describe(candidate.grid)} and alpha = {candidate.alpha}, {found}"
+            )
+        return found
 
-        Raises:
-            Unresolved: If they cannot be had on any grid that sees the flow.
-        """
-        truncated = self._truncated(n_x, alpha)
-        if not isinstance(truncated, Unresolved):
-            return truncated, self._nonlinear(n_x)
-        if n_x <= max(_PROXIES[-1][0], self._coarsest_stand_in(n_x)):
-            raise Unresolved(f"at n_x = {n_x} and alpha = {alpha}, {truncated}")
-        return self._truncated_and_nonlinear(n_x // 2, alpha)
+    def _coarser(self, grid: Grid) -> Grid | None:
+        """A grid with one axis halved that can stand in for this one, since it sees the flow."""
+        if math.prod(grid) <= _FEWEST_POINTS_OF_A_STAND_IN or starts_from_values(self._problem):
+            return None
+        halved = [resized(grid, k, n // 2) for k, n in enumerate(grid) if n > FEWEST_POINTS]
+        best = min(halved, key=self.resolution.between_the_points, default=None)
+        return best if best and self.resolution.between_the_points(best) < ROUGHLY else None
 
-    def lengths(self, n_x: int, n_t: int) -> Reals:
-        """The 2-norm of the PDE's solution at each time level."""
-        return _at_levels(self._exact(n_x), n_t)
-
-    def _relative(self, difference: Reals, n_t: int | None) -> float:
-        """The size of a difference at `n_t` levels, or at its own, over that of the solution."""
-        n_t = n_t or len(difference)
-        size = np.linalg.norm(self.lengths(difference.shape[1], n_t))
-        return float(np.linalg.norm(_at_levels(difference, n_t)) / size)
-
-    def space(self, n_x: int, n_t: int | None = None) -> float:
-        """The nonlinear ODE from the PDE."""
-        return self._relative(self._nonlinear(n_x) - self._exact(n_x), n_t)
-
-    def truncation(self, n_x: int, alpha: int, n_t: int | None = None) -> float:
-        """The Carleman ODE from the nonlinear one; on a coarser grid, if it cannot be had on this.
-
-        Raises:
-            Unresolved: If it cannot be had on any.
-        """
-        truncated, nonlinear = self._truncated_and_nonlinear(n_x, alpha)
-        return self._relative(truncated - nonlinear, n_t)
-
-    def before_the_steps(self, n_x: int, alpha: int, n_t: int | None = None) -> float:
-        """The Carleman ODE from the PDE."""
-        truncated = self._truncated(n_x, alpha)
-        if isinstance(truncated, Unresolved):
-            return self.space(n_x, n_t) + self.truncation(n_x, alpha, n_t)
-        return self._relative(truncated - self._exact(n_x), n_t)
-
-    def _measure_step_errors(self, n_x: int, n_t: int, alpha: int, scheme: str) -> _StepErrors:
-        problem = self.on_grid(n_x, n_t, alpha, scheme)
+    def _stand_in(self, candidate: Candidate) -> Candidate:
+        """The candidate itself; or on a coarser grid, if its Carleman ODE cannot be solved."""
         try:
-            exact = odes.truncated(problem.system, alpha, odes.MOST_WORK)
-            stepped = step_through(problem.system).velocity
-        except (ArithmeticError, ValueError):
-            return _StepErrors(np.inf, np.inf)
-        return _StepErrors(distance(stepped, exact, exact), self._energy_ratio(stepped, exact) - 1)
+            self._carleman_ode(candidate)
+        except Unresolved:
+            if coarser := self._coarser(candidate.grid):
+                return self._stand_in(candidate._replace(grid=coarser))
+            raise
+        return candidate
 
-    def _extrapolated_step_errors(self, problem: Problem) -> Iterator[_StepErrors]:
-        """The time steps' errors, from each of the systems that stand in for this one."""
-        n_t = min(problem.n_t, max(_STEPPED_LEVELS, self._levels(problem.n_x)))
-        shrinking = ((n_t - 1) / (problem.n_t - 1)) ** (expected_order("time", problem) or 1)
-        for most_points, most_alpha in _PROXIES:
-            n_x = max(min(problem.n_x, most_points), self._coarsest_stand_in(problem.n_x))
-            alpha = min(problem.alpha, most_alpha)
-            while alpha > 1 and not can_step(self.on_grid(n_x, n_t, alpha, problem.scheme)):
-                alpha -= 1
-            found = self._step_errors(n_x, n_t, alpha, problem.scheme)
-            yield _StepErrors(shrinking * found.history, shrinking * found.energy)
+    def _relative(self, difference: Reals, candidate: Candidate) -> float:
+        """The size of a difference over that of the solution, at the candidate's levels."""
+        sizes = (
+            lengths_at(each, candidate.n_t) for each in (difference, self.exact(candidate.grid))
+        )
+        return float(np.divide(*map(np.linalg.norm, sizes)))
 
-    def time(self, problem: Problem, *, roughly: bool) -> float:
-        """The time steps' error on the systems that stand in for this one; `roughly`, on one."""
-        errors = (each.history for each in self._extrapolated_step_errors(problem))
-        return float(next(errors) if roughly else max(errors))
+    def space(self, candidate: Candidate) -> float:
+        """The nonlinear ODE from the PDE."""
+        exact = self.exact(candidate.grid)
+        return self._relative(self._nonlinear_ode(candidate) - exact, candidate)
 
-    def shares(self, problem: Problem) -> Shares:
+    def truncation(self, candidate: Candidate) -> float:
+        """The Carleman ODE from the nonlinear one; on a coarser grid, if need be."""
+        solved = self._stand_in(candidate)
+        return self._relative(self._carleman_ode(solved) - self._nonlinear_ode(solved), solved)
+
+    def before_the_steps(self, candidate: Candidate) -> float:
+        """The Carleman ODE from the PDE."""
+        if self._stand_in(candidate) != candidate:
+            return self.space(candidate) + self.truncation(candidate)
+        return self._relative(self._carleman_ode(candidate) - self.exact(candidate.grid), candidate)
+
+    def _steppable(self, candidate: Candidate, passes: int) -> Candidate:
+        """The most of a candidate that can be stepped so often: fewer levels, and lower orders."""
+        part = self._stand_in(candidate)
+        if not can_step(self.problem(part).system, passes):
+            part = part._replace(n_t=min(part.n_t, max(_STEPPED_LEVELS, self._levels(part.grid))))
+        while part.alpha > 1 and not can_step(self.problem(part).system, passes):
+            part = part._replace(alpha=part.alpha - 1)
+        return part
+
+    def _find_step_error(self, candidate: Candidate, stepped: Candidate) -> _StepError:
+        """Measure it on `stepped`, add that of the higher orders, and scale it to the true step."""
+        system, whole = self.problem(stepped).system, stepped._replace(alpha=candidate.alpha)
+        error = step_through(system).velocity - self._carleman_ode(stepped, stepped.n_t)
+        margin = 0.0
+        if whole != stepped:
+            higher = _leading_step_error(
+                system, self._carleman_ode(whole) - self._carleman_ode(stepped)
+            )
+            error, margin = error + higher, _LEADING_TERM_MARGIN * float(np.linalg.norm(higher))
+        order = 2 if THETAS[system.scheme] == 1 / 2 else 1
+        shrinking = ((stepped.n_t - 1) / (candidate.n_t - 1)) ** order
+        size = np.linalg.norm(lengths_at(self.exact(stepped.grid), stepped.n_t))
+        relative = float((np.linalg.norm(error) + margin) / size)
+        return _StepError(shrinking * relative, shrinking * error[-1])
+
+    def time_at_a_glance(self, candidate: Candidate) -> float:
+        """About the time steps' error, from less stepping than `shares` does."""
+        return self._step_error(
+            candidate, self._steppable(candidate, _PASSES_FOR_A_GLANCE)
+        ).relative
+
+    def shares(self, candidate: Candidate) -> Shares:
         """All the errors of a candidate."""
-        n_x, n_t, alpha = problem.n_x, problem.n_t, problem.alpha
-        if measured := can_step(problem):
-            exact, own_error = self.pde(n_x, n_t)
-            total = distance(step_through(problem.system).velocity, exact, exact) + own_error
-            time = self._step_errors(n_x, n_t, alpha, problem.scheme).history
+        system, stepped = self.problem(candidate).system, self._steppable(candidate, 1)
+        time = self._step_error(candidate, stepped).relative
+        if can_step(system):
+            exact, own_error = self.pde(candidate.grid, candidate.n_t)
+            total = distance(step_through(system).velocity, exact, exact) + own_error
         else:
-            time, own_error = self.time(problem, roughly=False), self.pde(n_x, self._levels(n_x))[1]
-            total = self.before_the_steps(n_x, alpha, n_t) + time + own_error
-        return Shares(self.space(n_x, n_t), self.truncation(n_x, alpha, n_t), time, total, measured)
+            own_error = self.pde(candidate.grid, self._levels(candidate.grid))[1]
+            total = self.before_the_steps(candidate) + time + own_error
+        unmeasured = {
+            "truncation_error": stepped.grid != candidate.grid,
+            "time_error": stepped != candidate,
+        }
+        extrapolated = tuple(key for key, is_so in unmeasured.items() if is_so)
+        return Shares(self.space(candidate), self.truncation(candidate), time, total, extrapolated)
 
-    def _last_energy(self, history: Reals) -> np.float64:
-        """The integral of u^2 / 2 at the last level, by the trapezoid rule as in `read_out`."""
-        squares = history[-1] ** 2
-        if self._problem.domain.periodic:
-            squares = np.append(squares, squares[0])
-        return np.float64(np.trapezoid(squares, dx=self._problem.length / (len(squares) - 1)) / 2)
-
-    def _energy_ratio(self, history: Reals, other: Reals) -> float:
-        with np.errstate(all="ignore"):  # a flow may have died by the last level
-            return float(self._last_energy(history) / self._last_energy(other))
+    def _mean_square(self, level: Reals) -> np.float64:
+        """The mean of the fields' squares, by the trapezoid rule as in `read_out`."""
+        squares = level**2
+        for axis in reversed(self._problem.axes):
+            step = 1 / axis.boundary.cells(squares.shape[-1])
+            squares = (
+                squares.mean(axis=-1) if axis.boundary.periodic else np.trapezoid(squares, dx=step)
+            )
+        return np.float64(squares.mean())
 
     def energy_error(self, problem: Problem) -> float | None:
         """The relative error of the linear system's energy at the last level, against the PDE's.
 
         It is None if the PDE's energy is too small to be known.
         """
-        if can_step(problem):
-            energy = self._last_energy(step_through(problem.system).velocity)
-        else:
-            energy = self._last_energy(self._nonlinear(problem.n_x))
-            energy *= self._energy_ratio(*self._truncated_and_nonlinear(problem.n_x, problem.alpha))
-            energy *= 1 + max((e.energy for e in self._extrapolated_step_errors(problem)), key=abs)
-        with suppress(Unresolved), np.errstate(all="ignore"):
-            error = abs(energy / self.resolution.last_energy(problem.n_x) - 1)
+        candidate = Candidate.of(problem)
+        with suppress(Unresolved), np.errstate(all="ignore"):  # a flow may have died by then
+            if can_step(problem.system):
+                energy = self._mean_square(step_through(problem.system).velocity[-1])
+            else:
+                solved = self._stand_in(candidate)
+                by_steps = self._step_error(candidate, self._steppable(candidate, 1))
+                energy = self._mean_square(
+                    self._carleman_ode(solved)[-1] + by_steps.at_the_last_level
+                )
+                energy *= self._mean_square(self._nonlinear_ode(candidate)[-1])
+                energy /= self._mean_square(self._nonlinear_ode(solved)[-1])
+            error = abs(energy / self.resolution.last_mean_square(candidate.grid) - 1)
             return float(error) if np.isfinite(error) else None
         return None
 
 
-def _at_levels(history: Reals, n_t: int) -> Reals:
-    """The 2-norms of a history over the grid, interpolated to `n_t` levels."""
-    known = np.linspace(0, 1, len(history))
-    return np.asarray(np.interp(np.linspace(0, 1, n_t), known, np.linalg.norm(history, axis=1)))
+def _leading_step_error(system: CarlemanSystem, history: Reals) -> Reals:
+    """What a system's steps add to a solution of a linear ODE, to the third order in dt.
+
+    A step of the theta method multiplies by exp(z + c2 z^2 + c3 z^3 + ...), for z = dt A. So by the
+    time t it has added t (c2 dt y'' + c3 dt^2 y''').
+    """
+    spline = make_interp_spline(np.linspace(0, system.t_final, len(history)), history, k=5)
+    theta, t, dt = THETAS[system.scheme], system.t, system.dt
+    rate = (theta - 1 / 2) * dt * spline(t, 2) + (theta**2 - theta + 1 / 3) * dt**2 * spline(t, 3)
+    return np.asarray((t * rate.T).T)
+
+
+def lengths_at(history: Reals, n_t: int) -> Reals:
+    """The 2-norms of a history over its fields and grid, interpolated to `n_t` levels."""
+    lengths = np.linalg.norm(history.reshape(len(history), -1), axis=1)
+    return np.asarray(np.interp(np.linspace(0, 1, n_t), np.linspace(0, 1, len(lengths)), lengths))

@@ -77,9 +77,10 @@ class Price:
         probability. docs/estimate.md derives this.
         """
         rotations = self.attempts_per_run * self.attempt.cost.rotations
+        error = self.rotation_error / self.survey.sizes.magnification
         if self.cost_model_name == "measurement":
-            return self.rotation_error * self.run_probability / rotations
-        return self.rotation_error * math.sqrt(self.run_probability) / rotations
+            return error * self.run_probability / rotations
+        return error * math.sqrt(self.run_probability) / rotations
 
     @property
     def cost_model(self) -> CostModel:
@@ -124,7 +125,8 @@ class Price:
         cost, cost_model = self.attempt.cost, self.cost_model
         if self.cost_model_name == "measurement":
             probability = _copy_probability(self.attempt.design, self.survey.sizes)
-            precision = self.rotation_error * probability / (in_a_row * cost.rotations)
+            error = self.rotation_error / self.survey.sizes.magnification
+            precision = error * probability / (in_a_row * cost.rotations)
             cost_model = CostModel.for_precision(-math.log2(precision), "measurement")
         return cost_model.t_count(cost)
 
@@ -133,7 +135,9 @@ def price_of(problem: Problem, shares: Shares, found: Survey, settings: Estimate
     """Design the solve that stays within the tolerance, and count it."""
     # The solver's error is relative to the linear system's velocity, which may be the longer one.
     left = (settings.tolerance - shares.total) / (1 + shares.total)
-    goal = Goal(settings.method, _SOLVER_SHARE * left, in_units=False, clean=True)
+    # The state holds the fields less the pivot, so adding that back takes the state's units too.
+    in_units = bool(problem.system.ode.fields.offset.any())
+    goal = Goal(settings.method, _SOLVER_SHARE * left, in_units=in_units, clean=True)
     design = design_for(
         problem.system, DEFAULT_METHOD, goal, found.sigma_min, guess_norm(problem.system)
     )

@@ -1,65 +1,76 @@
 """Find the cheapest candidate whose error is within the tolerance.
 
-Candidates are ranked by a rough cost that takes no solving, and are tried in that order until it is
-far above that of the best one. So the result is the cheapest of those tried, not a proven least.
+The search starts from the coarsest candidate for each stencil order, pivot and scheme. It always
+examines next the one whose rough cost is least, and refines whatever is still inaccurate in it: the
+grid, the Carleman order or the time levels. It ends when the rough cost is far above that of the
+best one. So the result is the cheapest of those tried, not a proven least.
+
+There is one rule for errors that cancel. The errors of the grid, the truncation and the time steps
+must each be within the tolerance alone, and so must the error that they make together.
 """
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import product
 from typing import Any
 
-from burgersflow.decomposition.compact import compact_terms
+import numpy as np
+
 from burgersflow.decomposition.factors import forcing_factors
 from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.equations import cautions
-from burgersflow.equations.initial import Values
 from burgersflow.equations.problem import Problem
-from burgersflow.equations.regridding import regridded
+from burgersflow.estimation.candidates import (
+    SIZE_KEYS,
+    Candidate,
+    Grid,
+    Pivot,
+    describe,
+    resized,
+    starts_from_values,
+)
 from burgersflow.estimation.discretisation import ROUGHLY, Discretisation, Shares
 from burgersflow.estimation.limits import (
-    GRID_SIZES,
+    FEWEST_POINTS,
     LEVEL_COUNTS,
     MAX_ALPHA,
-    OutOfReach,
+    MOST_POINTS_AN_AXIS,
+    most_points,
     require_plannable,
 )
+from burgersflow.estimation.pivots import pivots_for
 from burgersflow.estimation.price import Price, price_of
+from burgersflow.estimation.refusals import Refusals
 from burgersflow.estimation.settings import EstimateSettings
-from burgersflow.estimation.survey import survey
-from burgersflow.model.scheme import THETAS
+from burgersflow.estimation.survey import Survey, survey
+from burgersflow.model.carleman import CarlemanSystem
+from burgersflow.model.scheme import THETAS, ends_of_a_step
 
-_MAY_CANCEL = 1.5
-"""One error may be this many tolerances, since another can cancel a part of it."""
 _NEGLIGIBLE = 0.15
 """Once an error is this share of the tolerance, refining further gains less than it costs."""
+_WORTH_MEASURING = 2
+"""A time error that seems to be more than this many tolerances at a glance is not measured."""
 _FINE_GRID = 64
 """If the truncation fails on a grid this fine that sees the data, it fails on all finer ones."""
 _MOST_USED = 0.995  # of the tolerance, so that something is left for the solver
 _FARTHEST_RANK = 2.0
 _MOST_PRICED, _MOST_RESCALED = 8, 2
+_LARGE_SYSTEM, _SHARE_IF_LARGE = 2**17, 2
+"""Pricing a system of more unknowns takes seconds, so it counts as this many."""
 _SCALE_STEP = 2 ** (1 / 3)
 
 
-_EASIER_FLOW = "Raise nu, or lower the amplitude or the final time"
-
-
-def _rough_cost(problem: Problem) -> float:
+def _rough_cost(system: CarlemanSystem) -> float:
     """The subnormalisation, times n_t for 1 / sigma_min, times a measure of a query's gates."""
-    terms = compact_terms(problem.system)
-    weight = math.fsum(abs(term.coefficient) for term in terms)
-    return weight * (problem.n_t - 1 / 2) * math.sqrt(len(terms)) * problem.num_qubits
-
-
-def _refuse_if_diverging(errors: dict[int, float]) -> None:
-    """Raise `OutOfReach` if the errors, by alpha, are least well before the last order."""
-    best, last = min(errors, key=errors.__getitem__), max(errors)
-    if best < last - 1:
-        raise OutOfReach(
-            f"the Carleman truncation diverges: its least error is {errors[best]:.2g}, at "
-            f"alpha = {best}, and at alpha = {last} it is {errors[last]:.2g}. {_EASIER_FLOW}"
-        )
+    ode, alpha = system.ode, system.alpha
+    uses = [(max(alpha - term.degree + 1, 0), abs(term.weight)) for term in ode.terms]
+    uses += [(alpha * (alpha > 1), float(np.linalg.norm(each.profile))) for each in ode.forcings]
+    weight = 2 + system.dt * math.fsum(slots * size for slots, size in uses) / len(ode.space.fields)
+    terms = 2 + len(ends_of_a_step(system.scheme)) * sum(slots for slots, _ in uses)
+    return weight * (system.n_t - 1 / 2) * math.sqrt(terms) * system.num_qubits
 
 
 class Search:
@@ -67,206 +78,175 @@ class Search:
 
     def __init__(self, problem: Problem, settings: EstimateSettings) -> None:
         self._problem, self._settings, self._tolerance = problem, settings, settings.tolerance
-        self._fixed = {*settings.fixed, *(["n_x"] if isinstance(problem.initial, Values) else [])}
+        self._fixed = set(settings.fixed)
+        if starts_from_values(problem):
+            self._fixed.update(SIZE_KEYS)
+        if problem.n_x == 1:
+            self._fixed.add("n_x")
         require_plannable(problem, self._fixed)
-        self._alphas = self._choices("alpha", range(1, MAX_ALPHA + 1))
-        self.errors = Discretisation(problem, settings.tolerance, max(self._alphas))
+        self.errors = Discretisation(problem, settings.tolerance)
+        self._refusals = Refusals(problem, settings)
+        self._scaled = cache(self._with_its_scale)
 
     def _choices(self, key: str, usual: Sequence[Any]) -> Sequence[Any]:
         return [getattr(self._problem, key)] if key in self._fixed else usual
 
-    def _out_of_reach(self, cause: str, keys: Sequence[str], otherwise: str) -> OutOfReach:
-        """A refusal. Its remedy is to free those of `keys` that are fixed, or `otherwise`."""
-        remedies = ["Raise the tolerance"]
-        if "n_x" in keys and isinstance(self._problem.initial, Values):
-            remedies.append("give `initial` as a formula or with more values, since they fix n_x")
-        if fixed := [key for key in keys if key in self._settings.fixed]:
-            remedies.append(f"take {' and '.join(fixed)} out of `fixed`")
-        if len(remedies) == 1:
-            remedies.append(otherwise)
-        return OutOfReach(
-            f"the tolerance {self._tolerance:g} is out of reach: {cause}. {', or '.join(remedies)}"
-        )
+    def _refinable_axes(self, grid: Grid) -> list[int]:
+        if 2 * math.prod(grid) > most_points(self._problem):
+            return []
+        sizes = enumerate(zip(SIZE_KEYS, grid, strict=False))
+        return [k for k, (key, n) in sizes if key not in self._fixed and n < MOST_POINTS_AN_AXIS]
 
-    def _why_no_data(self, n_x: int) -> str | None:
+    def _finer(self, grid: Grid, errors_by_axis: Sequence[float]) -> Grid | None:
+        """The grid with twice the points along its worst axis; None if no axis may have more."""
+        axis = max(self._refinable_axes(grid), key=errors_by_axis.__getitem__, default=None)
+        return None if axis is None else resized(grid, axis, 2 * grid[axis])
+
+    def _why_no_data(self, grid: Grid) -> str | None:
         """Why the initial condition and the forcing give nothing to solve on a grid, if so."""
         try:
-            on_the_grid = self.errors.on_grid(n_x, 2)
+            on_the_grid = self.errors.problem(Candidate(grid, 2))
             if on_the_grid.is_forced | on_the_grid.initial_velocity().any():
                 return None
         except ValueError as error:
             return str(error)
         return "the initial condition and the forcing vanish at every grid point"
 
-    def _why_unresolved(self, n_x: int) -> str | None:
-        """Why a grid does not resolve the flow between its points, if so."""
-        resolution = self.errors.resolution
-        if resolution.fewest_points(self._tolerance, n_x):
-            return None
-        error = resolution.between_the_points(n_x)
-        return f"n_x = {n_x} misses the flow between its points, where the error is {error:.2g}"
+    def _first_grid(self) -> Grid:
+        """The coarsest grid that holds the data and resolves the flow between its points."""
+        keys, resolution = SIZE_KEYS[: len(self._problem.axes)], self.errors.resolution
+        grid = with_data = tuple(self._choices(key, [FEWEST_POINTS])[0] for key in keys)
+        while cause := self._why_no_data(with_data):
+            if not (finer := self._finer(with_data, [-size for size in with_data])):
+                raise self._refusals.of_the_data(with_data, cause)
+            with_data = finer
+        while (error := resolution.between_the_points(grid)) >= self._tolerance:
+            if not (finer := self._finer(grid, resolution.along_each_axis(grid))):
+                cause = f"{describe(grid)} misses the flow between its points"
+                raise self._refusals.of_the_grid(f"{cause}, where the error is {error:.2g}")
+            if self._is_telling(grid) and not self._why_no_data(grid):
+                self._refuse_if_diverging(grid)
+            grid = finer
+        return grid
 
-    def _grid_sizes(self) -> list[int]:
-        """The n_x that are fine enough, and not needlessly so."""
-        sizes = self._choices("n_x", GRID_SIZES)
-        with_data = [n_x for n_x in sizes if not self._why_no_data(n_x)]
-        if not with_data:
-            raise OutOfReach(
-                f"at n_x = {sizes[-1]}, {self._why_no_data(sizes[-1])}. Give an initial condition "
-                "and a forcing that are finite on the grid, not both zero there, and in units "
-                "that make them neither tiny nor huge"
-            )
-        found: list[int] = []
-        for n_x in with_data:
-            is_telling = not found and n_x >= max(
-                _FINE_GRID, self.errors.resolution.probe_counts()[0]
-            )
-            try:
-                error = self.errors.space(n_x)
-            except Unresolved as failure:  # a coarse grid may blow up where the PDE does not
-                self.errors.lengths(n_x, 2)  # it raises if the PDE itself is the cause
-                if is_telling:
-                    self._refuse_if_the_orders_leave_the_pde(n_x)
-                cause = f"at n_x = {n_x}, {failure}"
-                continue
-            if error >= _MAY_CANCEL * self._tolerance:
-                cause = f"the grid's own error is {error:.2g} at n_x = {n_x}"
-                if is_telling and "n_x" not in self._fixed:
-                    self._orders(n_x)  # it raises if the truncation fails: then no grid will do
-            elif unresolved := self._why_unresolved(n_x):
-                cause = unresolved
-            else:
-                found.append(n_x)
-                if error < _NEGLIGIBLE * self._tolerance:
-                    break
-        if not found:
-            raise self._out_of_reach(cause, ["n_x"], "make the flow smoother, as by raising nu")
-        return found
+    def _is_telling(self, grid: Grid) -> bool:
+        """Whether it is the first grid that is so fine that the truncation fares alike on all."""
+        return max(grid) == max(_FINE_GRID, *self.errors.resolution.space_probes)
 
-    def _refuse_if_the_orders_leave_the_pde(self, n_x: int) -> None:
-        """Look for divergence on a grid whose nonlinear ODE blows up, as it does past a shock."""
-        errors = {}
-        with suppress(Unresolved):
-            for alpha in range(1, MAX_ALPHA + 1):
-                errors[alpha] = self.errors.before_the_steps(n_x, alpha)
+    def _refuse_if_diverging(self, grid: Grid) -> None:
+        """Look for divergence against the PDE itself, since past a shock the ODE may blow up."""
+        by_pivot: dict[Pivot, dict[int, float]] = defaultdict(dict)
+        for pivot in self._pivots(grid):
+            with suppress(Unresolved, ValueError):
+                for alpha in range(1, MAX_ALPHA + 1):
+                    candidate = Candidate(grid, _FINE_GRID, pivot=pivot, alpha=alpha)
+                    by_pivot[pivot][alpha] = self.errors.before_the_steps(candidate)
+        errors = min(by_pivot.values(), key=lambda found: min(found.values()), default=None)
         if (
             errors
-            and min(errors.values()) > ROUGHLY
-            and errors[max(errors)] > max(1, 2 * errors[1])
+            and min(errors.values()) > max(ROUGHLY, self._tolerance)
+            and errors[max(errors)] > 2 * errors[1]
         ):
-            _refuse_if_diverging(errors)
+            raise self._refusals.of_divergence(errors)
 
-    def _orders(self, n_x: int) -> list[int]:
-        """The alpha that are high enough on a grid, and not needlessly so."""
-        found, errors, unknown = [], {}, None
-        try:
-            for alpha in self._alphas:
-                errors[alpha] = self.errors.truncation(n_x, alpha)
-                if errors[alpha] < _MAY_CANCEL * self._tolerance:
-                    found.append(alpha)
-                if errors[alpha] < _NEGLIGIBLE * self._tolerance:
-                    break
-        except Unresolved as cause:
-            unknown = cause
-        if found:
-            return found
-        if not errors:
-            remedy = "Lower alpha" if "alpha" in self._fixed else _EASIER_FLOW
-            raise OutOfReach(
-                f"the Carleman truncation's error cannot be measured: {unknown}. {remedy}"
-            )
-        _refuse_if_diverging(errors)
-        best, last = min(errors, key=errors.__getitem__), max(errors)
-        still = f"the Carleman truncation's error is still {errors[best]:.2g} at alpha = {best}"
-        if unknown:
-            still += f", and cannot be measured past alpha = {last} ({unknown})"
-        raise self._out_of_reach(still, ["alpha"], _EASIER_FLOW.lower())
+    def _pivots(self, grid: Grid) -> Sequence[Pivot]:
+        if "pivot" in self._fixed:
+            return [self._problem.pivot]
+        found = pivots_for(self.errors.problem(Candidate(grid, 2)), self.errors.exact(grid))
+        return list(dict.fromkeys([*found, self._problem.pivot]))
 
-    def _level_counts(self) -> list[int]:
-        """The n_t that resolve the flow between their levels."""
+    def _first_level_count(self) -> int:
+        """The least n_t that resolves the flow between its levels."""
         counts, resolution = self._choices("n_t", LEVEL_COUNTS), self.errors.resolution
         if fewest := resolution.fewest_levels(self._tolerance, counts[-1]):
-            return [n_t for n_t in counts if n_t >= fewest]
-        raise self._out_of_reach(
-            f"n_t = {counts[-1]} misses the flow between its levels, where the error is "
-            f"{resolution.between_the_levels(counts[-1]):.2g}",
-            ["n_t"],
-            "lower the final time",
+            return int(max(fewest, counts[0]))
+        raise self._refusals.of_the_levels(counts[-1], resolution.between_the_levels(counts[-1]))
+
+    def _first_candidates(self) -> Iterator[Candidate]:
+        grid, n_t, problem = self._first_grid(), self._first_level_count(), self._problem
+        differentiates = any(
+            any(f.offset) for t in problem.parsed_equation.pde_terms for f in t.factors
         )
+        orders = [2, 4] if problem.space.periodic and differentiates else [2]
+        for order, pivot, alpha, scheme in product(
+            self._choices("stencil_order", orders),
+            self._pivots(grid),
+            self._choices("alpha", [1]),
+            self._choices("scheme", list(THETAS)),
+        ):
+            yield Candidate(grid, n_t, order, pivot, alpha, scheme)
 
-    def _candidate(self, n_x: int, alpha: int, scheme: str, n_t: int) -> Problem:
-        """The problem with these choices.
+    def _with_its_scale(self, candidate: Candidate) -> Problem:
+        """The candidate's problem; a ValueError if its circuits cannot be built."""
+        scale = self._choices("scale", ["auto" if candidate.alpha > 1 else 1])[0]
+        problem = candidate.applied_to(self._problem, scale)
+        problem.initial_velocity()
+        forcing_factors(problem.system)
+        return problem
 
-        Raises:
-            OutOfReach: If its circuits cannot be built, or its steps are unstable.
-        """
-        scale = self._choices("scale", ["auto" if alpha > 1 else 1])[0]
+    def _examine_the_grid(self, candidate: Candidate, refined: list[Candidate]) -> bool:
+        """Whether the grid's error is within the tolerance. Unless negligible, it is refined."""
+        grid, exact = candidate.grid, self.errors.exact(candidate.grid)
         try:
-            changes = {"alpha": alpha, "scheme": scheme, "scale": scale}
-            candidate = regridded(self._problem, n_x, n_t, changes)
-            candidate.initial_velocity()
-            forcing_factors(candidate.system)
-        except ValueError as error:
-            fixed = " and ".join(key for key in ("n_t", "scale") if key in self._fixed)
-            remedy = f"Take {fixed} out of `fixed`" if fixed else "Rescale the units"
-            raise OutOfReach(f"{error}. {remedy}") from None
-        if cautions.of_the_time_step(candidate.system):
-            raise OutOfReach(
-                f"forward Euler is unstable at n_x = {n_x}, alpha = {alpha} and n_t = {n_t}. "
-                "Take scheme out of `fixed`"
-            )
-        return candidate
+            error = self.errors.space(candidate)
+            cause = f"the grid's own error is {error:.2g} at {describe(grid)}"
+        except Unresolved as failure:  # a coarse grid may blow up where the PDE does not
+            error, cause = math.inf, f"at {describe(grid)}, {failure}"
+        # The stencils' error goes as these differences of the solution.
+        differences = (np.diff(exact, min(3, n - 1), k - len(grid)) for k, n in enumerate(grid))
+        finer = self._finer(grid, [float(np.mean(each**2)) for each in differences])
+        if finer and error >= _NEGLIGIBLE * self._tolerance:
+            refined.append(candidate._replace(grid=finer))
+        if error >= self._tolerance:
+            self._refusals.note_the_grid(cause)
+            if self._is_telling(grid):
+                self._refuse_if_diverging(grid)
+        return error < self._tolerance
 
-    def _ranked(self) -> list[tuple[float, Problem]]:
-        """All candidates with their rough costs, the cheapest first."""
-        orders, candidates, failures = [], [], []
-        for n_x in self._grid_sizes():
-            try:
-                orders += [(n_x, alpha) for alpha in self._orders(n_x)]
-            except OutOfReach as cause:
-                failures.append(cause)
-        if not orders:
-            raise failures[-1]
-        schemes = self._choices("scheme", list(THETAS))
-        for (n_x, alpha), scheme, n_t in product(orders, schemes, self._level_counts()):
-            try:
-                candidates.append(self._candidate(n_x, alpha, scheme, n_t))
-            except OutOfReach as cause:
-                failures.append(cause)
-        if not candidates:
-            raise failures[-1]
-        return sorted(((_rough_cost(each), each) for each in candidates), key=lambda pair: pair[0])
+    def _examine_the_order(self, candidate: Candidate, refined: list[Candidate]) -> bool:
+        """The same for the Carleman truncation."""
+        try:
+            error = self.errors.truncation(candidate)
+        except Unresolved as cause:
+            self._refusals.note_an_unmeasured_order(candidate, cause)
+            refined.clear()
+            return False
+        if error >= self._tolerance:
+            self._refusals.note_the_order(candidate, error)
+            refined.clear()  # a finer grid would not mend this
+        if error >= _NEGLIGIBLE * self._tolerance and candidate.alpha < max(
+            self._choices("alpha", [MAX_ALPHA])
+        ):
+            refined.append(candidate._replace(alpha=candidate.alpha + 1))
+        return error < self._tolerance
 
-    def _too_inaccurate(self, candidates: list[Problem]) -> OutOfReach:
-        """The refusal if each candidate's errors add up to too much, with those of the finest."""
-        finest = max(
-            candidates, key=lambda p: (p.n_x, p.alpha, p.n_t, -abs(THETAS[p.scheme] - 0.5))
-        )
-        n_x, n_t, alpha = finest.n_x, finest.n_t, finest.alpha
-        return self._out_of_reach(
-            "the errors of the grid, the truncation and the time steps together exceed it. They "
-            f"are {self.errors.space(n_x, n_t):.2g}, {self.errors.truncation(n_x, alpha, n_t):.2g} "
-            f"and {self.errors.time(finest, roughly=False):.2g} at n_x = {n_x}, alpha = {alpha} "
-            f"and n_t = {n_t}",
-            ["n_x", "n_t", "alpha", "scheme"],
-            "lower the final time",
-        )
-
-    def _shares_if_within(self, candidate: Problem) -> Shares | None:
-        """The candidate's errors, unless they are too large."""
-        before = self.errors.before_the_steps(candidate.n_x, candidate.alpha, candidate.n_t)
-        if before > _MAY_CANCEL * self._tolerance:
+    def _examine_the_steps(self, candidate: Candidate, refined: list[Candidate]) -> Shares | None:
+        """The same for the time steps. It gives all the errors, unless they are too large."""
+        shares, error = None, math.inf
+        is_last = candidate.n_t >= max(self._choices("n_t", LEVEL_COUNTS))
+        if cautions.of_the_time_step(self._scaled(candidate).system):
+            self._refusals.note_unstable_steps(candidate)
+        else:
+            with suppress(ArithmeticError, ValueError):  # a step may be singular, or overflow
+                error = self.errors.time_at_a_glance(candidate)
+                if is_last or error < _WORTH_MEASURING * self._tolerance:
+                    shares = self.errors.shares(candidate)
+                    error = shares.time
+        if not error < self._tolerance:
+            refined.clear()  # neither a finer grid nor a higher order would mend this
+        if not (is_last or error < _NEGLIGIBLE * self._tolerance):
+            refined.append(candidate._replace(n_t=2 * candidate.n_t))
+        if shares and not (error < self._tolerance and shares.total < _MOST_USED * self._tolerance):
+            self._refusals.note_the_total(candidate, shares)
             return None
-        if self.errors.time(candidate, roughly=True) > _MAY_CANCEL * self._tolerance + before:
-            return None
-        with suppress(ArithmeticError, ValueError):  # a step may be singular, or overflow
-            shares = self.errors.shares(candidate)
-            if shares.total < _MOST_USED * self._tolerance:
-                return shares
-        return None
+        return shares
 
-    def _price(self, candidate: Problem, shares: Shares) -> Price:
-        return price_of(candidate, shares, survey(candidate, self.errors), self._settings)
+    def examine(self, problem: Problem) -> tuple[Shares, Survey]:
+        """The errors and the sizes of any discretisation of the PDE, even an inaccurate one."""
+        return self.errors.shares(Candidate.of(problem)), survey(problem, self.errors)
+
+    def _price(self, problem: Problem, shares: Shares) -> Price:
+        return price_of(problem, shares, survey(problem, self.errors), self._settings)
 
     def _rescaled(self, best: Price) -> Price:
         """Move the scale down, or else up, for as long as that lowers the price."""
@@ -284,6 +264,31 @@ class Search:
                 break
         return best
 
+    def _priced(self) -> list[Price]:
+        """The prices of the most promising candidates that are accurate, the cheapest first."""
+        priced: list[Price] = []
+        frontier, farthest, effort = _Frontier(), math.inf, 0
+        refined = list(self._first_candidates())
+        while effort < _MOST_PRICED:
+            for candidate in refined:
+                try:
+                    frontier.add(candidate, _rough_cost(self._scaled(candidate).system))
+                except ValueError as error:
+                    self._refusals.note_a_faulty_problem(error)
+            if not (cheapest := frontier.pop_below(farthest)):
+                break
+            refined = []
+            if (
+                self._examine_the_grid(cheapest, refined)
+                and self._examine_the_order(cheapest, refined)
+                and (shares := self._examine_the_steps(cheapest, refined))
+            ):
+                problem = self._scaled(cheapest)
+                priced = sorted([*priced, self._price(problem, shares)], key=_t_count)
+                farthest = _FARTHEST_RANK * _rough_cost(priced[0].problem.system)
+                effort += _effort(problem)
+        return priced
+
     def cheapest(self) -> Price:
         """The cheapest candidate that was found.
 
@@ -291,24 +296,35 @@ class Search:
             OutOfReach: With the cause, if there is none.
         """
         try:
-            ranked = self._ranked()
+            priced = self._priced()
         except Unresolved as cause:
-            raise OutOfReach(
-                f"there is no reference solution to measure against: {cause}. The flow must be "
-                "finite and smooth enough to solve classically: smooth the initial condition and "
-                "the forcing, raise nu, or lower the final time"
-            ) from None
-        priced: list[Price] = []
-        farthest = math.inf
-        for rank, candidate in ranked:
-            if rank > farthest or len(priced) == _MOST_PRICED:
-                break
-            if shares := self._shares_if_within(candidate):
-                priced.append(self._price(candidate, shares))
-                farthest = _FARTHEST_RANK * _rough_cost(min(priced, key=_t_count).problem)
+            raise self._refusals.of_the_reference(cause) from None
         if not priced:
-            raise self._too_inaccurate([candidate for _, candidate in ranked])
-        return min(map(self._rescaled, sorted(priced, key=_t_count)[:_MOST_RESCALED]), key=_t_count)
+            raise self._refusals.of_the_nearest_miss()
+        most = _MOST_RESCALED // _effort(priced[0].problem)
+        return min(map(self._rescaled, priced[:most]), key=_t_count)
+
+
+class _Frontier:
+    """The candidates that wait to be examined. Each is taken in only once."""
+
+    def __init__(self) -> None:
+        self._waiting: dict[Candidate, float] = {}
+        self._seen: set[Candidate] = set()
+
+    def add(self, candidate: Candidate, rough_cost: float) -> None:
+        if candidate not in self._seen:
+            self._seen.add(candidate)
+            self._waiting[candidate] = rough_cost
+
+    def pop_below(self, limit: float) -> Candidate | None:
+        """Take out the one whose rough cost is least, if that is below a limit."""
+        cheapest = min(self._waiting, key=self._waiting.__getitem__, default=None)
+        return cheapest if cheapest and self._waiting.pop(cheapest) < limit else None
+
+
+def _effort(problem: Problem) -> int:
+    return _SHARE_IF_LARGE if problem.system.unpadded_size > _LARGE_SYSTEM else 1
 
 
 def _t_count(price: Price) -> int:

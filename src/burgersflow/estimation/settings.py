@@ -1,6 +1,6 @@
 """What to estimate: the keys of `estimate:` in a config."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, field_validator
 
@@ -8,7 +8,10 @@ from burgersflow.resources.assumptions import CostModelSetting
 from burgersflow.solvers.qsvt.settings import Method
 from burgersflow.values.validation import Real, Value, named
 
-Knob = Annotated[Literal["n_x", "n_t", "alpha", "scheme", "scale"], named("key")]
+_Key = Literal["n_x", "n_y", "n_z", "n_t", "alpha", "scheme", "scale", "stencil_order", "pivot"]
+Knob = Annotated[_Key, named("key")]
+CHOSEN_KEYS = get_args(_Key)
+"""The keys of a problem that the search chooses, unless they are fixed."""
 
 
 class EstimateSettings(Value):
@@ -19,7 +22,7 @@ class EstimateSettings(Value):
     method: Method = "reflection"
     """The method of QSVT: reflection or inversion."""
     fixed: tuple[Knob, ...] = ()
-    """Keys that keep the problem's own value: any of n_x, n_t, alpha, scheme and scale."""
+    """Keys to keep: any of n_x, n_y, n_z, n_t, alpha, scheme, scale, stencil_order and pivot."""
     physical: bool = False
     """Also find physical qubits and time, with qdk."""
     cost_model: CostModelSetting = "unitary"
