@@ -120,7 +120,8 @@ def _cheapest(stencils: Sequence[StencilTerm], count: int) -> list[FieldPart]:
     def cost(parts: list[FieldPart]) -> float:
         return sum(1 + len(part.vectors) * tree / _ROTATIONS_PER_TERM for part in parts)
 
-    entries, sizes = _by_entries(stencils), [abs(stencil.weight) for stencil in stencils]
+    entries, sizes = _by_entries(stencils), np.abs([stencil.weight for stencil in stencils])
+    sizes = sizes[sizes > _ROUNDING * np.median(sizes)]  # the others are zeros, badly rounded
     one_product = 1 + (stencils[0].degree + 1) * tree / _ROTATIONS_PER_TERM
     if len(entries) <= one_product or max(sizes) > _WIDEST_RANGE * min(sizes):
         return entries
