@@ -1,1 +1,1 @@
-"""How far a problem's answer is from the solution of Burgers' equation, and why."""
+"""How far a problem's answer is from the solution of its PDE, and why."""

@@ -27,9 +27,8 @@ BlockSolver = Callable[[Reals, bool], Reals]
 """Takes an array with an axis for each factor of v, and whether to use the block's transpose."""
 _MOST_ERROR_GROWTH = 1e7
 """If the eigenvectors magnify rounding by no more than this, one refinement repairs it."""
-_MOST_FILL_IN = 2**26
-"""The most entries, by a rough estimate, that the LU factors of a block may have."""
-_FILL_IN_OF_A_PLANE = 16  # for each row and field; in more dimensions, the whole band fills in
+_MOST_FILL_IN = 2**22
+"""The largest rough measure of a block's LU factors: its rows times the width that fills in."""
 _ITERATED_TO, _KRYLOV_VECTORS, _MOST_RESTARTS = 1e-12, 30, 200
 _SINGULAR = "an implicit step is singular, as a mode grows at just the wrong rate; change dt"
 
@@ -100,7 +99,7 @@ def _by_iteration(linear: csr_array) -> BlockSolver:
     return solve
 
 
-def _for_each_mode(matrices: Amplitudes, block: Amplitudes, place: int, size: int) -> Amplitudes:
+def _for_each_mode(matrices: NDArray[Any], block: Amplitudes, place: int, size: int) -> Amplitudes:
     """Multiply one factor of a flat block, indexed (field, mode), by each mode's matrix.
 
     The fields beyond those of the matrices are padding, and stay as they are.
@@ -135,9 +134,9 @@ def _back_substitute(triangles: Amplitudes, block: Amplitudes, shifts: Amplitude
             parts[:, row] = known.reshape(len(block), modes, -1)
 
 
-def _by_schur(matrices: Amplitudes, order: int) -> Callable[[Amplitudes, bool], Amplitudes]:
+def _by_schur(matrices: Amplitudes, order: int) -> Callable[[NDArray[Any], bool], Amplitudes]:
     """Solve with a flat block, where θ dt F1 is one of `matrices` for each mode."""
-    triangles, vectors = np.moveaxis([schur(matrix, "complex") for matrix in matrices], 1, 0)
+    triangles, vectors = np.stack([schur(matrix, "complex") for matrix in matrices], axis=1)
     eigenvalues = np.diagonal(triangles, axis1=1, axis2=2).ravel()
     _spectrum(eigenvalues, order)  # which refuses a singular block
     # The adjoint of a triangle is upper triangular too, once the basis is reversed.
@@ -233,8 +232,8 @@ def block_solver(ode: PolynomialODE, step: float, order: int) -> BlockSolver:
     if order > 1 and (solver := _by_eigenvectors(ode, step, order)):
         return solver
     linear, rows = csr_array(step * ode.matrix(1)), space.size**order
-    is_plane = len(grid) * order <= 2
-    width = _FILL_IN_OF_A_PLANE * len(space.fields) if is_plane else rows // max(grid)
+    is_plane = len(grid) * order <= 2  # there, reordering keeps the band from filling in
+    width = len(space.fields) if is_plane else rows // max(grid)
     if rows * width <= _MOST_FILL_IN:
         return _by_factoring(linear, order)
     if order == 1:

@@ -19,6 +19,7 @@ from burgersflow.model.space import Space
 from burgersflow.values.arrays import Integers, Reals
 
 _MOST_UNKNOWNS = 2**16
+_MOST_IMPLICIT_COST = 3e5  # which leaves the thousand calls that an accurate solution takes
 _ENTRIES_PER_POINT = 16  # of all F_k, that cost as much as one grid point's differences
 _Factors = Callable[[int, int], list[tuple[int, ...]]]
 """For a row k and a degree, each choice of rows whose product drives row k through F_degree."""
@@ -35,10 +36,11 @@ def distinct_products(tensor: SparseTensor) -> tuple[Integers, csr_array]:
     return tensor.columns[:, first], sums
 
 
-def _cost_of_factorising(space: Space) -> float:
-    """How many times dearer Radau makes a call. Its LU factors fill in across the grid."""
+def _implicit_cost(space: Space, explicit: float) -> float | None:
+    """The cost of a call by Radau, whose LU factors fill in across the grid; None if too dear."""
     across = math.prod(space.grid_shape) / max(space.grid_shape)
-    return max(1.0, len(space.fields) * across / 8)
+    cost = explicit * max(1.0, len(space.fields) * across / 8)
+    return cost if cost == explicit or cost <= _MOST_IMPLICIT_COST else None
 
 
 class GridEquations:
@@ -71,7 +73,7 @@ class GridEquations:
         self.fastest_rate = fastest_rate(ode)
         entries = len(self._linear.rows) + sum(len(tensor.rows) for tensor, _ in self._nonlinear)
         cost = rows * max(size, entries / _ENTRIES_PER_POINT)
-        self.cost = WorkPerCall(explicit=cost, implicit=cost * _cost_of_factorising(ode.space))
+        self.cost = WorkPerCall(explicit=cost, implicit=_implicit_cost(ode.space, cost))
 
     def slope(self, t: float, y: Reals) -> Reals:
         """The time derivative of all rows, one after the other."""

@@ -61,7 +61,7 @@ def fastest_rate(ode: PolynomialODE) -> float:
             symbol = sum(np.cos(np.dot(factor.offset, angles)) for factor in term.factors)
             kind = term.coefficient, *sorted(factor.field for factor in term.factors)
             dampings[term.field, term.region][kind] += term.weight * peak * symbol
-    damping = max((sum(map(np.abs, row.values())).max() for row in dampings.values()), default=0)
+    damping = max((np.max(sum(map(np.abs, row.values()))) for row in dampings.values()), default=0)
     return float(np.abs(eigenvalues(ode)).max() + damping)
 
 
@@ -115,6 +115,8 @@ def _levels(
             raise Unresolved("the ODE needs too many steps to solve accurately")
         integrator.step()
         if integrator.status == "failed" or not np.isfinite(integrator.y).all():
+            if max(system.ode.space.grid_shape) == 1:
+                raise Unresolved(f"the solution blows up near t = {integrator.t:.3g}")
             raise Unresolved("the discretised equation blows up; refine the grid, or raise nu")
         reached = int(np.searchsorted(times, integrator.t, side="right"))
         if reached > done:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import reduce
+from typing import Any
 
 import numpy as np
 from scipy.fft import irfftn, rfftn
@@ -34,12 +35,18 @@ def shells(shape: Sequence[int]) -> Integers:
     return np.asarray(reduce(np.maximum, map(np.abs, np.ix_(*mode_numbers(counts_of(shape))))))
 
 
+def _box(numbers: Sequence[Integers]) -> tuple[Any, ...]:
+    """The index of these modes along the last axes of an array."""
+    index: list[Any] = [..., *np.ix_(*numbers)]
+    return tuple(index)
+
+
 def to_modes(values: Reals, counts: Sequence[int]) -> Amplitudes:
     """The spectrum [..., mode along x, y, z] of values[..., x, y, z] at equally spaced points."""
     spectrum: Amplitudes = rfftn(values, axes=range(-len(counts), 0), norm="forward")
     if len(counts) == 1:
         return spectrum[..., : counts[0]]
-    return spectrum[..., *np.ix_(*mode_numbers(counts))]
+    return spectrum[_box(mode_numbers(counts))]
 
 
 def to_values(spectrum: Amplitudes, points: Sequence[int]) -> Reals:
@@ -48,7 +55,7 @@ def to_values(spectrum: Amplitudes, points: Sequence[int]) -> Reals:
     if count > 1:
         numbers = mode_numbers(counts_of(spectrum.shape[-count:]))
         padded = np.zeros((*spectrum.shape[:-count], *points[:-1], spectrum.shape[-1]), complex)
-        padded[..., *np.ix_(*numbers[:-1]), :] = spectrum
+        padded[*_box(numbers[:-1]), :] = spectrum
         spectrum = padded
     values: Reals = irfftn(spectrum, points, axes=range(-count, 0), norm="forward")
     return values
@@ -58,8 +65,8 @@ def resized(spectrum: Amplitudes, counts: Sequence[int]) -> Amplitudes:
     """Cut a spectrum to its lowest modes along each axis, or pad it with zeros."""
     given = spectrum.shape[-len(counts) :]
     result = np.zeros((*spectrum.shape[: -len(counts)], *map(len, mode_numbers(counts))), complex)
-    shared = np.ix_(*mode_numbers(list(map(min, counts, counts_of(given)))))
-    result[..., *shared] = spectrum[..., *shared]
+    shared = _box(mode_numbers(list(map(min, counts, counts_of(given)))))
+    result[shared] = spectrum[shared]
     return result
 
 

@@ -124,7 +124,8 @@ def _lowest_wavenumbers(pde: Pde) -> list[float]:
 def wavenumbers(pde: Pde, shape: Sequence[int]) -> list[Reals]:
     """The components of k for a spectrum of this shape, as arrays that broadcast to it."""
     numbers = np.ix_(*mode_numbers(counts_of(shape)))
-    return [lowest * m for lowest, m in zip(_lowest_wavenumbers(pde), numbers, strict=True)]
+    pairs = zip(_lowest_wavenumbers(pde), numbers, strict=True)
+    return [np.asarray(lowest * m, float) for lowest, m in pairs]
 
 
 def _stops(times: Reals, factors: list[Reals]) -> Reals:
