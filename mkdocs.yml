@@ -53,7 +53,6 @@ nav:
       - compact.md
       - resources.md
       - errors.md
-      - references.md
       - VQLS: vqls.md
       - QSVT: qsvt.md
   - Reference:
