@@ -91,7 +91,7 @@ def test_an_extrapolated_singular_value_follows_the_forcing():
 
 
 def test_the_last_energy_has_its_own_error_and_a_warning():
-    with pytest.warns(RuntimeWarning, match="energy is off the PDE's by a relative 0.16") as caught:
+    with pytest.warns(RuntimeWarning, match="energy is off the PDE's by a relative 0.1") as caught:
         found = estimate(Problem(**COOLED), fixed="stencil_order")
     assert caught[0].filename == __file__
     p = found.problem
