@@ -7,6 +7,8 @@ import pytest
 
 from burgersflow import Objective, Problem, solve, solve_qsvt
 
+import reference_systems
+
 PERIOD = {"length": "2*pi", "n_x": 4}
 PREDATORS = {
     "equation": {"a": "a - a*b", "b": "a*b - b"},
@@ -68,3 +70,12 @@ def test_what_cannot_serve_is_refused_before_it_is_built():
         solve(plane, ansatz="carleman", layers=20)
     with pytest.raises(ValueError, match="takes systems of up to 12 qubits"):
         solve_qsvt(plane, engine="circuit")
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("seed", [2, 5, 7])
+def test_qsvt_solves_random_systems_as_an_independent_model_does(seed):
+    settings = reference_systems.random_system(seed)
+    result, expected = solve_qsvt(Problem(**settings)), reference_systems.history(settings)
+    error = np.linalg.norm(result.solution - expected) / np.linalg.norm(expected)
+    assert error <= result.velocity_error_bound <= 1e-3
