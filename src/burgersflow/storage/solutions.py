@@ -1,9 +1,9 @@
 """Solutions on disk: the table velocity.csv, and a run's fields as NetCDF."""
 
-import unicodedata
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from burgersflow.inputs.respelling import in_latin
 from burgersflow.model.coordinates import Coordinates
 from burgersflow.storage.files import atomic
 
@@ -20,16 +20,6 @@ def read_solutions(path: Path) -> "pd.DataFrame":
     return pd.read_csv(path, dtype={"field": str}, keep_default_na=False, na_values=[""])
 
 
-def _in_ascii(name: str) -> str:
-    """A name with its Greek letters spelled out, since readers of NetCDF 3 disagree on those."""
-
-    def spelled(letter: str) -> str:
-        word = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
-        return word.capitalize() if letter.isupper() else word.lower()
-
-    return "".join(letter if letter.isascii() else spelled(letter) for letter in name)
-
-
 def write_netcdf(folder: Path, table: "pd.DataFrame", column: str) -> None:
     """Write one solution of such a table as NetCDF 3, if it has several fields or axes."""
     from scipy.io import netcdf_file
@@ -43,4 +33,5 @@ def write_netcdf(folder: Path, table: "pd.DataFrame", column: str) -> None:
             file.createDimension(name, len(points))
             file.createVariable(name, "d", [name])[:] = points
         for name, values in coordinates.by_field(table[column].to_numpy()).items():
-            file.createVariable(_in_ascii(name), "d", list(dimensions))[:] = values
+            # Readers of NetCDF 3 disagree on the encoding of a name that is not ASCII.
+            file.createVariable(in_latin(name), "d", list(dimensions))[:] = values
