@@ -1,12 +1,15 @@
 """Systems and further axes in configs, in columns and on the command line."""
 
+import json
 from pathlib import Path
 
 import jsonschema
 import pytest
 from ruamel.yaml import YAML
+from typer.testing import CliRunner
 
 from burgersflow import Problem
+from burgersflow.cli import app
 from burgersflow.config.comparison import resized
 from burgersflow.config.json_schema import config_schema
 from burgersflow.config.parsing import OPTIONAL_SECTIONS, parse_study
@@ -87,6 +90,22 @@ problem: {equation: heat, n_x: 2, n_y: 2, length_y: 3,
     first, second = rows(found)
     assert first["initial.values"] != second["initial.values"]
     assert (len(first["initial.values"]), first["length_y"]) == (9, 3)
+
+
+@pytest.mark.parametrize("key", ["equation", "initial"])
+def test_a_formula_that_yaml_splits_at_its_commas_is_pointed_out(key):
+    with pytest.raises(ValueError, match="put a formula with a comma in quotes"):
+        problems(f"problem: {{{key}: {{u: where(x < 1, 1, 0)}}}}")
+
+
+def test_a_system_from_the_command_line():
+    flags = ["--equation", "b_t = a", "--equation", "a_t = -b", "--initial", "a=1; b = 0.5"]
+    flags += ["--pivot", "a=1", "--pivot", "b=0", "--n-x", "1", "--alpha", "1", "--n-t", "2"]
+    result = CliRunner().invoke(app, ["resources", *flags, "--json"])
+    assert result.exit_code == 0, result.output
+    shown = json.dumps(json.loads(result.stdout))
+    assert '"equation": {"b": "b_t = a", "a": "a_t = -b"}' in shown
+    assert '"pivot": {"b": 0.0, "a": 1.0}' in shown
 
 
 def test_no_key_of_a_problem_is_a_column_of_another_section():

@@ -65,6 +65,14 @@ def test_each_field_of_a_system_takes_the_variable_of_its_name(tmp_path):
         np.testing.assert_array_equal(problem.initial_velocity(), [1 + X, 0 * X])
 
 
+def test_an_array_without_a_name_serves_one_field_and_not_all():
+    np.save("u.npy", U)
+    found = start({"u": 0, "v": {"path": "u.npy"}}, equation="burgers-2d")
+    np.testing.assert_array_equal(found, [0 * U, U])
+    with pytest.raises(ValueError, match=r"for v, u\.npy"):
+        start({"path": "u.npy"}, equation="burgers-2d")
+
+
 def test_a_variable_along_x_is_resampled_like_any_file():
     xr.Dataset({"q": ("s", [1.0, 3.0])}, {"s": [0.0, 2.0]}).to_netcdf("a.nc", engine="scipy")
     problem = Problem(initial={"path": "a.nc", "x_column": "s"}, length=4)

@@ -11,6 +11,7 @@ from burgersflow.equations.domain import Domain
 from burgersflow.equations.initial import KIND_KEYS, Array, Gaussian, Initial, Typed, Values
 from burgersflow.equations.initial_file import File, holds_a_grid, with_grid_values
 from burgersflow.equations.initial_function import sampled
+from burgersflow.inputs.formula_hints import split_formula_hint
 from burgersflow.model.space import Axis
 from burgersflow.values.faults import describe
 from burgersflow.values.spelling import meant_name
@@ -78,7 +79,8 @@ def _by_its_name(given: Any, field: str) -> Any:
 
     The rules for a single field look for a velocity, and would give that to every field.
     """
-    return given | {"column": field} if _is_a_whole_file(given) else given
+    may_have_names = _is_a_whole_file(given) and not str(given["path"]).endswith(".npy")
+    return given | {"column": field} if may_have_names else given
 
 
 def _one_for_each(fields: Sequence[str]) -> str:
@@ -102,7 +104,7 @@ def fitted(
         names = fields if fields and set(fields) <= set(given.data_vars) else given.data_vars
         given = {name: given[name] for name in names}
     elif fields and len(fields) > 1 and _is_a_whole_file(given):
-        given = dict.fromkeys(fields, given)
+        given = {field: given | {"column": field} for field in fields}
     if not is_by_field(given, fields):
         if fields and len(fields) > 1:
             raise ValueError(_one_for_each(fields))
@@ -113,7 +115,7 @@ def fitted(
             raise ValueError(_one_for_each(fields))
         raise ValueError(
             f"it has {', '.join(map(str, given))}, but the fields of the equation are "
-            f"{', '.join(fields)}"
+            f"{', '.join(fields)}{split_formula_hint(given)}"
         )
     if len(fields) > 1:
         given = {field: _by_its_name(each, field) for field, each in given.items()}

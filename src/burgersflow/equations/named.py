@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from burgersflow.equations.constants import FrozenDict
 from burgersflow.equations.grid import DEFAULT_POINTS, is_grid_size
 from burgersflow.equations.lattice_boltzmann import LATTICES
+from burgersflow.inputs.formula_hints import split_formula_hint
 from burgersflow.inputs.respelling import EQUALS, rates_in
 from burgersflow.values.validation import same_name
 
@@ -123,7 +124,7 @@ def spelled(given: object) -> str | FrozenDict[str]:
     if isinstance(given, Mapping):
         if all(isinstance(text, str | int | float) for text in given.values()):
             return FrozenDict({str(field): str(text).strip() for field, text in given.items()})
-        raise ValueError("expected a formula for each field")
+        raise ValueError(f"expected a formula for each field{split_formula_hint(given)}")
     if not isinstance(given, str):
         raise ValueError(f"expected a name, a formula, or a formula for each field, got {given!r}")
     given = given.strip()

@@ -87,6 +87,12 @@ def unknown_name(name: str, variables: Collection[str], constants: Collection[st
     return f"is an unknown name {name!r} {_choices(meant, known)}" + (advice and f"; {advice}")
 
 
+def split_formula_hint(keys: Collection[object]) -> str:
+    """The end of a message, if YAML has taken a formula's commas for those between some keys."""
+    is_split = any(str(key).count(")") > str(key).count("(") for key in keys)
+    return "; inside {...}, put a formula with a comma in quotes" if is_split else ""
+
+
 def equals_sign_hint(text: str, variables: Collection[str]) -> str:
     """What to do about the `=` in a formula that is no equation, as the end of a message."""
     left, _, right = "".join(text.split()).partition("=")

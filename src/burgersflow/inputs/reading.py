@@ -102,8 +102,8 @@ def read_field(path: str, selection: Selection) -> GriddedField | None:
     start = first_bytes(path, len(_MAT))
     if engine := ENGINES.get(start[:4]):
         return read_netcdf(path, engine, selection)
-    if start.startswith(_NPY):  # its one array has no name to choose it by
-        return from_arrays({"u": load_npy(read_bytes(path, MAX_BYTES))}, selection._replace(u=None))
+    if start.startswith(_NPY) and selection.u is None:  # or else it is a table
+        return from_arrays({"u": load_npy(read_bytes(path, MAX_BYTES))}, selection)
     if start.startswith((*_NPZ, _MAT)):
         load = load_mat if start == _MAT else load_npz
         return from_arrays(load(read_bytes(path, MAX_BYTES)), selection)
