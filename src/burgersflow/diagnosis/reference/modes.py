@@ -46,7 +46,7 @@ def to_modes(values: Reals, counts: Sequence[int]) -> Amplitudes:
     spectrum: Amplitudes = rfftn(values, axes=range(-len(counts), 0), norm="forward")
     if len(counts) == 1:
         return spectrum[..., : counts[0]]
-    return spectrum[_box(mode_numbers(counts))]
+    return np.asarray(spectrum[_box(mode_numbers(counts))])
 
 
 def to_values(spectrum: Amplitudes, points: Sequence[int]) -> Reals:
