@@ -171,18 +171,20 @@ def _check_forcing(
     lines.compare(Entries(system).forcing_row)
 
 
-def _check_completion(term: PermutationTerm, net: Netlist, states: Sequence[int]) -> None:
-    """Check that a circuit moves every state as its term says, flagged or not.
+def _check_completion(
+    term: PermutationTerm, gates: Sequence[Gate], width: int, states: Sequence[int]
+) -> None:
+    """Check that gates on `width` qubits move every state as their term says, flagged or not.
 
     The entries show only the block A. This covers Ac too, and so a borrowed qubit that is left
     changed only on states that the term does not flag.
     """
-    n = term.num_qubits
+    n, states = term.num_qubits, states[:_COMPLETION_STATES]
     moved = np.array(states, object)  # Python's integers, which have no 64-bit limit
     for move in term.permutation:
         moved = move.apply(moved)
     start = BasisStates.of(states, n + 1)
-    if run_restoring(net.gates, net.num_qubits, start).wires[:n] != transpose(moved.tolist(), n):
+    if run_restoring(gates, width, start, n).wires[:n] != transpose(moved.tolist(), n):
         raise VerificationError(f"the circuit of term {term.label!r} is not its permutation")
 
 
@@ -199,12 +201,14 @@ def check_sampled(
     permutations, rotations, forcings = [], [], []
     for term, net in zip(terms, nets, strict=True):
         if isinstance(term, PermutationTerm):
-            _check_completion(term, net, states[:_COMPLETION_STATES])
+            _check_completion(term, net.gates, net.num_qubits, states)
             permutations.append((term, net))
         elif isinstance(term, ForcingTerm):
             forcings.append((term.general(), _read_circuit(term.general(), net)))
         else:
             rotations.append((term, _read_circuit(term, net)))
+    for rotation, circuit in rotations + forcings:
+        _check_completion(rotation.placement, circuit.placing, circuit.num_qubits, states)
     entries = Entries(system)
     for line, formula in (("column", entries.column), ("row", entries.row)):
         lines = _Lines(system, states, line)
