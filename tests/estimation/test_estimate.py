@@ -57,6 +57,15 @@ def test_the_resolved_case_within_one_per_cent_for_two_million_t_gates(resolved)
     assert pickle.loads(pickle.dumps(resolved)).summary == summary
 
 
+def test_the_resolved_case_within_one_per_cent_for_300_000_t_gates_with_measurements():
+    found = estimate(Problem(**RESOLVED), 0.01, cost_model="measurement")
+    summary, result = found.summary, found.solve()
+    assert summary["t_count"] <= 300_000
+    assert not summary["extrapolated"]
+    assert distance(result.velocity, cole(found.problem)) + summary["rotation_error"] <= 0.01
+    assert summary["success_probability"] == pytest.approx(result.success_probability, rel=2e-3)
+
+
 def test_the_total_follows_from_its_parts(resolved):
     s = resolved.summary
     parts = sum(s[f"t_{part}"] for part in ("matrix", "loading", "phases", "amplification"))
@@ -65,7 +74,7 @@ def test_the_total_follows_from_its_parts(resolved):
         s["attempt_t"] + math.ceil(-3 * math.log2(s["rotation_precision"])) * s["attempt_rotations"]
     )
     assert s["t_count"] == pytest.approx(
-        attempt / s["success_probability"] / s["velocity_probability"]
+        attempt / s["success_probability"] / s["velocity_probability"], abs=1
     )
 
 

@@ -18,9 +18,11 @@ from burgersflow.solvers.priors import guess_norm
 from burgersflow.solvers.qsvt.circuit import QsvtCircuit
 from burgersflow.solvers.qsvt.design import Design, Goal, design_for
 
-_SOLVER_SHARE = 0.85
-"""Of the error that the grid leaves, the part for the polynomial and the loaders. The price is
-within a few per cent of its least for any share from 0.7 to 0.95."""
+_SOLVER_SHARES = {"unitary": 0.85, "measurement": 0.95}
+"""Of the error that the grid leaves, the part for the polynomial and the loaders. The rest is for
+the rotations, whose precision costs less with measurements. The price depends on it only weakly."""
+_USUAL_PRECISION_BITS = 22
+"""For the choice between two loaders, which is made before the rotations' precision is known."""
 _ALL_BUT_ROUNDING = 0.999
 
 
@@ -137,7 +139,9 @@ def price_of(problem: Problem, shares: Shares, found: Survey, settings: Estimate
     left = (settings.tolerance - shares.total) / (1 + shares.total)
     # The state holds the fields less the pivot, so adding that back takes the state's units too.
     in_units = bool(problem.system.ode.fields.offset.any())
-    goal = Goal(settings.method, _SOLVER_SHARE * left, in_units=in_units, clean=True)
+    costs = CostModel.for_precision(_USUAL_PRECISION_BITS, settings.cost_model)
+    tolerance = _SOLVER_SHARES[settings.cost_model] * left
+    goal = Goal(settings.method, tolerance, in_units, clean=True, factored=True, costs=costs)
     design = design_for(
         problem.system, DEFAULT_METHOD, goal, found.sigma_min, guess_norm(problem.system)
     )

@@ -70,6 +70,8 @@ class RhsLoader(NamedTuple):
     error: float
     """The part of the right-hand side that it leaves out, relative to the norm."""
     counts: GateCounts
+    sparse: bool = False
+    """Whether its trees leave out the coefficients that are 0."""
 
     @property
     def n_modes(self) -> int | None:
@@ -80,7 +82,8 @@ class RhsLoader(NamedTuple):
         """Its gates."""
         if self.modes is None:
             return rhs_netlist(system)
-        return smooth_rhs_netlist(as_carleman(system, "a smooth U_b"), self.modes, clean=clean)
+        system = as_carleman(system, "a smooth U_b")
+        return smooth_rhs_netlist(system, self.modes, clean=clean, sparse=self.sparse)
 
 
 def _fewest_modes(
@@ -113,7 +116,12 @@ def _fewest_rhs_modes(system: CarlemanSystem, error: float) -> tuple[tuple[int, 
 
 
 def cheapest_rhs(
-    system: LinearSystem, error: float, cost_model: CostModel, work: WorkKind = "clean"
+    system: LinearSystem,
+    error: float,
+    cost_model: CostModel,
+    work: WorkKind = "clean",
+    *,
+    sparse: bool = False,
 ) -> RhsLoader:
     """The U_b with the fewest T gates, of those within `error`.
 
@@ -128,8 +136,10 @@ def cheapest_rhs(
     else:
         loaders = [RhsLoader(None, 0.0, count_preparation(system, work))]
     if modes := _fewest_rhs_modes(system, error):
-        counts = count_gates(smooth_rhs_netlist(system, modes, clean=work != "dirty"), work)
-        loaders.append(RhsLoader(modes, smoothing_error(system, modes), counts))
+        counts = count_gates(
+            smooth_rhs_netlist(system, modes, clean=work != "dirty", sparse=sparse), work
+        )
+        loaders.append(RhsLoader(modes, smoothing_error(system, modes), counts, sparse))
     return min(loaders, key=lambda loader: cost_model.t_count(loader.counts))
 
 

@@ -57,12 +57,13 @@ class Netlist:
     """Gates on `data_qubits` qubits, and on any work qubits allocated above them.
 
     Work qubits start in |0> and are returned to it. `clean` tells the constructions that have a
-    choice to spend work qubits in order to save gates.
+    choice to spend work qubits in order to save gates. `sparse` lets RY trees leave out the
+    amplitudes that are 0, so that their gates depend on the data.
     """
 
-    def __init__(self, data_qubits: int, *, clean: bool = False) -> None:
+    def __init__(self, data_qubits: int, *, clean: bool = False, sparse: bool = False) -> None:
         self.data_qubits = self.num_qubits = self._first_free = data_qubits
-        self.clean = clean
+        self.clean, self.sparse = clean, sparse
         self.gates: list[Gate] = []
         self.preparations: list[Preparation] = []
 

@@ -60,9 +60,11 @@ def smoothing_error(system: CarlemanSystem, waves: Modes) -> float:
     return math.hypot(at_time_zero, _forced_norm(system, rests)) / rhs_norm(system)
 
 
-def smooth_rhs_netlist(system: CarlemanSystem, waves: Modes, *, clean: bool) -> Netlist:
+def smooth_rhs_netlist(
+    system: CarlemanSystem, waves: Modes, *, clean: bool, sparse: bool = False
+) -> Netlist:
     """U_b from the Fourier modes `waves` of the initial condition and of the forcing."""
-    layout, net = system.layout, Netlist(system.num_qubits, clean=clean)
+    layout, net = system.layout, Netlist(system.num_qubits, clean=clean, sparse=sparse)
     initial = fourier_coefficients(*_initial_and_its_modes(system, waves))
     profiles = [fourier_coefficients(product.profile, waves) for product in system.ode.forcings]
     append_first_slot(net, system, initial, profiles, coefficient_qubits(layout.slot(0), waves))

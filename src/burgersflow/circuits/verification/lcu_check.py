@@ -1,5 +1,6 @@
 """Verify an LCU encoding's PREPARE and SELECT at any size, against the terms' own circuits."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from operator import or_
@@ -15,7 +16,7 @@ from burgersflow.circuits.verification.probes import emptied
 from burgersflow.circuits.verification.recovery import run_restoring
 from burgersflow.circuits.verification.reversible import BasisStates, transpose, unpack
 from burgersflow.circuits.verification.simulation import simulate
-from burgersflow.circuits.verification.trees import prepared_state, state_of, tree_angles
+from burgersflow.circuits.verification.trees import prepared_states, state_of, tree_angles
 from burgersflow.circuits.verification.verdict import TOLERANCE, VerificationError
 from burgersflow.decomposition.conditions import Pattern
 from burgersflow.decomposition.terms import RegisterState, RotationTerm, Term, in_general_form
@@ -76,16 +77,26 @@ def _check_preparations(encoding: BlockEncoding) -> None:
 
 
 def _check_prepare(encoding: BlockEncoding) -> None:
-    """The values of the index that select a term must hold the probability |c| / Σ|c|."""
+    """The values of the index that select a term must hold the probability |c| / Σ|c|.
+
+    PREPARE is an H on some of the lowest qubits, and RY trees on registers of the others.
+    """
     index, gates = encoding.index, encoding.prepare.gates
     shared = [gate for gate in gates if gate.name == "h"]  # these come first, on the lowest qubits
     if gates[: len(shared)] != [Gate("h", (qubit,)) for qubit in index[: len(shared)]]:
         raise VerificationError("PREPARE has an H out of place")
-    tree = prepared_state(gates[len(shared) :], index[len(shared) :])
-    state = np.repeat(tree, 1 << len(shared)) / np.sqrt(1 << len(shared))
-    probabilities = (state**2).reshape([2] * len(index))  # with the highest qubit first
+    # Each register's probabilities have an axis for each qubit, with the highest first.
+    registers = [(range(qubit, qubit + 1), np.full(2, 1 / 2)) for qubit in index[: len(shared)]]
+    for state in prepared_states(gates[len(shared) :]):
+        qubits = state.register.qubits
+        registers.append((qubits, np.square(state.amplitudes).reshape([2] * len(qubits))))
+    if sorted(qubit for qubits, _ in registers for qubit in qubits) != list(index):
+        raise VerificationError("PREPARE does not turn each qubit of the index once")
     for term, pattern in zip(encoding.terms, encoding.patterns, strict=True):
-        found = probabilities[tuple(pattern.get(qubit, slice(None)) for qubit in index[::-1])].sum()
+        found = math.prod(
+            probabilities[tuple(pattern.get(qubit, slice(None)) for qubit in qubits[::-1])].sum()
+            for qubits, probabilities in registers
+        )
         error = abs(np.sqrt(found) - np.sqrt(abs(term.coefficient) / encoding.subnormalisation))
         if not error <= TOLERANCE:
             raise VerificationError(f"PREPARE misses an amplitude by {error:.3g}")

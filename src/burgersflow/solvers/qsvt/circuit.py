@@ -9,8 +9,9 @@ leaves the real part of their polynomial where it ends in |+> again.
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
+from burgersflow.circuits.factored_lcu import encode_factored
 from burgersflow.circuits.gates.flagging import and_zero
 from burgersflow.circuits.gates.netlist import Gate, Netlist, undo
 from burgersflow.circuits.lcu import encode_terms
@@ -34,9 +35,9 @@ class QsvtCircuit:
     def __init__(self, design: Design) -> None:
         self.design, self._clean = design, design.goal.clean
         self._reflects = design.goal.method == "reflection"
-        self.encoding = encode_terms(
-            design.terms, clean=self._clean, paired=True, controlled=self._reflects
-        )
+        paired = partial(encode_terms, clean=self._clean, paired=True)
+        encode = encode_factored if design.goal.factored else paired
+        self.encoding = encode(design.terms, controlled=self._reflects)
         self.loading = design.loader.netlist(design.system, clean=self._clean)
         self._system = range(design.system.num_qubits)
         self._ancillas = range(len(self._system), self.encoding.index.stop)

@@ -32,6 +32,9 @@ class Goal(NamedTuple):
     in_units: bool
     """Whether the tolerance is for the velocity in physical units, or only for its direction."""
     clean: bool
+    factored: bool = False
+    """Whether to spend still more qubits to save T gates: the factored encoding, and sparse U_b."""
+    costs: CostModel = _USUAL_COSTS
 
 
 class Errors(NamedTuple):
@@ -107,7 +110,7 @@ class Design:
 
 
 def _with_smooth_forcings(
-    system: LinearSystem, terms: Sequence[Term], error: float
+    system: LinearSystem, terms: Sequence[Term], error: float, costs: CostModel
 ) -> tuple[list[Term], float]:
     """The terms with each forcing on its cheaper loader, and how far, up to `error`, L moved."""
     weight = sum(abs(term.coefficient) for term in terms if isinstance(term, ForcingTerm))
@@ -115,7 +118,7 @@ def _with_smooth_forcings(
     for place, term in enumerate(terms):
         if isinstance(term, ForcingTerm):
             grid = as_carleman(system, "a forcing").ode.space.grid_shape
-            loaded[place], distance = cheapest_forcing(term, grid, error / weight, _USUAL_COSTS)
+            loaded[place], distance = cheapest_forcing(term, grid, error / weight, costs)
             moved += distance
     return loaded, moved
 
@@ -130,10 +133,11 @@ def design_for(
     gains = _gains(goal, 1.0, guess)
     allowed = _LOADING_SHARE * goal.tolerance / gains.loading
     exact_terms = decompose(system, decomposition)
-    terms, moved = _with_smooth_forcings(system, exact_terms, allowed * sigma_min)
+    terms, moved = _with_smooth_forcings(system, exact_terms, allowed * sigma_min, goal.costs)
     sigma_min -= moved
     work: WorkKind = "clean" if goal.clean else "dirty"
-    loader = cheapest_rhs(system, allowed * min(sigma_min * guess.norm, 1), _USUAL_COSTS, work)
+    for_the_rhs = allowed * min(sigma_min * guess.norm, 1)
+    loader = cheapest_rhs(system, for_the_rhs, goal.costs, work, sparse=goal.factored)
     loading = gains.loading * (loader.error / min(sigma_min * guess.norm, 1) + moved / sigma_min)
 
     subnormalisation = math.fsum(abs(term.coefficient) for term in terms)
