@@ -47,7 +47,7 @@ from burgersflow.estimation.refusals import Refusals
 from burgersflow.estimation.settings import EstimateSettings
 from burgersflow.estimation.survey import Survey, survey
 from burgersflow.model.carleman import CarlemanSystem
-from burgersflow.model.scheme import THETAS, ends_of_a_step
+from burgersflow.model.scheme import THETAS
 
 _NEGLIGIBLE = 0.15
 """Once an error is this share of the tolerance, refining further gains less than it costs."""
@@ -69,7 +69,7 @@ def _rough_cost(system: CarlemanSystem) -> float:
     uses = [(max(alpha - term.degree + 1, 0), abs(term.weight)) for term in ode.terms]
     uses += [(alpha * (alpha > 1), float(np.linalg.norm(each.profile))) for each in ode.forcings]
     weight = 2 + system.dt * math.fsum(slots * size for slots, size in uses) / len(ode.space.fields)
-    terms = 2 + len(ends_of_a_step(system.scheme)) * sum(slots for slots, _ in uses)
+    terms = 2 + sum(slots for slots, _ in uses)
     return weight * (system.n_t - 1 / 2) * math.sqrt(terms) * system.num_qubits
 
 
