@@ -108,6 +108,11 @@ def test_a_system_from_the_command_line():
     assert '"pivot": {"b": 0.0, "a": 1.0}' in shown
 
 
+def test_a_coefficient_that_is_not_finite_is_refused_before_any_job():
+    with pytest.raises(ValueError, match=r"problem\.equation: .* not a finite number at x = 0"):
+        problems("problem: {equation: u/x}")
+
+
 def test_no_key_of_a_problem_is_a_column_of_another_section():
     for section in (ResourceSettings, *OPTIONAL_SECTIONS.values()):
         assert section.model_fields.keys().isdisjoint([*Problem.model_fields, *Problem.other_keys])

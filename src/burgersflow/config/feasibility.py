@@ -15,6 +15,8 @@ def feasibility_errors(problem: Problem, decomposition: str, *, as_matrix: bool)
         require_countable(problem.system, decomposition)
         key = "problem.equation"
         forcing_factors(problem.system)
+        for term in problem.system.ode.terms:
+            _ = term.coefficient and term.coefficient.values  # which refuses any that is not finite
         if as_matrix or decomposition == "pauli":
             key = "problem"
             problem.require_matrix_size()
