@@ -8,11 +8,12 @@ import typer
 
 from burgersflow.cli.circuits import Config, CostModelOption, cases_of, cell_text, shown_keys
 from burgersflow.cli.errors import refuse
+from burgersflow.cli.price_text import in_sentences
 from burgersflow.cli.problem_options import DefaultOf
 
 
 def _as_text(found: dict[str, Any]) -> str:
-    """Return a line of the problem's keys, and a table of the summary or the reason for none."""
+    """Return the price in sentences, the problem's keys and a table; or the reason for no price."""
     from tabulate import tabulate
 
     line = " ".join(f"{key}={value}" for key, value in found["problem"].items())
@@ -20,8 +21,13 @@ def _as_text(found: dict[str, Any]) -> str:
         return f"{line}\n\nNo price: {found['reason']}."
     summary = found["summary"]
     apart = ("warning", "physical_tradeoff", "physical_assumptions")
-    rows = [(key, cell_text(value)) for key, value in summary.items() if key not in apart]
-    parts = [line, tabulate(rows, colalign=["left", "right"], disable_numparse=True)]
+    rows = [
+        (key, str(value) if isinstance(value, list | dict) else cell_text(value))
+        for key, value in summary.items()
+        if key not in apart
+    ]
+    table = tabulate(rows, colalign=["left", "right"], disable_numparse=True)
+    parts = [in_sentences(summary), line, table]
     if tradeoff := summary.get("physical_tradeoff"):
         parts.append(tabulate(tradeoff, "keys", intfmt=",", floatfmt=".3g"))
         parts.append(fill(f"These machines assume {summary['physical_assumptions']}.", 80))
@@ -45,9 +51,24 @@ def estimate(
         typer.Option(help="reflection or inversion.", show_default=DefaultOf("estimate.method")),
     ] = None,
     cost_model: CostModelOption = None,
+    observable: Annotated[
+        str | None, typer.Option(help="Price the final energy, mode or mean, with its read-out.")
+    ] = None,
+    confidence: Annotated[
+        float | None,
+        typer.Option(
+            help="That the observable is within the tolerance.",
+            show_default=DefaultOf("estimate.confidence"),
+        ),
+    ] = None,
+    field: Annotated[str | None, typer.Option(help="The observable's field.")] = None,
+    wavenumber: Annotated[int | None, typer.Option(help="The mode's waves along x.")] = None,
+    window: Annotated[
+        tuple[float, float] | None, typer.Option(help="The mean's least and greatest x.")
+    ] = None,
     fixed: Annotated[
         list[str] | None,
-        typer.Option(help="Keep n_x, n_t, alpha, scheme or scale as given; may be repeated."),
+        typer.Option(help="Keep a key such as n_x, alpha or pivot as given; may be repeated."),
     ] = None,
     physical: Annotated[
         bool, typer.Option("--physical", help="Add physical qubits and time, with qdk.")
@@ -61,8 +82,10 @@ def estimate(
 
     if study and config:
         refuse(f"give one config, not both {study} and {config}")
+    flags: dict[str, Any]
     flags = {"tolerance": tolerance, "method": method, "fixed": fixed, "physical": physical or None}
-    flags["cost_model"] = cost_model
+    flags |= {"cost_model": cost_model, "observable": observable, "confidence": confidence}
+    flags |= {"field": field, "wavenumber": wavenumber, "window": window}
     sections = {"estimate": {key: value for key, value in flags.items() if value is not None}}
     cases = cases_of(study or config, problem, None, {"verify": "sampled"}, sections=sections)
     answers: list[dict[str, Any]] = []

@@ -9,5 +9,6 @@ candidate's error and its success probability. Read the modules in this order:
 4. `survey` finds the size of its solution and its smallest `singular_value`.
 5. `price` turns those into T gates.
 6. `search` tries the candidates, the most promising first, and `refusals` says why none will do.
-7. `api` reports the cheapest, beside the work of `direct`, a classical solve.
+7. `observable` refines the cheapest until it gives one `quantity`, if that is asked for.
+8. `api` reports the price, beside the work of a `classical` solve.
 """

@@ -18,7 +18,8 @@ from burgersflow.decomposition.compact import compact_terms
 from burgersflow.decomposition.methods import DEFAULT_METHOD
 from burgersflow.equations.named import VELOCITIES
 from burgersflow.equations.problem import Problem, require_problem
-from burgersflow.estimation.direct import classical_operations
+from burgersflow.estimation.classical import classical_summary
+from burgersflow.estimation.observable import NumberPrice, price_of_a_number
 from burgersflow.estimation.price import Price
 from burgersflow.estimation.search import Search
 from burgersflow.estimation.settings import CHOSEN_KEYS, EstimateSettings
@@ -105,6 +106,8 @@ def reynolds_number(problem: Problem) -> float | None:
 
 def _errors(price: Price) -> dict[str, float]:
     """Where the error goes. The solver's parts are bounds, and are relative to the PDE too."""
+    if isinstance(price, NumberPrice):
+        return price.errors
     shares, longer = price.shares, 1 + price.shares.total
     polynomial, loading = price.attempt.design.errors(price.survey.sizes)
     solver = {"polynomial": polynomial, "loading": loading, "rotation": price.rotation_error}
@@ -199,9 +202,20 @@ def _energy_warning(error: float | None, by_solver: float | None, tolerance: flo
         return ""
     return (
         f"the last level's energy {fault}. The tolerance holds for the whole history, and the "
-        "read-out's price covers only its statistical error. For a truer energy, lower the "
-        "tolerance or the final time"
+        "read-out's price covers only its statistical error. For the price of the energy itself, "
+        "set the observable to energy"
     )
+
+
+def _energy_beside(
+    price: Price, search: Search, settings: EstimateSettings
+) -> tuple[dict[str, Any], str]:
+    """What a solve of the history gives for the last energy, and any warning on it."""
+    error = search.errors.energy_error(price.problem)
+    by_solver = _energy_solver_error(price, _errors(price))
+    keys = {"energy_error": error, "energy_solver_error": by_solver}
+    warning = _energy_warning(error, by_solver, settings.tolerance)
+    return _readout(price, settings.tolerance) | keys, warning
 
 
 def _physical(price: Price) -> dict[str, Any]:
@@ -233,13 +247,14 @@ def quote_for(problem: Problem, settings: EstimateSettings) -> Quote:
     if settings.physical:
         require_qdk()
     search = Search(problem, settings)
-    price = search.cheapest()
+    readout = settings.readout
+    number = price_of_a_number(problem, search, settings, readout) if readout else None
+    price = number or search.cheapest()
     _verify(price)
     chosen, errors = price.problem, _errors(price)
-    parts = ("discretisation", *_SOLVER_PARTS)
-    energy_error, by_solver = (
-        search.errors.energy_error(chosen),
-        _energy_solver_error(price, errors),
+    parts = ("discretisation", *_SOLVER_PARTS, "readout")
+    of_readout, warning = (
+        (number.summary, "") if number else _energy_beside(price, search, settings)
     )
     summary = {
         "t_count": price.t_count,
@@ -249,17 +264,15 @@ def quote_for(problem: Problem, settings: EstimateSettings) -> Quote:
         "method": settings.method,
         "cost_model": settings.cost_model,
         "tolerance": settings.tolerance,
-        "error": math.fsum(errors[f"{part}_error"] for part in parts),
+        "error": math.fsum(errors.get(f"{part}_error", 0) for part in parts),
         **errors,
         **_gates(price),
-        **_readout(price, settings.tolerance),
-        "energy_error": energy_error,
-        "energy_solver_error": by_solver,
+        **of_readout,
         **(_physical(price) if settings.physical else {}),
-        "classical_operations": classical_operations(chosen, search.errors, settings.tolerance),
+        **classical_summary(problem, settings.tolerance, number.quantity if number else None),
         "reynolds_number": reynolds_number(chosen),
         "extrapolated": " ".join([*price.shares.extrapolated, *price.survey.extrapolated]),
-        "warning": _energy_warning(energy_error, by_solver, settings.tolerance),
+        "warning": warning,
     }
     return Quote(chosen, summary, price)
 
@@ -273,6 +286,15 @@ def estimate(
     fixed: Sequence[str] = _DEFAULTS.fixed,
     physical: bool = _DEFAULTS.physical,
     cost_model: str = _DEFAULTS.cost_model,
+    observable: str | None = _DEFAULTS.observable,
+    confidence: float = _DEFAULTS.confidence,
+    field: str | None = _DEFAULTS.field,
+    wavenumber: int = _DEFAULTS.wavenumber,
+    wavenumber_y: int = _DEFAULTS.wavenumber_y,
+    wavenumber_z: int = _DEFAULTS.wavenumber_z,
+    window: tuple[float, float] | None = _DEFAULTS.window,
+    window_y: tuple[float, float] | None = _DEFAULTS.window_y,
+    window_z: tuple[float, float] | None = _DEFAULTS.window_z,
 ) -> Quote:
     """Find the QSVT solve with the fewest T gates that is within a tolerance of the PDE.
 
@@ -284,7 +306,7 @@ def estimate(
     Args:
         problem: The PDE.
         tolerance: The most relative error of the fields' history, in the 2-norm over all the
-            fields, the chosen grid points and time levels.
+            fields, the chosen grid points and time levels; or that of the observable.
         method: That of `solve_qsvt`: "reflection" or "inversion".
         fixed: The keys that are to keep the problem's value: any of "n_x", "n_y", "n_z", "n_t",
             "alpha", "scheme", "scale", "stencil_order" and "pivot".
@@ -292,17 +314,28 @@ def estimate(
         cost_model: "unitary" prices a circuit with no measurement. "measurement" has Toffolis in 4
             T gates, ANDs undone by measurement, and mixed-fallback rotations. Its state is mixed,
             and the tolerance bounds its trace distance from the PDE's normalised history.
+        observable: "energy", "mode" or "mean", as in `read_out`, at the final time. The tolerance
+            then holds for that number against the PDE's, with its read-out.
+        confidence: The least probability that the observable is read within the tolerance.
+        field: The observable's field, where there are several. Without it, "energy" is their sum.
+        wavenumber: For "mode", the number of its waves along x in the domain.
+        wavenumber_y: The same along y.
+        wavenumber_z: The same along z.
+        window: For "mean", the least and the greatest x. By default, the whole domain.
+        window_y: The same for y.
+        window_z: The same for z.
 
     Returns:
         A `Quote`. Its `summary["t_count"]` is the expected number of T gates for one copy of the
-        normalised velocity history, with all repeats and amplification.
+        normalised velocity history, with all repeats and amplification; or, with an observable, of
+        all the preparations that read it.
 
     Raises:
         ValueError: If a setting is invalid. Also, with the cause and a remedy, if the Carleman
             truncation diverges, the tolerance is out of reach or a fixed size is too large.
 
     Warns:
-        RuntimeWarning: If the last level's energy, whose read-out is priced too, is not within the
+        RuntimeWarning: Without an observable, if the last level's energy is not within the
             tolerance of the PDE's. `summary["energy_error"]` gives its error.
 
     Example:
@@ -312,8 +345,9 @@ def estimate(
         >>> found.problem.n_x, found.problem.stencil_order, found.summary["t_count"] < 2_000_000
         (8, 4, True)
     """
+    arguments = locals()
     require_problem(problem)
-    keys = {"tolerance": tolerance, "method": method, "fixed": fixed, "physical": physical}
-    quote = quote_for(problem, validated(EstimateSettings, keys | {"cost_model": cost_model}))
+    keys = {key: arguments[key] for key in EstimateSettings.model_fields}
+    quote = quote_for(problem, validated(EstimateSettings, keys))
     warn_of(filter(None, [quote.summary["warning"]]))
     return quote

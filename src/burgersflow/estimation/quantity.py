@@ -58,10 +58,11 @@ class Quantity:
             count = count * 3 // 2 + 1
             before, self.exact = self.exact, self._solve(count, max(wanted, _FINEST))
             self.own_error = self.relative(self.exact - before)
-            if self.own_error <= _OWN_SHARE * tolerance:
+            is_zero = math.hypot(*self.exact) <= self._rounding
+            if self.own_error <= _OWN_SHARE * tolerance and not is_zero:
                 return
             too_many = count > _MOST_ALONG_AN_AXIS or self._weights.size > _MOST_NODES
-            if too_many or wanted < _FINEST:
+            if is_zero or too_many or wanted < _FINEST:
                 raise Unresolved(f"it is 0, or too small to be known to {tolerance:g} of itself")
             wanted /= 10
 
@@ -77,7 +78,11 @@ class Quantity:
         self._weights = reduce(np.multiply.outer, [weights for _, weights in rules])
         # With t = 0 among the times, a solution that has died has a size to be measured against.
         fields = reference.at_points(pde, self.points, np.array([0, self._t_final]), wanted)[-1]
-        return self.of(fields.reshape(-1, *self._weights.shape))
+        fields = fields.reshape(-1, *self._weights.shape)
+        # Only a mean or a mode is a sum of terms that can cancel.
+        can_cancel = settings.observable != "energy"
+        self._rounding = can_cancel * _FINEST * float(np.abs(fields[self._rows]).max())
+        return self.of(fields)
 
     def of(self, fields: Reals) -> Reals:
         """The value for some fields[field, x, y, z] at `points`."""

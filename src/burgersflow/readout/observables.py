@@ -63,13 +63,28 @@ class _FieldAmplitudes(NamedTuple):
     offset: Reals
     """The pivot of each field."""
 
+    @staticmethod
+    def _rows(system: CarlemanSystem, settings: ReadoutSettings) -> list[int]:
+        names = system.ode.fields.names
+        return [k for k, name in enumerate(names) if settings.field in (None, name)]
+
+    @classmethod
+    def planned(
+        cls, system: CarlemanSystem, level: Reals, gain: float, settings: ReadoutSettings
+    ) -> "_FieldAmplitudes":
+        """What `of` finds in the state gain · Y, if that level of Y holds these fields."""
+        ode, known, rows = system.ode, ReferenceOverlap.of(system), cls._rows(system, settings)
+        unit = ode.scale * known.amplitude * float(np.linalg.norm(ode.fields.matrix[rows], 2))
+        offset, overlap = ode.fields.offset[rows], gain * known.amplitude
+        departures = level.reshape(len(ode.fields.names), -1)[rows] - offset[:, np.newaxis]
+        return cls(np.asarray(departures * overlap / unit), overlap, unit, offset)
+
     @classmethod
     def of(
         cls, system: CarlemanSystem, state: Amplitudes, settings: ReadoutSettings
     ) -> "_FieldAmplitudes":
         """Apply the fields' rows of the field map, over their norm, to the field register."""
-        ode, reference = system.ode, ReferenceOverlap.of(system)
-        rows = [k for k, name in enumerate(ode.fields.names) if settings.field in (None, name)]
+        ode, reference, rows = system.ode, ReferenceOverlap.of(system), cls._rows(system, settings)
         unknowns = ode.space.unflatten(system.wanted_part(state)[settings.level])
         matrix = ode.fields.matrix[rows]
         norm = float(np.linalg.norm(matrix, 2))
@@ -140,7 +155,21 @@ def measurement_of(
     system: CarlemanSystem, state: Amplitudes, settings: ReadoutSettings
 ) -> Measurement:
     """The measurements on a state. Its norm is below 1 if its preparation can fail."""
-    space, fields = system.ode.space, _FieldAmplitudes.of(system, state, settings)
+    return _measurement(system.ode.space, _FieldAmplitudes.of(system, state, settings), settings)
+
+
+def planned_measurement(
+    system: CarlemanSystem, level: Reals, gain: float, settings: ReadoutSettings
+) -> Measurement:
+    """The measurements on the state gain · Y, from the user's fields at the level that is read.
+
+    This needs no state vector, and so serves a system of any size.
+    """
+    fields = _FieldAmplitudes.planned(system, level, gain, settings)
+    return _measurement(system.ode.space, fields, settings)
+
+
+def _measurement(space: Space, fields: _FieldAmplitudes, settings: ReadoutSettings) -> Measurement:
     if settings.observable == "energy":
         return _energy(space, fields)
     (amplitudes,), overlap, unit, offset = fields
