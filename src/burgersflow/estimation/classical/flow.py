@@ -115,7 +115,7 @@ class SampledFlow:
         on_the_grid = [
             np.searchsorted(at, nodes.points) for at, nodes in zip(points, self._grid, strict=True)
         ]
-        self._fields = exact[:, *np.ix_(*on_the_grid)]
+        self._fields = exact[np.ix_(np.arange(len(exact)), *on_the_grid)]
         halves, too_few = self._grid_of([count // 2 for count in cells]), []
         for place, (half, at, own) in enumerate(zip(halves, points, on_the_grid, strict=True), 1):
             from_half = _along(place, exact.take(own[::2], place), half, at)

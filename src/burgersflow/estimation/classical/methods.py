@@ -104,7 +104,7 @@ def _is_linear(pde: Pde, term: PdeTerm) -> bool:
 
 def _heun(rate: Step, length: float, v: State, t: float) -> State:
     slope = rate(v, t)
-    return v + length / 2 * (slope + rate(v + length * slope, t + length))
+    return np.asarray(v + length / 2 * (slope + rate(v + length * slope, t + length)))
 
 
 def _fourth_order(symbol: State, rest: Step, length: float) -> Step:
@@ -272,7 +272,7 @@ class PseudoSpectral(SpatialMethod):
         along = zip(self._numbers, self._shape, self._pde.axes, orders, strict=True)
         return np.asarray(
             math.prod(
-                (2j * np.pi / axis.length * k) ** order * ((2 * abs(k) < n) | (order % 2 == 0))
+                (2j * np.pi / axis.length * k) ** order * ((2 * np.abs(k) < n) | (order % 2 == 0))
                 for k, n, axis, order in along
             )
         )
