@@ -8,16 +8,14 @@ from operator import add
 import numpy as np
 from numpy.typing import NDArray
 
-from burgersflow.circuits.gates.netlist import ROTATIONS, Netlist
+from burgersflow.circuits.gates.netlist import MEASURING_GATES, ROTATIONS, Netlist
 from burgersflow.resources.assumptions import WorkKind
 from burgersflow.resources.lowering import (
     CLIFFORD_GATES,
     KEPT_GATES,
-    MEASURING_GATES,
     T_GATES,
     lowering_steps,
     replacement,
-    with_gates,
 )
 
 T_PER_TOFFOLI, T_PER_AND_PAIR, T_PER_TEMPORARY_AND = 7, 8, 4
@@ -79,7 +77,7 @@ def with_generic_angles(net: Netlist) -> Netlist:
     gates = [
         gate if gate.angle is None else gate._replace(angle=GENERIC_ANGLE) for gate in net.gates
     ]
-    return with_gates(net, gates)
+    return net.with_gates(gates)
 
 
 @cache

@@ -27,8 +27,6 @@ from burgersflow.resources.assumptions import WorkKind
 CLIFFORD_GATES = frozenset({"x", "y", "z", "h", "s", "sdg", "cx"})
 T_GATES = frozenset({"t", "tdg"})
 KEPT_GATES = CLIFFORD_GATES | T_GATES | ROTATIONS
-MEASURING_GATES = frozenset({"measure", "if_cx", "reset"})
-"""An "if_cx" is a CX on its last two qubits, if its first qubit was measured as 1."""
 _DEFINED = {"swap": SwapGate, "cy": CYGate, "cz": CZGate, "ccx": CCXGate, "rccx": RCCXGate}
 _SYNTHESES = {"clean": synth_mcx_1_clean_kg24, "dirty": synth_mcx_1_dirty_kg24}
 _EXACT_ROTATIONS: list[tuple[str, ...]] = [
@@ -211,16 +209,9 @@ def _with_temporary_ands(net: Netlist, paired: dict[int, AndPair]) -> Netlist:
 
 def lowering_steps(net: Netlist, work: WorkKind) -> Netlist:
     """The circuit in gates that are either kept or have a `replacement`, on all its work qubits."""
-    exact = with_gates(net, _lower_exact_rotations(net.gates))
+    exact = net.with_gates(_lower_exact_rotations(net.gates))
     paired = uncomputed_toffolis(exact.gates, net.num_qubits)
     return (_with_temporary_ands if work == "measured" else _with_relative_phases)(exact, paired)
-
-
-def with_gates(net: Netlist, gates: list[Gate]) -> Netlist:
-    """Other gates on the same data qubits and work qubits."""
-    result = Netlist(net.data_qubits)
-    result.num_qubits, result.gates = net.num_qubits, gates
-    return result
 
 
 def lower_netlist(net: Netlist, work: WorkKind) -> Netlist:

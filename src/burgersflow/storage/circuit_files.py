@@ -9,9 +9,8 @@ from pathlib import Path
 
 from qiskit import ClassicalRegister, QuantumCircuit, qpy
 
-from burgersflow.circuits.gates.netlist import Gate, Netlist
+from burgersflow.circuits.gates.netlist import MEASURING_GATES, Gate, Netlist
 from burgersflow.decomposition.terms import Term
-from burgersflow.resources.lowering import MEASURING_GATES, with_gates
 from burgersflow.storage.files import atomic, write_text
 
 
@@ -26,7 +25,7 @@ def _as_circuit(net: Netlist, name: str) -> QuantumCircuit:
         circuit.add_register(ClassicalRegister(1, "m"))
     for is_special, gates in groupby(net.gates, lambda gate: gate.name in special):
         if not is_special:
-            circuit.compose(with_gates(net, list(gates)).to_qiskit(), inplace=True)
+            circuit.compose(net.with_gates(list(gates)).to_qiskit(), inplace=True)
             continue
         for kind, qubits, angle in gates:
             if kind == "gphase":

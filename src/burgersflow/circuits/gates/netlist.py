@@ -18,6 +18,8 @@ CONTROLLED_X = ("x", "cx", "ccx", "mcx")
 """The name of an X with 0, 1, 2 and more controls."""
 ROTATIONS = frozenset({"ry", "rz", "p"})
 """The gates with an angle."""
+MEASURING_GATES = frozenset({"measure", "if_cx", "reset"})
+"""An "if_cx" is a CX on its last two qubits, if its first qubit was measured as 1."""
 Computed = TypeVar("Computed")
 _INVERSES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t"}
 
@@ -121,6 +123,12 @@ class Netlist:
         yield result
         self.gates += undo(computation)
         self._first_free = first_free
+
+    def with_gates(self, gates: list[Gate]) -> "Netlist":
+        """Other gates on the same data qubits and work qubits."""
+        result = Netlist(self.data_qubits)
+        result.num_qubits, result.gates = self.num_qubits, gates
+        return result
 
     def to_qiskit(self, name: str = "circuit") -> QuantumCircuit:
         """The same gates as a Qiskit circuit, work qubits included."""
