@@ -7,10 +7,12 @@ from burgersflow.simulator.shots import draw_counts
 
 @pytest.mark.parametrize("shots", [10, 10**4, 10**7])
 @pytest.mark.parametrize(
-    "chances", [[0.5, 0.25, 0.25], [0.0, 0.3, 0.0, 0.2], [0.2, 0.4, 0.4], [1.0, 0.0]]
+    "probabilities", [[0.5, 0.25, 0.25], [0.0, 0.3, 0.0, 0.2], [0.2, 0.4, 0.4], [1.0, 0.0]]
 )
-def test_a_seed_gives_the_same_shots_whatever_the_last_bits_of_the_chances(chances, shots):
-    exact = np.tile(chances, (200, 1))
+def test_a_seed_gives_the_same_shots_whatever_the_last_bits_of_the_probabilities(
+    probabilities, shots
+):
+    exact = np.tile(probabilities, (200, 1))
     as_computed = exact + np.random.default_rng(0).uniform(-1e-15, 1e-15, exact.shape)
     first = draw_counts(exact, shots, np.random.default_rng(1))
     second = draw_counts(as_computed, shots, np.random.default_rng(1))
@@ -18,15 +20,15 @@ def test_a_seed_gives_the_same_shots_whatever_the_last_bits_of_the_chances(chanc
 
 
 def test_each_row_is_multinomial_with_its_own_shots():
-    chances, shots = np.array([[0.1, 0.6], [0.45, 0.05]]), np.array([20, 5000])
-    counts = draw_counts(np.tile(chances, (4000, 1, 1)), shots, np.random.default_rng(0))
+    probabilities, shots = np.array([[0.1, 0.6], [0.45, 0.05]]), np.array([20, 5000])
+    counts = draw_counts(np.tile(probabilities, (4000, 1, 1)), shots, np.random.default_rng(0))
     for row, each in enumerate(shots):
-        expected = stats.multinomial(each, [*chances[row], 1 - chances[row].sum()])
+        expected = stats.multinomial(each, [*probabilities[row], 1 - probabilities[row].sum()])
         errors = np.sqrt(np.diag(expected.cov())[:2] / len(counts))
         assert (np.abs(counts[:, row].mean(axis=0) - expected.mean()[:2]) < 4 * errors).all()
         np.testing.assert_allclose(counts[:, row].var(axis=0), np.diag(expected.cov())[:2], 0.1)
 
 
-def test_a_tiny_chance_is_kept_when_the_shots_can_resolve_it():
+def test_a_tiny_probability_is_kept_when_the_shots_can_resolve_it():
     counts = draw_counts(np.full((1000, 1), 3e-13), 10**15, np.random.default_rng(0))
     assert counts.mean() == pytest.approx(300, abs=4 * np.sqrt(300 / 1000))

@@ -48,11 +48,11 @@ def _append_state(
     """Append the gates that turn a register from |0> to a state; with `undone`, the way back."""
     start, where = len(net.gates), [dict.fromkeys(controls, 1)] if controls else None
     profile, slot = np.array(state.amplitudes), state.register
-    if waves := state.waves:
+    if n_modes := state.waves:
         append_tree(
-            net, fourier_coefficients(profile, waves), coefficient_qubits(slot, waves), where
+            net, fourier_coefficients(profile, n_modes), coefficient_qubits(slot, n_modes), where
         )
-        append_fourier_series(net, slot, waves, controls, idle_is_zero=False)
+        append_fourier_series(net, slot, n_modes, controls, idle_is_zero=False)
     else:
         append_tree(net, profile, slot.qubits, where)
     if undone:

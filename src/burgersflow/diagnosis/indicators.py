@@ -28,7 +28,7 @@ class Stepped(NamedTuple):
     velocity: Reals
     """In the user's units, whereas the probabilities are those of the scaled vector."""
     probabilities: dict[str, float]
-    """The chance that a measurement lands in the velocity, the last time level, or both."""
+    """The probability that a measurement lands in the velocity, the last time level, or both."""
 
 
 def step_through(system: CarlemanSystem) -> Stepped:

@@ -19,7 +19,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 from burgersflow.values.arrays import Reals
 
 FAILURE_PROBABILITY = 1e-6
-"""The chance that a random start hides the largest eigenvalue from the test."""
+"""The probability that a random start hides the largest eigenvalue from the test."""
 _MOST_ITERATIONS = 2000  # ten times what a spectrum with no gap needs at a margin of 0.8 %
 
 

@@ -57,9 +57,9 @@ def test_the_default_pass_managers(uneven, engine, level):
         assert_allclose(objective.gradient(theta), expected, atol=4 * error)
 
     other = theta + np.linspace(0, 1, 8)
-    chance = overlap(objective, theta, other)
-    spread = (chance * (1 - chance) / shots) ** 0.5
-    assert objective.overlap(theta, other) == pytest.approx(chance, abs=3.5 * spread)
+    probability = overlap(objective, theta, other)
+    spread = (probability * (1 - probability) / shots) ** 0.5
+    assert objective.overlap(theta, other) == pytest.approx(probability, abs=3.5 * spread)
 
 
 def test_a_chosen_layout_serves_overlaps_and_survives_pickling(uneven):

@@ -1,6 +1,6 @@
 """A cheap U_b for smooth data, which loads each profile from its few Fourier coefficients.
 
-It prepares the right-hand side without the waves that are left out, and uses work qubits.
+It prepares the right-hand side without the modes that are left out, and uses work qubits.
 """
 
 import math
@@ -32,12 +32,12 @@ def _forced_norm(system: CarlemanSystem, profiles: list[Reals]) -> float:
     return float(np.linalg.norm(mps.amplitudes))
 
 
-def _initial_and_its_modes(system: CarlemanSystem, waves: Modes) -> tuple[Reals, Modes]:
+def _initial_and_its_modes(system: CarlemanSystem, n_modes: Modes) -> tuple[Reals, Modes]:
     """Samples of v at t = 0, and the same modes on the grid of those samples."""
     initial, grid_shape = initial_samples(system.ode)
-    if isinstance(waves, int):
-        return initial, waves
-    return initial, tuple(zip(grid_shape, (n_modes for _, n_modes in waves), strict=True))
+    if isinstance(n_modes, int):
+        return initial, n_modes
+    return initial, tuple(zip(grid_shape, (kept for _, kept in n_modes), strict=True))
 
 
 def rhs_norm(system: CarlemanSystem) -> float:
@@ -49,29 +49,29 @@ def rhs_norm(system: CarlemanSystem) -> float:
     )
 
 
-def smoothing_error(system: CarlemanSystem, waves: Modes) -> float:
-    """A bound on the part of the right-hand side that lies outside `waves`, over its norm."""
-    initial, modes = _initial_and_its_modes(system, waves)
+def smoothing_error(system: CarlemanSystem, n_modes: Modes) -> float:
+    """A bound on the part of the right-hand side that lies outside `n_modes`, over its norm."""
+    initial, modes = _initial_and_its_modes(system, n_modes)
     # Order j loses at most sqrt(j) times the share that u0 loses.
     weights = order_weights(system.layout, initial)
     factor = np.linalg.norm(weights * np.sqrt(np.arange(1, len(weights) + 1)))
     at_time_zero = factor * np.linalg.norm(initial - low_pass(initial, modes))
-    rests = [each.profile - low_pass(each.profile, waves) for each in system.ode.forcings]
+    rests = [each.profile - low_pass(each.profile, n_modes) for each in system.ode.forcings]
     return math.hypot(at_time_zero, _forced_norm(system, rests)) / rhs_norm(system)
 
 
 def smooth_rhs_netlist(
-    system: CarlemanSystem, waves: Modes, *, clean: bool, sparse: bool = False
+    system: CarlemanSystem, n_modes: Modes, *, clean: bool, sparse: bool = False
 ) -> Netlist:
-    """U_b from the Fourier modes `waves` of the initial condition and of the forcing."""
+    """U_b from the Fourier modes `n_modes` of the initial condition and of the forcing."""
     layout, net = system.layout, Netlist(system.num_qubits, clean=clean, sparse=sparse)
-    initial = fourier_coefficients(*_initial_and_its_modes(system, waves))
-    profiles = [fourier_coefficients(product.profile, waves) for product in system.ode.forcings]
-    append_first_slot(net, system, initial, profiles, coefficient_qubits(layout.slot(0), waves))
-    append_fourier_series(net, layout.slot(0), waves, idle_is_zero=True)
+    initial = fourier_coefficients(*_initial_and_its_modes(system, n_modes))
+    profiles = [fourier_coefficients(product.profile, n_modes) for product in system.ode.forcings]
+    append_first_slot(net, system, initial, profiles, coefficient_qubits(layout.slot(0), n_modes))
+    append_fourier_series(net, layout.slot(0), n_modes, idle_is_zero=True)
     for k in range(1, system.alpha if initial.any() else 1):
         slot = layout.slot(k)
         with net.computed(partial(net.mark_any, live_patterns(layout, k))) as live:
-            append_tree(net, initial, coefficient_qubits(slot, waves), [{live: 1}])
-            append_fourier_series(net, slot, waves, [live], idle_is_zero=True)
+            append_tree(net, initial, coefficient_qubits(slot, n_modes), [{live: 1}])
+            append_fourier_series(net, slot, n_modes, [live], idle_is_zero=True)
     return net

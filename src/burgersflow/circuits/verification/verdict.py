@@ -1,4 +1,4 @@
-"""What every check allows, and what it raises."""
+"""The verification tolerance and `VerificationError`."""
 
 TOLERANCE = 1e-12
 """The rounding error allowed in an amplitude, or in a matrix entry relative to the largest."""
