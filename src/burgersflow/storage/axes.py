@@ -139,13 +139,25 @@ def _short_names(keys: Sequence[str]) -> dict[str, str]:
     }
 
 
+def _rounded(values: Iterable[Any]) -> dict[float, float]:
+    """Each float with more than six digits, rounded to three, or to as many as keep all apart."""
+    floats = {x for x in values if isinstance(x, float)}
+    long = {x for x in floats if float(f"{x:.6g}") != x}
+    for digits in range(3, 17):
+        rounded = {x: float(f"{x:.{digits}g}") for x in long}
+        if len({rounded.get(x, x) for x in floats}) == len(floats):
+            return rounded
+    return {}
+
+
 def labels_of(rows: Sequence[Row]) -> list[str]:
     """For each row, its values on the varying axes, such as `layers=3 gtol=1e-05`."""
     names = _short_names(varying_in(rows))
+    rounded = {key: _rounded(row.get(key) for row in rows) for key in names}
 
     def label(row: Row) -> str:
-        given = [(name, row[key]) for key, name in names.items() if row.get(key) is not None]
-        return " ".join(f"{name}={str(value)[:_LONGEST_VALUE]}" for name, value in given)
+        given = {key: rounded[key].get(x, x) for key in names if (x := row.get(key)) is not None}
+        return " ".join(f"{names[key]}={str(x)[:_LONGEST_VALUE]}" for key, x in given.items())
 
     return [label(row) for row in rows]
 
