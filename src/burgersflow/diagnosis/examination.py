@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burgersflow.diagnosis import indicators, odes, reference, sizes
+from burgersflow.diagnosis.reference.incompressible import navier_stokes_errors
 from burgersflow.diagnosis.reference.pde import Pde
 from burgersflow.diagnosis.shares import (
     LINKS,
@@ -231,6 +232,8 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
         "max_ode_distance": _max_ode_distance(velocities),
         **_errors_by_field(problem.fields, velocities, truth),
     }
+    with _if_possible("the incompressible flow", notes):
+        metrics |= navier_stokes_errors(problem, velocities)
     metrics = {key: x if x is not None and np.isfinite(x) else None for key, x in metrics.items()}
     worst = largest(shares(velocities))
     return Diagnosis(velocities, metrics, worst, list(dict.fromkeys(notes)), problem)
