@@ -55,7 +55,7 @@ class Header(Value):
     paper_figures: bool = False
     """Also make the paper's circuit figures, sparsity plot and tables."""
     scaling_figures: bool = False
-    """Also plot the counts against n_x = n_t, and fit their growth."""
+    """Also plot the counts of the problems with n_t = n_x, and fit their growth."""
     convergence_figures: bool = False
     """Also plot and fit how the errors fall with dx, dt and alpha."""
     truncation_figures: bool = False
@@ -186,6 +186,11 @@ class Study(Header):
             causes = describe(error) if isinstance(error, ValidationError) else [str(error)]
             yield from (f"comparison.gradient_sizes: {cause}" for cause in causes)
 
+    @property
+    def scaling_problems(self) -> frozenset[Problem]:
+        """The problems that the scaling figures show: those with n_t = n_x."""
+        return frozenset(problem for problem in self.problems if problem.n_t == problem.n_x)
+
     def feasibility_errors(self) -> Iterator[str]:
         """Why some of the cases cannot be run or drawn, though each is valid."""
         yield from self._case_errors()
@@ -197,8 +202,10 @@ class Study(Header):
                 f"paper_figures: a problem has {largest} qubits; "
                 f"the figures are legible up to {MAX_DRAWN_QUBITS}"
             )
-        if self.scaling_figures and any(problem.n_x != problem.n_t for problem in self.problems):
-            yield "scaling_figures: these need n_t = n_x in every problem"
+        some_left_out = len(self.scaling_problems) < len(self.problems)
+        sizes = {problem.n_x for problem in self.scaling_problems}
+        if self.scaling_figures and some_left_out and len(sizes) < 2:
+            yield "scaling_figures: these need n_t = n_x, at two sizes or more"
 
     def unfit_figures(self) -> Iterator[str]:
         """Why the grid as a whole does not suit the figures that were asked for."""
@@ -218,6 +225,10 @@ class Study(Header):
         if self.space_time_figures and not self.error_budget:
             yield "space_time_figures: these need the error budget, which solves the PDE"
         if self.scaling_figures:
-            points = {(case.problem, case.resources) for case in self.cases}
-            if len(points) > len({(problem.n_x, problem.alpha) for problem in self.problems}):
-                yield "scaling_figures: only the grid size, alpha and the decomposition may vary"
+            shown = self.scaling_problems
+            points = {(c.problem, c.resources) for c in self.cases if c.problem in shown}
+            if len(points) > len({(each.equation, each.n_x, each.alpha) for each in shown}):
+                yield (
+                    "scaling_figures: only the grid size, alpha and the decomposition may vary "
+                    "among an equation's problems with n_t = n_x"
+                )

@@ -1,6 +1,7 @@
 """Resource estimates: gate counts against the grid size, and the costs of solving and read-out."""
 
 from collections.abc import Iterator, Mapping
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -59,36 +60,51 @@ def _size_label(growing: list[str]) -> str:
     return r"$\log_2 n_x = \log_2 n_t$"
 
 
+def _count_lines(resources: pd.DataFrame) -> dict[str, tuple[str, str, dict[str, Any]]]:
+    """Return each line's equation, decomposition and style, by its name in the legend.
+
+    The colour tells the equations apart if there are several, and otherwise the decompositions.
+    """
+    equations = resources["equation"].unique()
+    if len(equations) == 1:
+        return {method: (equations[0], method, line) for method, line in _LINES.items()}
+    return {
+        escape_mathtext(f"{equation}, {method}"): (equation, method, line | {"color": colour})
+        for equation, colour in zip(equations, cycle(COLOURS))
+        for method, line in _LINES.items()
+    }
+
+
 @styled
 def _draw_counts(resources: pd.DataFrame, quantities: Mapping[str, str]) -> Drawing:
     """Draw a row of panels for each quantity, and a column for each truncation order."""
     orders = sorted(resources["alpha"].unique())
     figure = page(_MARGIN + _ROW * len(quantities))
     grid = figure.subplots(len(quantities), len(orders), sharex=True, sharey="row", squeeze=False)
-    entries = {}
+    entries, lines = {}, _count_lines(resources)
     for row, (quantity, label) in zip(grid, quantities.items(), strict=True):
         row[0].set_ylabel(label)
         for axes, alpha in zip(row, orders, strict=True):
             axes.set_yscale("linear" if quantity.endswith("qubits") else "log")
             axes.grid(color="0.9", linewidth=0.5)
             panel = resources[resources["alpha"] == alpha].sort_values("n_x")
-            for method, line in _LINES.items():
-                series = panel[panel["decomposition"] == method]
+            for name, (equation, method, line) in lines.items():
+                series = panel[(panel["equation"] == equation) & (panel["decomposition"] == method)]
                 shown = series[series[quantity] > 0]
                 if len(shown):
                     bits = np.log2(shown["n_x"].astype(float))
-                    (entries[method],) = axes.plot(bits, shown[quantity], **line)
+                    (entries[name],) = axes.plot(bits, shown[quantity], **line)
                 elif len(series):  # a logarithmic axis cannot show 0, so say it in a corner
                     note = {"transform": axes.transAxes, "color": line["color"], "ha": "right"}
-                    axes.text(0.97, 0.05, f"{method}: 0", size=9, **note)
-    sizes = resources.filter(["n_x", "n_y", "n_z", "n_t"])
+                    axes.text(0.97, 0.05, f"{name}: 0", size=9, **note)
+    sizes = resources.filter(["n_x", "n_y", "n_z", "n_t"]).dropna(axis=1, how="all")
     growing = [size for size in sizes.columns if (sizes[size] == sizes["n_x"]).all()]
     for top, bottom, alpha in zip(grid[0], grid[-1], orders, strict=True):
         top.set_title(rf"$\alpha = {alpha}$")
         bottom.set_xlabel(_size_label(growing))
         bottom.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 4, 5, 10]))
-    legend_below(figure, entries, ncols=len(entries))
-    columns = ["decomposition", "alpha", "n_x", "n_y", "n_z", "work", *quantities]
+    legend_below(figure, entries, ncols=legend_columns(entries or [""]))
+    columns = ["equation", "decomposition", "alpha", "n_x", "n_y", "n_z", "work", *quantities]
     return Drawing(figure, resources.filter(columns))
 
 

@@ -40,6 +40,11 @@ CAPTIONS = {
         "system's or the Carleman ODE's. A panel's percentage is the relative 2-norm of what it "
         "shows."
     ),
+    "navier_stokes": (
+        "The distance of each solution's velocity from incompressible Navier-Stokes with the same "
+        "viscosity and start, and that of the Carleman ODE's from the nonlinear ODE's. Each is a "
+        "relative 2-norm over all points and time levels, without the density or the pressure."
+    ),
     "leaderboard": (
         "The share of seeds that reach the target error, with Wilson's 95 % interval, and the "
         "median and quartiles of the error. A failed run counts as a miss."

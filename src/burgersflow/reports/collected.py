@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from burgersflow.equations.named import named_equation, text_of
 from burgersflow.reports.error_budget import run_shares
 from burgersflow.reports.results import StudyResults
 from burgersflow.resources.cost_model import precision_warning
@@ -85,6 +86,14 @@ def resources_table(results: StudyResults) -> pd.DataFrame:
             }
         )
     return _table(results.counts, rows)
+
+
+def scaling_table(results: StudyResults) -> pd.DataFrame:
+    """Return the rows of resources.csv with n_t = n_x, and each one's equation in full."""
+    problems = [job.problem for job in results.counts]
+    names = [p.equation if named_equation(p.equation) else text_of(p.equation) for p in problems]
+    shown = results.study.scaling_problems
+    return resources_table(results).assign(equation=names).loc[[p in shown for p in problems]]
 
 
 def problems_table(results: StudyResults) -> pd.DataFrame:

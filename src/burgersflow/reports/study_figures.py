@@ -22,7 +22,7 @@ from burgersflow.figures.titles import equation_title
 from burgersflow.figures.truncation import TruncationSeries, draw_truncation
 from burgersflow.model.coordinates import Coordinates
 from burgersflow.model.scheme import TITLES
-from burgersflow.reports.collected import resources_table, runs_table
+from burgersflow.reports.collected import runs_table, scaling_table
 from burgersflow.reports.comparison.figures import comparison_figures, variance_figure
 from burgersflow.reports.comparison.leaderboard import study_contenders
 from burgersflow.reports.error_budget import named_series, refinement_table, shares_in, velocities
@@ -217,7 +217,7 @@ def study_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
     if study.space_time_figures and len(shown) > 1 and fits:
         yield "space_time_overview", draw_overview(list(shown.values()))
     if study.scaling_figures:
-        yield from draw_scaling(resources_table(results))
+        yield from draw_scaling(scaling_table(results))
     if study.convergence_figures:
         yield from _refinement_figure(results)
     if study.truncation_figures:

@@ -6,7 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from burgersflow.reports.collected import estimates_table, problems_table, variance_table
+from burgersflow.reports.collected import (
+    estimates_table,
+    problems_table,
+    scaling_table,
+    variance_table,
+)
 from burgersflow.reports.comparison.leaderboard import leaderboard, study_contenders
 from burgersflow.reports.error_budget import convergence_orders, refinement_table, truncation_table
 from burgersflow.reports.paper.tables import PAPER_CELLS, completion_table, quaternary_table
@@ -37,6 +42,10 @@ _PROBLEM_COLUMNS = [
     *("nonlinear_signal", "liu_ratio", "cell_reynolds", "condition_number"),
     *("velocity_probability", "last_step_probability", "warning"),
 ]
+_NAVIER_STOKES_COLUMNS = [
+    *(f"{name}_from_navier_stokes" for name in ("pde", "ode", "carleman", "classical")),
+    "velocity_truncation_error",
+]
 _COUNT_COLUMNS = [
     *("family", "terms", "clifford_min", "clifford_max", "clifford_total"),
     *("t_min", "t_max", "t_total", "rotations_total", "depth_max", "qubits", "work_qubits"),
@@ -57,11 +66,17 @@ def _fit(rows: pd.DataFrame, quantity: str) -> dict[str, Any]:
     }
 
 
+def _equation_key(resources: pd.DataFrame) -> list[str]:
+    """Return the column `equation` as a list, which is empty if all rows have the same one."""
+    return ["equation"] if resources["equation"].nunique() > 1 else []
+
+
 def _growth(resources: pd.DataFrame) -> Iterator[dict[str, Any]]:
     """Yield a fit for each count of each series, and the exponent in n_x of its one-norm."""
-    for (method, alpha), rows in resources.groupby(["decomposition", "alpha"], sort=False):
+    keys = [*_equation_key(resources), "decomposition", "alpha"]
+    for values, rows in resources.groupby(keys, sort=False):
         if len(rows) >= FITTED_SIZES:
-            series = {"decomposition": method, "alpha": alpha}
+            series = dict(zip(keys, values, strict=True))
             for quantity in _FITTED:
                 yield {**series, "quantity": quantity, **_fit(rows, quantity)}
             last = np.log(rows.nlargest(2, "n_x")[["n_x", "one_norm"]].to_numpy(float))
@@ -91,16 +106,17 @@ def _against_the_paper(counts: Sequence[StoredJob]) -> Iterator[dict[str, Any]]:
                     }
 
 
-def _scaling_tables(
-    counts: Sequence[StoredJob], resources: pd.DataFrame
-) -> Iterator[tuple[str, pd.DataFrame]]:
+def _scaling_tables(results: StudyResults) -> Iterator[tuple[str, pd.DataFrame]]:
     """Yield the tables of a study over n_x = n_t: fitted growth, and paper against compact."""
+    resources = scaling_table(results)
+    counts = [results.counts[row] for row in resources.index]
     fits = {"growth": _growth(resources), "paper_growth": _against_the_paper(counts)}
     for name, rows in fits.items():
         if len(table := pd.DataFrame(rows)):
             yield name, table
+    keys = [*_equation_key(resources), "alpha", "n_x"]
     paper, compact = (
-        resources[resources["decomposition"] == method].set_index(["alpha", "n_x"])[_COMPARED]
+        resources[resources["decomposition"] == method].set_index(keys)[_COMPARED]
         for method in ("paper", "compact")
     )
     if len(paper) and len(compact):
@@ -160,6 +176,11 @@ def study_tables(
         problems = problems_table(results)
         by_field = _by_field(problems, "classical_error")
         yield "error_budget", problems.filter([*keys, *_PROBLEM_COLUMNS, *by_field])
+        flows = problems.filter(_NAVIER_STOKES_COLUMNS).dropna(how="all")
+        if len(flows):
+            jobs = list(results.diagnoses.values())
+            keys = varying(jobs[row] for row in flows.index)
+            yield "navier_stokes", problems.filter(keys).join(flows, how="right")
     if results.study.convergence_figures:
         yield "convergence_orders", convergence_orders(refinement_table(results))
     if results.study.truncation_figures:
@@ -167,7 +188,7 @@ def study_tables(
     if results.variances:
         yield "gradient_variance", variance_table(results)
     if results.study.scaling_figures:
-        yield from _scaling_tables(results.counts, resources)
+        yield from _scaling_tables(results)
     if results.study.paper_figures:
         from burgersflow.reports.paper.claims import claims_table  # loads Qiskit
 
