@@ -101,7 +101,8 @@ class Discretisation:
 
         Their errors are interpolated between these times.
         """
-        most = min(max(_MOST_VALUES // math.prod(grid), _FEWEST_LEVELS), LEVEL_COUNTS[-1])
+        values = len(self._problem.fields) * math.prod(grid)
+        most = min(max(_MOST_VALUES // values, _FEWEST_LEVELS), LEVEL_COUNTS[-1])
         for_the_flow = self.resolution.fewest_levels(ROUGHLY, most) or most
         return max(_FEWEST_LEVELS, for_the_flow, min(self.resolution.time_probes, most))
 
@@ -166,9 +167,19 @@ class Discretisation:
         return self._relative(self._nonlinear_ode(candidate) - exact, candidate)
 
     def truncation(self, candidate: Candidate) -> float:
-        """The Carleman ODE from the nonlinear one; on a coarser grid, if need be."""
+        """The Carleman ODE from the nonlinear one.
+
+        If that takes a coarser grid, each order adds to the error as much as the lower ones show
+        the finer grid to add.
+        """
         solved = self._stand_in(candidate)
-        return self._relative(self._carleman_ode(solved) - self._nonlinear_ode(solved), solved)
+        error = self._relative(self._carleman_ode(solved) - self._nonlinear_ode(solved), solved)
+        for alpha in reversed(range(1, candidate.alpha if solved != candidate else 1)):
+            if self._stand_in(lower := candidate._replace(alpha=alpha)) == lower:
+                fine, coarse = self.truncation(lower), self.truncation(solved._replace(alpha=alpha))
+                gain = fine / coarse if fine > coarse > 0 else 1
+                return float(error * gain ** (candidate.alpha / alpha))
+        return error
 
     def before_the_steps(self, candidate: Candidate) -> float:
         """The Carleman ODE from the PDE."""
@@ -223,6 +234,26 @@ class Discretisation:
         }
         extrapolated = tuple(key for key, is_so in unmeasured.items() if is_so)
         return Shares(self.space(candidate), self.truncation(candidate), time, total, extrapolated)
+
+    def field_errors(self, problem: Problem) -> dict[str, float | None]:
+        """Each field's error, relative to its own size; None if the PDE keeps that field at 0.
+
+        Where it is not measured, each field may hold all of the time steps' error.
+        """
+        candidate, by_steps = Candidate.of(problem), 0.0
+        if can_step(problem.system):
+            found = step_through(problem.system).velocity
+            exact = self.pde(candidate.grid, candidate.n_t)[0]
+        else:
+            solved = self._stand_in(candidate)
+            found, exact = self._carleman_ode(solved), self.exact(solved.grid)
+            by_steps = self.shares(candidate).time * float(np.linalg.norm(exact))
+        shape, nothing = (len(exact), len(problem.fields), -1), self._wanted * np.linalg.norm(exact)
+        errors, sizes = (
+            np.linalg.norm(u.reshape(shape), axis=(0, 2)) for u in (found - exact, exact)
+        )
+        by_field = zip(problem.fields, (errors + by_steps).tolist(), sizes.tolist(), strict=True)
+        return {name: error / size if size > nothing else None for name, error, size in by_field}
 
     def _mean_square(self, level: Reals) -> np.float64:
         """The mean of the fields' squares, by the trapezoid rule as in `read_out`."""

@@ -44,7 +44,7 @@ class Refusals:
         """A refusal. Its remedy is to free those of `keys` that are fixed, or `otherwise`."""
         remedies = ["Raise the tolerance"]
         if "n_x" in keys and starts_from_values(self._problem):
-            remedies.append("give `initial` as a formula or with more values, which fix the grid")
+            remedies.append("give `initial` as a formula or with more values, which fix n_x")
         if fixed := self._fixed_among(keys):
             remedies.append(f"take {fixed} out of `fixed`")
         if len(remedies) == 1:

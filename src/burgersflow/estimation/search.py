@@ -55,6 +55,8 @@ _WORTH_MEASURING = 2
 """A time error that seems to be more than this many tolerances at a glance is not measured."""
 _FINE_GRID = 64
 """If the truncation fails on a grid this fine that sees the data, it fails on all finer ones."""
+_LAST_ORDERS, _GROWTH = 2, 1.2
+"""A truncation diverges if so many orders at the end raise its error by this factor."""
 _MOST_USED = 0.995  # of the tolerance, so that something is left for the solver
 _FARTHEST_RANK = 2.0
 _MOST_PRICED, _MOST_RESCALED = 8, 2
@@ -87,6 +89,7 @@ class Search:
         self.errors = Discretisation(problem, settings.tolerance)
         self._refusals = Refusals(problem, settings)
         self._scaled = cache(self._with_its_scale)
+        self._refuse_if_diverging = cache(self._look_for_divergence)
 
     def _choices(self, key: str, usual: Sequence[Any]) -> Sequence[Any]:
         return [getattr(self._problem, key)] if key in self._fixed else usual
@@ -133,7 +136,7 @@ class Search:
         """Whether it is the first grid that is so fine that the truncation fares alike on all."""
         return max(grid) == max(_FINE_GRID, *self.errors.resolution.space_probes)
 
-    def _refuse_if_diverging(self, grid: Grid) -> None:
+    def _look_for_divergence(self, grid: Grid) -> None:
         """Look for divergence against the PDE itself, since past a shock the ODE may blow up."""
         by_pivot: dict[Pivot, dict[int, float]] = defaultdict(dict)
         for pivot in self._pivots(grid):
@@ -141,13 +144,12 @@ class Search:
                 for alpha in range(1, MAX_ALPHA + 1):
                     candidate = Candidate(grid, _FINE_GRID, pivot=pivot, alpha=alpha)
                     by_pivot[pivot][alpha] = self.errors.before_the_steps(candidate)
-        errors = min(by_pivot.values(), key=lambda found: min(found.values()), default=None)
-        if (
-            errors
-            and min(errors.values()) > max(ROUGHLY, self._tolerance)
-            and errors[max(errors)] > 2 * errors[1]
-        ):
-            raise self._refusals.of_divergence(errors)
+        errors = min(by_pivot.values(), key=lambda found: min(found.values()), default={})
+        values = list(errors.values())
+        if len(values) > _LAST_ORDERS and min(values) > max(ROUGHLY, self._tolerance):
+            is_growing = values[-1] > _GROWTH * values[-1 - _LAST_ORDERS]  # the grid's error is not
+            if is_growing and values[-1] > 2 * values[0]:
+                raise self._refusals.of_divergence(errors)
 
     def _pivots(self, grid: Grid) -> Sequence[Pivot]:
         if "pivot" in self._fixed:
