@@ -87,7 +87,7 @@ def test_an_extrapolated_singular_value_follows_the_forcing():
     problem = Problem(**SINE | keys | {"t_final": 1}, n_x=8, n_t=128, alpha=2, scale="auto")
     found = survey(problem, Discretisation(problem, 0.01))
     assert "kappa" in found.extrapolated
-    assert found.sigma_min == pytest.approx(sigma_min(problem.system), rel=0.1)
+    assert 0.75 < found.sigma_min / sigma_min(problem.system) <= 1
 
 
 def test_the_last_energy_has_its_own_error_and_a_warning():

@@ -5,11 +5,15 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from burgersflow import Problem, estimate, read_out
+from burgersflow.diagnosis import odes
+from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.estimation import discretisation
 from burgersflow.estimation.candidates import Candidate
 from burgersflow.estimation.discretisation import Discretisation
 from burgersflow.estimation.limits import OutOfReach
 from burgersflow.estimation.resolution import Resolution
+from burgersflow.estimation.singular_value import extrapolated_sigma_min
+from burgersflow.model.conditioning import sigma_min
 
 pytestmark = pytest.mark.filterwarnings("ignore:the last level's energy")
 
@@ -64,7 +68,10 @@ def test_burgers_in_two_dimensions_against_the_cole_hopf_solution():
     t, x, y = np.ix_(found.problem.t, found.problem.x, found.problem.y)
     size = 0.1 * np.exp(-t) / (1 + 0.1 * np.exp(-t) * np.cos(x) * np.cos(y))
     exact = np.stack([size * np.sin(x) * np.cos(y), size * np.cos(x) * np.sin(y)], axis=1)
-    assert distance(found.solve().solution, exact) <= found.summary["error"] <= 0.02
+    result = found.solve()
+    assert distance(result.solution, exact) <= found.summary["error"] <= 0.02
+    of_v = distance(result.classical_velocity[:, 1], exact[:, 1])
+    assert found.summary["discretisation_error_v"] == pytest.approx(of_v, rel=0.01)
 
 
 def test_a_wave_that_vanishes_on_the_grid_along_y_is_seen():
@@ -102,6 +109,36 @@ def test_an_extrapolated_time_error_is_a_little_above_the_measured_one(scheme, m
     assert (measured.extrapolated, guessed.extrapolated) == ((), ("time_error",))
     assert measured.time <= guessed.time <= 1.3 * measured.time
     assert measured.total <= guessed.total
+
+
+@pytest.mark.slow
+def test_a_truncation_error_from_a_coarser_grid_is_marked_and_not_too_low(monkeypatch):
+    problem = Problem(**WAVE, initial="sin(x)", n_x=64, alpha=5, scheme="crank-nicolson")
+    measured = Discretisation(problem, 0.01).truncation(Candidate.of(problem))
+    truncated = odes.truncated
+
+    def only_if_small(system, order, work):
+        if system.slot_size > 16 and order > 3:
+            raise Unresolved("it is too large")
+        return truncated(system, order, work)
+
+    monkeypatch.setattr(odes, "truncated", only_if_small)
+    guessed = Discretisation(problem, 0.01).shares(Candidate.of(problem))
+    assert "truncation_error" in guessed.extrapolated
+    assert measured <= guessed.truncation <= 1.5 * measured
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"equation": "burgers-2d", "n_x": 16, "stencil_order": 4, "nu": 0.5, "t_final": 0.5},
+        {"equation": "shallow-water", "n_x": 32, "alpha": 3, "nu": 0.05, "t_final": 2},
+    ],
+)
+def test_the_extrapolated_singular_value_of_a_system(keys):
+    system = Problem(**keys, n_t=2, pivot="auto", scale="auto", scheme="crank-nicolson").system
+    assert extrapolated_sigma_min(system) == pytest.approx(sigma_min(system), rel=0.15)
 
 
 def test_a_fixed_grid_that_is_too_large_to_measure_is_refused():

@@ -118,6 +118,12 @@ def _errors(price: Price) -> dict[str, float]:
     }
 
 
+def _field_errors(problem: Problem, search: Search) -> dict[str, float | None]:
+    """The discretisation's error in each of several fields, relative to that field alone."""
+    errors = search.errors.field_errors(problem) if len(problem.fields) > 1 else {}
+    return {f"discretisation_error_{name}": error for name, error in errors.items()}
+
+
 def _gates(price: Price) -> dict[str, Any]:
     """The solve's choices, and where its gates go."""
     attempt, design, sizes = price.attempt, price.attempt.design, price.survey.sizes
@@ -266,6 +272,7 @@ def quote_for(problem: Problem, settings: EstimateSettings) -> Quote:
         "tolerance": settings.tolerance,
         "error": math.fsum(errors.get(f"{part}_error", 0) for part in parts),
         **errors,
+        **({} if number else _field_errors(chosen, search)),
         **_gates(price),
         **of_readout,
         **(_physical(price) if settings.physical else {}),

@@ -43,8 +43,8 @@ _STEPPED_ENTRIES, _STEPPED_LEVELS = 2**22, 256
 """About a second of stepping."""
 _FORCED_SLOWDOWN = 8
 _PASSES_FOR_A_GLANCE = 16
-_LEADING_TERM_MARGIN = 0.5
-"""The share by which the leading term of the time steps' error is allowed to be off."""
+_MARGIN = 0.5
+"""The share that is added to an error that is extrapolated, since that may be too low."""
 _KEPT_HISTORIES = 32
 
 
@@ -174,12 +174,14 @@ class Discretisation:
         """
         solved = self._stand_in(candidate)
         error = self._relative(self._carleman_ode(solved) - self._nonlinear_ode(solved), solved)
-        for alpha in reversed(range(1, candidate.alpha if solved != candidate else 1)):
+        if solved == candidate:
+            return error
+        for alpha in reversed(range(1, candidate.alpha)):
             if self._stand_in(lower := candidate._replace(alpha=alpha)) == lower:
                 fine, coarse = self.truncation(lower), self.truncation(solved._replace(alpha=alpha))
-                gain = fine / coarse if fine > coarse > 0 else 1
-                return float(error * gain ** (candidate.alpha / alpha))
-        return error
+                error *= (fine / coarse if fine > coarse > 0 else 1) ** (candidate.alpha / alpha)
+                break
+        return (1 + _MARGIN) * error
 
     def before_the_steps(self, candidate: Candidate) -> float:
         """The Carleman ODE from the PDE."""
@@ -205,7 +207,7 @@ class Discretisation:
             higher = _leading_step_error(
                 system, self._carleman_ode(whole) - self._carleman_ode(stepped)
             )
-            error, margin = error + higher, _LEADING_TERM_MARGIN * float(np.linalg.norm(higher))
+            error, margin = error + higher, _MARGIN * float(np.linalg.norm(higher))
         order = 2 if THETAS[system.scheme] == 1 / 2 else 1
         shrinking = ((stepped.n_t - 1) / (candidate.n_t - 1)) ** order
         size = np.linalg.norm(lengths_at(self.exact(stepped.grid), stepped.n_t))

@@ -19,6 +19,8 @@ from burgersflow.values.arrays import Reals
 _LANCZOS_PASSES = 8
 """It takes about 25, which is some seconds."""
 _FEWEST_LEVELS = 8
+_SAFETY = 1.15
+"""Covers the most by which an extrapolated singular value was found to be too large."""
 _DIGITS = 9  # so that it is exactly 1 without a pivot
 _SOURCE = "the planned solution"
 
@@ -59,7 +61,7 @@ def survey(problem: Problem, errors: Discretisation) -> Survey:
     else:
         # Above order 1 the matrix holds the forcing, so a stand-in's levels must follow the flow.
         levels = errors.resolution.fewest_levels(ROUGHLY, problem.n_t) or problem.n_t
-        smallest = extrapolated_sigma_min(system, max(levels, _FEWEST_LEVELS))
+        smallest = extrapolated_sigma_min(system, max(levels, _FEWEST_LEVELS)) / _SAFETY
         extrapolated.append("kappa")
     if can_step(system):
         v, sizes = _measured(system)
