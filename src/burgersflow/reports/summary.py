@@ -83,7 +83,11 @@ def _estimates(table: pd.DataFrame, noun: str) -> str:
     if prices.empty:
         return f"{line}."
     ends = dict.fromkeys(f"{price:.3g}" for price in (prices.min(), prices.max()))
-    return f"{line}; T gates for one copy of the {noun}: {' to '.join(ends)}."
+    has_numbers = table.get("observable", pd.Series()).notna().any()
+    priced = (
+        "with any read-out that was asked for" if has_numbers else f"for one copy of the {noun}"
+    )
+    return f"{line}; T gates {priced}: {' to '.join(ends)}."
 
 
 def findings(
