@@ -9,6 +9,7 @@ from burgersflow.config.parsing import parse_study
 from burgersflow.figures.resources import draw_scaling
 from burgersflow.pipeline.plan import Plan
 from burgersflow.reports.collected import scaling_table
+from burgersflow.reports.study_figures import _truncation_figures
 
 import driving
 
@@ -48,3 +49,15 @@ def test_only_the_flows_are_compared_with_navier_stokes(tmp_path):
     assert (table["pde_from_navier_stokes"] < 1e-6).all()  # a shear wave solves both exactly
     coarse, fine = table["ode_from_navier_stokes"]
     assert coarse / fine == pytest.approx(4, rel=0.1)
+
+
+@pytest.mark.slow
+def test_a_truncation_figure_names_only_its_pivot_and_draws_no_source_for_it(tmp_path):
+    fisher = {"equation": "fisher-kpp", "initial": 0.5, "pivot": [0, 0.25], "t_final": 3}
+    config = {"truncation_figures": True, "problem": {"alpha": [1, 2, 3], "n_x": 2, "n_t": 2}}
+    config |= {"cases": [{"problem": fisher}, {"problem": {"equation": "heat", "nu": 2}}]}
+    with chdir(tmp_path):
+        figures = dict(_truncation_figures(results_of(config, tmp_path)))
+    titles = [drawing.figure.get_suptitle() for drawing in figures.values()]
+    assert sum(title.endswith("Euler, pivot=0.0") for title in titles) == 1
+    assert not any("shape of source" in set(drawing.data["curve"]) for drawing in figures.values())

@@ -72,7 +72,8 @@ def _distances(
     right.plot(alphas, list(largest.values()), color="black", linewidth=0.8, label="largest")
     for alpha, value in largest.items():
         right.scatter(alpha, value, s=22, color=styles[alpha]["color"], zorder=3)
-        right.annotate(f"{value:#.3g}", (alpha, value), (4, 4), textcoords="offset points", size=9)
+        digits = f"{value:#.3g}".rstrip(".")
+        right.annotate(digits, (alpha, value), (4, 4), textcoords="offset points", size=9)
     left.set(xlabel=series.units.t_label, ylabel=with_unit(_DISTANCE, series.units.u))
     left.set_title("(b) Distance from the nonlinear ODE")
     right.set(xlabel=r"truncation order $\alpha$", xticks=alphas)

@@ -1,7 +1,7 @@
 """Choose the figures of a whole study, and gather their data from its results."""
 
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -52,12 +52,16 @@ def _with_settings(title: str, separator: str, label: str) -> str:
     return f"{title}{separator}{escape_mathtext(label)}" if label else title
 
 
+def _label_among(results: StudyResults, problem: Problem, others: Iterable[Problem]) -> str:
+    """Return the settings that set a problem apart from those others that have its equation."""
+    alike = [other for other in others if other.equation == problem.equation]
+    return labels(results.diagnoses[other] for other in alike)[alike.index(problem)]
+
+
 def _space_time_title(results: StudyResults, problem: Problem) -> str:
     """Return the equation, and the settings that set the problem apart from others with it."""
-    alike = {p: job for p, job in results.diagnoses.items() if p.equation == problem.equation}
-    label = dict(zip(alike, labels(alike.values()), strict=True))[problem]
-    title = _equation_title(problem)
-    return _with_settings(title, ";  ", label)
+    label = _label_among(results, problem, results.diagnoses)
+    return _with_settings(_equation_title(problem), ";  ", label)
 
 
 def _space_time_field(
@@ -98,7 +102,8 @@ def _strongest_source(problem: Problem) -> Reals | None:
     """Return the forcing of a single field u(t, x) at the level where it is largest, or None."""
     if not Coordinates.of(problem.system).is_scalar_1d:
         return None
-    forcing = problem.scale * forcing_by_level(problem.system)
+    as_typed = problem.model_copy(update={"pivot": 0.0})  # a pivot adds a source of its own
+    forcing = as_typed.scale * forcing_by_level(as_typed.system)
     strongest: Reals = forcing[np.linalg.norm(forcing, axis=1).argmax()]
     return strongest if strongest.any() else None
 
@@ -146,8 +151,9 @@ def _truncation_series(
 
 def _truncation_figures(results: StudyResults) -> Iterator[tuple[str, Drawing]]:
     """Yield a figure for each series in alpha. Of several, each is named by its first problem."""
-    found = named_series(results, "truncation")
-    for name, problems in found:
+    found = [problems for _, problems in named_series(results, "truncation")]
+    for problems in found:
+        name = _label_among(results, problems[-1], (others[-1] for others in found))
         suffix = f"_{results.matrices[problems[0]].id}" if len(found) > 1 else ""
         if series := _truncation_series(results, name, problems):
             yield f"truncation{suffix}", draw_truncation(series)

@@ -151,6 +151,7 @@ def _run_tables(results: StudyResults, runs: pd.DataFrame) -> Iterator[tuple[str
         keys = varying(run for run in results.runs if run.solver.name == solver)
         stop_reasons = rows["stop_reason"].fillna(rows["status"])
         shown = [*SOLVERS[str(solver)].main_columns, *_by_field(rows, "solution_error")]
+        shown += rows.filter(["pde_error"]).dropna(axis=1, how="all").columns.tolist()
         yield str(solver), rows.filter([*keys, *shown]).assign(stop_reason=stop_reasons)
     if rivals := study_contenders(results, runs):
         yield "leaderboard", leaderboard(rivals, results.study.comparison.target)
@@ -174,7 +175,7 @@ def study_tables(
     if results.diagnoses:
         keys = varying(results.diagnoses.values())
         problems = problems_table(results)
-        by_field = _by_field(problems, "classical_error")
+        by_field = _by_field(problems, "truncation_error") + _by_field(problems, "classical_error")
         yield "error_budget", problems.filter([*keys, *_PROBLEM_COLUMNS, *by_field])
         flows = problems.filter(_NAVIER_STOKES_COLUMNS).dropna(how="all")
         if len(flows):
