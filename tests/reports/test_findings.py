@@ -32,3 +32,21 @@ def test_the_best_run_is_chosen_by_the_bound_on_its_velocity():
     runs = runs.assign(exact_cost=1e-6, fidelity=1.0, parameters=63, dimension=128)
     lines = list(findings(runs, counts(("paper", 49, 1843)), {}, {}))
     assert lines[2].startswith("Lowest certified error: mild,")
+
+
+def test_a_divergent_truncation_is_not_told_to_raise_alpha():
+    warnings = ["The Carleman truncation diverges: ...", "", None]
+    budget = pd.DataFrame({"largest_error": "truncation", "warning": warnings})
+    *_, converges, diverges = findings([], counts(("paper", 1, 1)), {"error_budget": budget}, {})
+    assert converges.endswith("in 2 of 3 problems: truncation; raise alpha.")
+    assert "in 1 of 3 problems: truncation, which diverges; set a pivot" in diverges
+
+
+def test_the_run_closest_to_its_pde_is_named_beside_the_best_certified_one():
+    runs = pd.DataFrame(
+        {"run_id": ["coarse", "fine"], "velocity_error_bound": [1, 2], "pde_error": [0.03, 0.007]}
+    ).assign(solver="qsvt", kept=False, status="finished", diagnosis_dir=["a", "b"])
+    runs = runs.assign(velocity_error=1e-4, fidelity=1.0, dimension=128)
+    *_, certified, closest = findings(runs, counts(("paper", 1, 1)), {}, {})
+    assert certified.startswith("Lowest certified error: coarse,")
+    assert closest == "Closest to its PDE: fine, with the error 0.007."

@@ -80,9 +80,9 @@ CAPTIONS = {
         "The cheapest solve that was found for each PDE and tolerance, or why there is none."
     ),
     "price": (
-        "The expected T gates for one copy of the normalised velocity history, beside the "
-        "additions and multiplications of a classical solve to the same tolerance. Open markers "
-        "rest on an extrapolation."
+        "The expected T gates for one copy of the normalised velocity history, or for reading an "
+        "observable, beside the additions and multiplications of a classical solve to the same "
+        "tolerance. Open markers rest on an extrapolation."
     ),
     "readout_cost": (
         "The state preparations that it takes to read an observable to a given relative error, "

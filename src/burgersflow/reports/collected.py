@@ -17,6 +17,7 @@ _WITHOUT_RUNS = [
     *("run_id", "status", "cost", "fidelity", "velocity_error"),
     *("parameters", "evaluations", "seconds", "run_dir"),
 ]
+_ESTIMATE_NOTES = ("guessed_from", "extrapolated", "warning", "classical_method", "classical_grid")
 
 
 def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
@@ -113,7 +114,7 @@ def estimates_table(results: StudyResults) -> pd.DataFrame:
         as_cells(flat(read_json(job.directory / "config.json")))
         | {"run_id": job.id, "status": job.summary["status"], "reason": job.summary.get("reason")}
         | job.metrics
-        | {key: job.summary.get(key) for key in ("guessed_from", "extrapolated", "warning")}
+        | {key: job.summary.get(key) for key in _ESTIMATE_NOTES}
         | {"run_dir": _folder(job)}
         for job in results.estimates
     ]

@@ -12,6 +12,7 @@ from burgersflow.storage.axes import labels
 _MOST_PROBLEMS = 4
 _DECOMPOSITION_TITLES = {"paper": "paper's", "pauli": "Pauli"}
 _MOST_ROWS = 5
+_DIVERGES = "truncation, which diverges; set a pivot, or lower the amplitude or the final time"
 
 
 def by_certified_error(runs: pd.DataFrame) -> pd.DataFrame:
@@ -74,6 +75,12 @@ def _runs(runs: pd.DataFrame, names: Mapping[str, str], noun: str) -> Iterator[s
             f"{best['velocity_error']:.2g}, fidelity {best['fidelity']:.4f}, and "
             f"{size}dimension {best['dimension']:.0f}."
         )
+    # A small certified error says nothing of the grid or alpha, which may differ between the runs.
+    scored = [run for run in ranked if pd.notna(run.get("pde_error"))]
+    if len({run["diagnosis_dir"] for run in scored}) > 1:
+        best = min(scored, key=lambda run: run["pde_error"])
+        name = names.get(best["run_id"], best["run_id"])
+        yield f"Closest to its PDE: {name}, with the error {best['pde_error']:.2g}."
 
 
 def _estimates(table: pd.DataFrame, noun: str) -> str:
@@ -88,6 +95,18 @@ def _estimates(table: pd.DataFrame, noun: str) -> str:
         "with any read-out that was asked for" if has_numbers else f"for one copy of the {noun}"
     )
     return f"{line}; T gates {priced}: {' to '.join(ends)}."
+
+
+def _largest_errors(budget: pd.DataFrame) -> Iterator[str]:
+    """Yield a sentence on each share that is the largest in some problems, with its remedy."""
+    found: Counter[str] = Counter()
+    for row in budget.dropna(subset="largest_error").to_dict("records"):
+        share = row["largest_error"]
+        diverges = share == "truncation" and "diverges" in str(row.get("warning"))
+        found[_DIVERGES if diverges else f"{share}; {LINKS[share].advice}"] += 1
+    for finding, count in found.most_common():
+        where = f" in {count} of {found.total()} problems" if found.total() > 1 else ""
+        yield f"Largest discretisation error{where}: {finding}."
 
 
 def findings(
@@ -109,10 +128,7 @@ def findings(
     if "leaderboard" in tables:
         yield from _leaders(tables["leaderboard"], names)
     if "error_budget" in tables:
-        named = Counter(tables["error_budget"]["largest_error"].dropna())
-        for share, count in named.most_common():
-            where = f" in {count} of {named.total()} problems" if named.total() > 1 else ""
-            yield f"Largest discretisation error{where}: {share}; {LINKS[share].advice}."
+        yield from _largest_errors(tables["error_budget"])
 
 
 def leaders(board: pd.DataFrame, names: Mapping[str, str], noun: str) -> pd.DataFrame:
