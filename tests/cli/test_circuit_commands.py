@@ -208,3 +208,8 @@ def test_openqasm_2_holds_the_same_operators(tmp_path, words):
         new = qasm3.load(tmp_path / "qasm3" / path.relative_to(tmp_path / "qasm2"))
         state = random_statevector(2**new.num_qubits, seed=0)
         np.testing.assert_allclose(state.evolve(old).data, state.evolve(new).data, atol=1e-12)
+
+
+def test_export_counts_every_axis_towards_the_limit_of_u_b(tmp_path):
+    grid = ["--n-x", 256, "--n-y", 256, "--alpha", 1, "--n-t", 2]
+    assert "U_b is left out" in invoke("export", tmp_path, "--equation", "heat", *grid).stdout

@@ -24,7 +24,7 @@ from burgersflow.storage.job_files import coefficient_table
 from burgersflow.storage.provenance import provenance
 
 MAX_EXPORTED_GRID = 1 << 14
-"""U_b takes O(alpha n_x) gates, so it is left out past this n_x."""
+"""U_b takes gates in proportion to the unknowns at one time, so it is left out past so many."""
 
 
 def _lowered(net: Netlist, settings: ResourceSettings) -> Netlist:
@@ -81,10 +81,10 @@ def export(
     circuits = verified_circuits(system, terms, settings)
     others = {"encoding": circuits.whole.netlist()}
     notes = [f"Wrote {len(terms)} terms and the whole-matrix encoding to {folder}"]
-    if problem.n_x <= MAX_EXPORTED_GRID:
+    if system.slot_size <= MAX_EXPORTED_GRID:
         others["ub"] = rhs_netlist(system)
     else:
-        notes.append(f"U_b is left out: it is written up to n_x = {MAX_EXPORTED_GRID}")
+        notes.append(f"U_b is left out: it is written for up to {MAX_EXPORTED_GRID:,} unknowns")
     for solver in solvers:
         if not (own := solver.circuits(system, decomposition, priors_of(system))):
             raise ValueError(f"{solver.name} has no circuit before it is run; see its run's folder")
