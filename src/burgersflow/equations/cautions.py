@@ -67,6 +67,28 @@ def of_the_equation(equation: Equation, axes: Sequence[Axis]) -> Iterator[str]:
                 yield _period_caution(what, misfit, axis)
 
 
+def of_the_ends(equation: Equation, axes: Sequence[Axis]) -> Iterator[str]:
+    """A caution for each axis with ends along which a field of a system moves without diffusion.
+
+    All fields share the boundary condition, but a first-order equation takes one only at inflow.
+    """
+    for place, axis in enumerate(axes):
+        if axis.boundary.periodic or len(equation.unknowns) == 1:
+            continue
+        orders = {
+            (t.unknown, f.field, f.offset[place]) for t in equation.pde_terms for f in t.factors
+        }
+        rows = {row for row, _, order in orders if order == 1 and (row, row, 2) not in orders}
+        if rows:
+            names = ", ".join(equation.unknowns[row] for row in sorted(rows))
+            what = "the populations, which are not bounced back," if equation.lattice else names
+            yield (
+                f"the ends of {axis.name} constrain {what} more than an equation without diffusion "
+                "allows, so the solution may jump there or oscillate, on any grid; prefer "
+                f"`{AXIS_KEYS[axis.name].boundary}: periodic`"
+            )
+
+
 def of_the_constants(equation: object, constants: Mapping[str, float]) -> Iterator[str]:
     """A caution, if a named equation falls back on a default while it ignores a given constant."""
     defaults = named.constants if (named := named_equation(equation)) else {}

@@ -5,6 +5,7 @@ keeps samples of the function, far finer than its grid, as it does those of a fi
 axes it keeps the values on the grid.
 """
 
+import inspect
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -41,6 +42,20 @@ def _values(function: Callable[..., Any], *coordinates: Reals) -> Reals:
     return u
 
 
+def _require_order_of_axes(function: Callable[..., Any], axes: Sequence[Axis]) -> None:
+    """Refuse a function such as f(y, x), whose arguments would get each other's coordinates."""
+    try:
+        given = list(inspect.signature(function).parameters)[: len(axes)]
+    except (TypeError, ValueError):  # a built-in function may have no signature
+        return
+    names = [axis.name for axis in axes]
+    if any(own.lower() in set(names) - {name} for own, name in zip(given, names, strict=False)):
+        raise ValueError(
+            f"the function takes ({', '.join(given)}), but is called with ({', '.join(names)}); "
+            "put its arguments in that order"
+        )
+
+
 def sampled(function: Callable[..., Any], axes: Sequence[Axis]) -> dict[str, Any]:
     """The keys of an initial condition that holds samples, at all the grid's points at least."""
     if math.prod(axis.size for axis in axes) > _MOST_SAMPLES:
@@ -49,6 +64,7 @@ def sampled(function: Callable[..., Any], axes: Sequence[Axis]) -> dict[str, Any
             f"a function serves up to {sizes} = {_MOST_SAMPLES:,}; give a formula as text"
         )
     if len(axes) > 1:
+        _require_order_of_axes(function, axes)
         u = _values(function, *np.meshgrid(*(axis.points for axis in axes), indexing="ij"))
         return {"kind": "array", "shape": u.shape, "values": u.ravel().tolist()}
     n_x, domain = axes[0].size, Domain.of(axes[0])

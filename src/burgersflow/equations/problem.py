@@ -454,6 +454,7 @@ class Problem(AbstractProblem, metaclass=Explaining):
         return [
             *cautions.of_the_initial_conditions(self.initial_by_field, self.axes),
             *cautions.of_the_equation(self._equation_as_typed, self.axes),
+            *cautions.of_the_ends(self._equation_as_typed, self.axes),
             *cautions.of_the_constants(self.equation, by_latin_name(self.constants)),
             *cautions.of_the_time_step(self.system),
         ]
