@@ -190,9 +190,12 @@ def test_each_field_has_its_own_errors_and_the_reference_no_pivot():
 
 def test_without_a_reference_the_errors_are_measured_from_the_ode(monkeypatch):
     monkeypatch.setattr(richardson, "_MOST_VALUES", 16)
-    found = examine(Problem(equation="heat", boundary="neumann", length="pi", initial="cos(x)"))
+    problem = Problem(equation="heat", boundary="neumann", length="pi", initial="cos(x)")
+    found = examine(problem, np.zeros((4, 4)))
     expected = distance(found.solutions["classical"], found.solutions["ode"])
-    assert found.metrics["classical_error"] == pytest.approx(expected)
+    assert found.metrics["classical_ode_error"] == pytest.approx(expected)
+    assert found.metrics["ode_error"] == pytest.approx(1)
+    assert (found.metrics["classical_error"], found.metrics["pde_error"]) == (None, None)
     assert (found.metrics["space_error"], found.largest_error) == (None, None)
     assert "measured from the ODE" in found.warnings[-1]
 

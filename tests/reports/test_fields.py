@@ -169,3 +169,18 @@ def test_each_field_on_a_line_has_a_row_and_too_many_are_said_to_be_left_out():
 )
 def test_a_system_has_a_title(equation, text, title):
     assert equation_title(equation, text) == title
+
+
+def test_without_the_pdes_solution_the_tables_name_the_ode(tmp_path, monkeypatch):
+    def unresolved(problem):
+        raise ArithmeticError("no reference")
+
+    monkeypatch.setattr("burgersflow.diagnosis.reference.on_grid", unresolved)
+    monkeypatch.chdir(tmp_path)
+    config = {"problem": SHARED | {"equation": "-u", "initial": 1}, "qsvt": {}}
+    driving.run_in_process(parse_study(config, tmp_path / "a.yaml"), "collect_problems")
+    results = bf.load_results("a", tmp_path)
+    run, problem = results.runs.iloc[0], results.problems.iloc[0]
+    expected = (0.5 - 1 / np.e) / np.hypot(1, 1 / np.e)  # a backward Euler step of 1 halves u
+    assert_allclose([run["ode_error"], problem["classical_ode_error"]], expected, rtol=0.01)
+    assert np.isnan([run["pde_error"], problem["classical_error"]]).all()

@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 
 from burgersflow.diagnosis import indicators, odes, reference, sizes
 from burgersflow.diagnosis.reference.incompressible import navier_stokes_errors
-from burgersflow.diagnosis.reference.pde import Pde
 from burgersflow.diagnosis.shares import (
     LINKS,
     SOLVED,
+    TOTALS,
     distance,
     distances_by_level,
     largest,
     shares,
+    truest,
 )
 from burgersflow.equations.problem import Problem, require_problem
 from burgersflow.model.conditioning import conditioning
@@ -49,9 +50,10 @@ class Diagnosis:
             why.
         metrics: The numbers by name. "space_error", "truncation_error", "time_error" and
             "solver_error" are the relative distances from each of those solutions to the next.
-            "classical_error" and "pde_error" are those of the last two from the first. Diagnostics
-            such as "condition_number" follow. With several fields, each has its own errors too,
-            such as "classical_error.h". A number that cannot be had is None.
+            "classical_error" and "pde_error" are those of the last two from the first. Without
+            "pde", "classical_ode_error" and "ode_error" give them from "ode". Diagnostics such as
+            "condition_number" follow. With several fields, each has its own errors too, such as
+            "classical_error.h". A number that cannot be had is None.
         largest_error: "space", "truncation", "time" or "solver"; None if a share is unknown.
         warnings: A sentence on each thing that is doubtful or could not be computed.
 
@@ -151,41 +153,31 @@ def _max_ode_distance(velocities: dict[str, Reals]) -> float | None:
     return float(distances_by_level(velocities["ode"], velocities["classical"]).max())
 
 
-def _errors(velocities: dict[str, Reals], truth: str) -> dict[str, float | None]:
-    """The shares of the error budget, and their totals from `truth` on. Unknown ones are None."""
+def _errors(velocities: dict[str, Reals]) -> dict[str, float | None]:
+    """The shares of the error budget, and their totals. Unknown ones are None."""
     found = shares(velocities)
     errors = {f"{name}_error": found.get(name) for name in LINKS}
-    for total, key in (("classical_error", "classical"), ("pde_error", SOLVED)):
-        errors[total] = None
-        if velocities.keys() >= {truth, key}:
-            errors[total] = distance(velocities[truth], velocities[key], velocities[truth])
+    errors |= {"classical_error": None, "pde_error": None}
+    if truth := truest(velocities):
+        for key, total in TOTALS[truth].items():
+            if key in velocities:
+                errors[total] = distance(velocities[truth], velocities[key], velocities[truth])
     if SOLVED not in velocities:
         del errors["solver_error"], errors["pde_error"]
     return errors
 
 
 def _errors_by_field(
-    fields: tuple[str, ...], velocities: dict[str, Reals], truth: str
+    fields: tuple[str, ...], velocities: dict[str, Reals]
 ) -> dict[str, float | None]:
     """Each error of each field, relative to that field alone. A single field has none of these."""
     errors: dict[str, float | None] = {}
-    truest = next(iter(velocities.values()), None)
+    first = next(iter(velocities.values()), None)
     for place, name in enumerate(fields if len(fields) > 1 else ()):
-        own = _errors({key: u[:, place] for key, u in velocities.items()}, truth)
-        vanishes = truest is None or not distance(truest[:, place], 0, truest) > _VANISHES
+        own = _errors({key: u[:, place] for key, u in velocities.items()})
+        vanishes = first is None or not distance(first[:, place], 0, first) > _VANISHES
         errors |= {f"{key}.{name}": None if vanishes else x for key, x in own.items()}
     return errors
-
-
-def _truth(problem: Problem, velocities: dict[str, Reals], notes: list[str]) -> str:
-    """The key of the solution that the total errors are measured from."""
-    if "pde" in velocities or "ode" not in velocities or Pde.of(problem).is_simple:
-        return "pde"
-    notes.append(
-        "The total errors are measured from the ODE on the problem's own grid, and not from the "
-        "PDE. They leave out the error of that grid."
-    )
-    return "ode"
 
 
 def _conditioning(problem: Problem, notes: list[str]) -> Conditioning | None:
@@ -214,14 +206,18 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
     velocities |= stepped
     if velocity is not None:
         velocities[SOLVED] = np.asarray(velocity, float)
-    truth = _truth(problem, velocities, notes)
+    if truest(velocities) == "ode":
+        notes.append(
+            "The total errors are measured from the ODE on the problem's own grid, as "
+            "`classical_ode_error` and `ode_error`. They leave out the error of that grid."
+        )
     extremes = _conditioning(problem, notes)
     reynolds = indicators.cell_reynolds(problem)
     if reynolds and reynolds > _OSCILLATES:
         notes.append(f"The cell Reynolds number is {reynolds:.3g}; above 2 the grid may oscillate.")
 
     metrics = {
-        **_errors(velocities, truth),
+        **_errors(velocities),
         "nonlinear_signal": step_metrics.pop("nonlinear_signal"),
         **pde_metrics,
         "liu_ratio": indicators.liu_ratio(problem.system),
@@ -230,7 +226,7 @@ def examine(problem: Problem, velocity: ArrayLike | None = None) -> Diagnosis:
         "condition_tolerance": extremes.tolerance if extremes else None,
         **step_metrics,
         "max_ode_distance": _max_ode_distance(velocities),
-        **_errors_by_field(problem.fields, velocities, truth),
+        **_errors_by_field(problem.fields, velocities),
     }
     with _if_possible("the incompressible flow", notes):
         metrics |= navier_stokes_errors(problem, velocities)

@@ -1,6 +1,6 @@
 """The links of the error budget. Each is the distance between two neighbouring solutions."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -21,11 +21,23 @@ class Link(NamedTuple):
 
 
 LINKS = {
-    "space": Link("pde", "ode", "raise n_x at the same length"),
+    "space": Link("pde", "ode", "raise n_x at the same length, and likewise any n_y and n_z"),
     "truncation": Link("ode", "carleman", "raise alpha"),
     "time": Link("carleman", "classical", "raise n_t at the same t_final"),
-    "solver": Link("classical", SOLVED, "use more layers, starts or evaluations"),
+    "solver": Link(
+        "classical", SOLVED, "use more layers, starts or evaluations, or a lower tolerance"
+    ),
 }
+TOTALS = {
+    "pde": {"classical": "classical_error", SOLVED: "pde_error"},
+    "ode": {"classical": "classical_ode_error", SOLVED: "ode_error"},
+}
+"""The name of each total error, by the solution that it is measured from and the one it scores."""
+
+
+def truest(known: Container[str]) -> str | None:
+    """The key of the solution that total errors are measured from: the PDE's, or else the ODE's."""
+    return next((key for key in TOTALS if key in known), None)
 
 
 def distance(first: ArrayLike, second: ArrayLike, scale: ArrayLike) -> float:

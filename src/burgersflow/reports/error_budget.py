@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from burgersflow.diagnosis.refinement import KNOBS, expected_order, series
-from burgersflow.diagnosis.shares import SOLVED, distance, largest, shares
+from burgersflow.diagnosis.shares import SOLVED, TOTALS, distance, largest, shares, truest
 from burgersflow.equations.problem import Problem
 from burgersflow.model.coordinates import Coordinates
 from burgersflow.reports.results import StudyResults
@@ -40,14 +40,14 @@ def shares_in(table: pd.DataFrame) -> dict[str, float]:
 def run_shares(run: StoredJob, diagnosis: StoredJob | None) -> dict[str, Any]:
     """Return the columns of runs.csv that compare a run with the PDE's solution.
 
-    A system whose PDE was not solved is compared with the ODE on its grid, as `ode_error`.
+    If the PDE was not solved, the run is compared with the ODE on its grid, as `ode_error`.
     """
     columns: dict[str, Any] = dict.fromkeys(("solver_error", "pde_error", "largest_error"))
     if not (diagnosis and run.finished):
         return columns
     table, coordinates = velocities(diagnosis, run), Coordinates.of(run.problem.system)
-    name = "pde" if "u_pde" in table or coordinates.is_scalar_1d else "ode"
-    if f"u_{name}" not in table:
+    name = truest([column.removeprefix("u_") for column in table.columns])
+    if name is None:
         return columns
     found, truth, answer = (
         shares_in(table),
@@ -55,8 +55,9 @@ def run_shares(run: StoredJob, diagnosis: StoredJob | None) -> dict[str, Any]:
         table.iloc[:, -1].to_numpy(),
     )
     columns |= {"solver_error": found.get("solver"), "largest_error": largest(found)}
-    columns[f"{name}_error"] = distance(truth, answer, truth)
-    return columns | coordinates.error_columns(f"{name}_error", answer, truth)
+    total = TOTALS[name][SOLVED]
+    columns[total] = distance(truth, answer, truth)
+    return columns | coordinates.error_columns(total, answer, truth)
 
 
 def named_series(results: StudyResults, share: str) -> list[tuple[str, list[Problem]]]:

@@ -38,8 +38,8 @@ _READOUT_COLUMNS = [
     *("amplitude_estimation_confidence", "note"),
 ]
 _PROBLEM_COLUMNS = [
-    *("space_error", "truncation_error", "time_error", "classical_error", "largest_error"),
-    *("nonlinear_signal", "liu_ratio", "cell_reynolds", "condition_number"),
+    *("space_error", "truncation_error", "time_error", "classical_error", "classical_ode_error"),
+    *("largest_error", "nonlinear_signal", "liu_ratio", "cell_reynolds", "condition_number"),
     *("velocity_probability", "last_step_probability", "warning"),
 ]
 _NAVIER_STOKES_COLUMNS = [
@@ -140,9 +140,9 @@ def _resources(results: StudyResults, resources: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _by_field(table: pd.DataFrame, error: str) -> list[str]:
-    """Return the columns that give this error for each field, such as `solution_error.h`."""
-    return [name for name in table.columns if name.startswith(f"{error}.")]
+def _by_field(table: pd.DataFrame, *errors: str) -> list[str]:
+    """Return the columns that give these errors for each field, such as `solution_error.h`."""
+    return [name for error in errors for name in table.columns if name.startswith(f"{error}.")]
 
 
 def _run_tables(results: StudyResults, runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -175,7 +175,7 @@ def study_tables(
     if results.diagnoses:
         keys = varying(results.diagnoses.values())
         problems = problems_table(results)
-        by_field = _by_field(problems, "truncation_error") + _by_field(problems, "classical_error")
+        by_field = _by_field(problems, "truncation_error", "classical_error", "classical_ode_error")
         yield "error_budget", problems.filter([*keys, *_PROBLEM_COLUMNS, *by_field])
         flows = problems.filter(_NAVIER_STOKES_COLUMNS).dropna(how="all")
         if len(flows):

@@ -98,7 +98,8 @@ def _diagnosis(row: Mapping[str, str]) -> tuple[dict[str, float], dict[str, str]
     if not row.get("diagnosis_dir"):
         return {}, {}
     found = read_json(Path(row["diagnosis_dir"]) / "summary.json")
-    numbers = found["metrics"] | {k: row.get(k) or None for k in ("solver_error", "pde_error")}
+    of_the_run = ("solver_error", "pde_error", "ode_error")
+    numbers = found["metrics"] | {key: row.get(key) or None for key in of_the_run}
     words = {
         "largest_error": row.get("largest_error") or found["largest_error"],
         "warning": " ".join(found["warnings"]),
