@@ -85,7 +85,9 @@ def test_a_key_that_acts_somewhere_is_left_alone(config):
     assert not cautions(**config)
 
 
-@pytest.mark.parametrize("name", ["equations", "liu", "paper", "readout", "resolved"])
+@pytest.mark.parametrize(
+    "name", ["boltzmann", "equations", "liu", "paper", "pivot", "plane", "readout", "resolved"]
+)
 def test_a_shipped_study_has_no_caution(name):
     assert load_study(shipped_studies()[name]).cautions == []
 
