@@ -48,7 +48,7 @@ def _append_state(
     """Append the gates that turn a register from |0> to a state; with `undone`, the way back."""
     start, where = len(net.gates), [dict.fromkeys(controls, 1)] if controls else None
     profile, slot = np.array(state.amplitudes), state.register
-    if n_modes := state.waves:
+    if n_modes := state.n_modes:
         append_tree(
             net, fourier_coefficients(profile, n_modes), coefficient_qubits(slot, n_modes), where
         )

@@ -16,7 +16,7 @@ from burgersflow.values.arrays import Integers, Reals
 
 Style = Literal["paper", "compact"]
 """How moves become gates: as the paper's ladders, or as circuits of linear cost."""
-_Waves = int | tuple[tuple[int, int], ...] | None
+_ModeCounts = int | tuple[tuple[int, int], ...] | None
 
 
 def _basis(num_qubits: int) -> Integers:
@@ -121,12 +121,12 @@ class PauliTerm:
 class RegisterState:
     """A real state of one register, with the 2-norm 1.
 
-    If `waves` is set, it holds only the Fourier modes k < waves, and is loaded from those.
+    If `n_modes` is set, it holds only the Fourier modes k < n_modes, and is loaded from those.
     """
 
     register: Register
     amplitudes: tuple[float, ...] = field(repr=False)
-    waves: _Waves = None
+    n_modes: _ModeCounts = None
 
 
 @dataclass(frozen=True)
@@ -210,7 +210,7 @@ class ForcingTerm:
     slot: Register
     profile: tuple[float, ...] = field(repr=False)
     factor: Wave | Tabulated
-    waves: _Waves = None
+    waves: _ModeCounts = None
     family: str = "forcing"
     kind: Literal["forcing"] = "forcing"
 

@@ -70,7 +70,7 @@ def _check_preparations(encoding: BlockEncoding) -> None:
     ]
     for (label, state), preparation in zip(meant, encoding.select.preparations, strict=True):
         gates = encoding.select.gates[preparation.gates]
-        error_of = _error_of_fourier_loading if state.waves else _error_of_a_tree
+        error_of = _error_of_fourier_loading if state.n_modes else _error_of_a_tree
         error = error_of(undo(gates) if preparation.undone else gates, state, preparation.controls)
         if not error <= TOLERANCE:
             raise VerificationError(f"SELECT does not prepare the states of {label!r}")
