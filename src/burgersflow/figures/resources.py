@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import cycle
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from burgersflow.figures.style import (
     legend_columns,
     page,
     styled,
+    tick_within_decades,
 )
 
 _MARGIN, _ROW = 0.7, 2.0  # inches of height, for the labels and for a row of panels
@@ -50,7 +52,7 @@ _PRICE_AXES = {
     "n_x": "grid points $n_x$",
     "reynolds_number": "Reynolds number",
 }
-_CLASSICAL: dict[str, Any] = {"color": "0.35", "linestyle": "--", "marker": "x"}
+_POINTS: dict[str, Any] = {"linestyle": "none", "markersize": 4.5}
 
 
 def _size_label(growing: list[str]) -> str:
@@ -123,45 +125,65 @@ def _series_styles(names: pd.Series) -> dict[str, dict[str, Any]]:
 
 
 def _draw_prices(axes: Axes, points: pd.DataFrame, styles: Mapping[str, Mapping[str, Any]]) -> None:
-    """Draw the T counts, hollow where extrapolated, and the classical operation counts."""
+    """Draw both costs with their fits. A T count's marker is hollow if it is extrapolated."""
     for name, series in points.groupby("series", sort=False):
         style, rows = styles[str(name)], series.sort_values("x")
-        axes.plot(rows["x"], rows["t_count"], markerfacecolor="white", markersize=4.5, **style)
-        measured = rows[~rows["extrapolated"]]
-        axes.plot(measured["x"], measured["t_count"], linestyle="none", markersize=4.5, **style)
+        axes.plot(rows["x"], rows["fitted_t_count"], color=style["color"], linewidth=0.9)
+        for is_extrapolated, some in rows.groupby("extrapolated"):
+            face = "white" if is_extrapolated else style["color"]
+            axes.plot(some["x"], some["t_count"], markerfacecolor=face, **_POINTS, **style)
     for _, series in points.groupby("pde", sort=False):
-        least = series.groupby("x")["classical_operations"].min()
-        axes.plot(least.index, least, **_CLASSICAL)
-    axes.set(xscale="log", yscale="log")
+        rows = series.sort_values("x").drop_duplicates("x")
+        colour = styles[series["series"].iloc[0]]["color"]
+        axes.plot(rows["x"], rows["fitted_classical_operations"], "--", color=colour, linewidth=0.9)
+        axes.plot(rows["x"], rows["classical_operations"], marker="x", color=colour, **_POINTS)
     axes.grid(axis="y", linewidth=0.3, color="0.85")
+
+
+def _label_price_axis(axes: Axes, axis: str, values: pd.Series) -> None:
+    """Set a logarithmic x axis along which the problem gets harder to the right."""
+    axes.set_xscale("log", base=2 if axis == "n_x" else 10)
+    axes.set_xlabel(_PRICE_AXES[axis])
+    axes.xaxis.set_inverted(axis == "tolerance")
+    if axis != "n_x" and values.max() < 30 * values.min():
+        tick_within_decades(axes.xaxis)
+        axes.xaxis.set_minor_formatter("")
 
 
 @styled
 def draw_prices(points: pd.DataFrame) -> Drawing:
-    """Draw the T count of a solve against the tolerance, n_x or the Reynolds number.
+    """Draw the T gates and the classical operations of a solve, from the rows of `price_points`.
 
-    The column `axis` of `points` says against which, and each of its values gets a panel. The other
-    columns are `series`, `pde`, `x`, `t_count`, `classical_operations` and `extrapolated`.
+    Each `axis` (the tolerance, n_x or the Reynolds number) gets a column of panels. Each
+    `observable` gets a row, and so does the solve without a read-out.
     """
-    panels, styles = points["axis"].unique(), _series_styles(points["series"])
+    across, down = points["axis"].unique(), sorted(points["observable"].unique())
+    styles = _series_styles(points["series"])
     entries = {
-        escape_mathtext(f"T gates, {name}"): Line2D([], [], **style)
+        escape_mathtext(name): Line2D([], [], **_POINTS, **style)
         for name, style in styles.items()
+        if name
     }
-    entries["classical operations"] = Line2D([], [], **_CLASSICAL)
+    grey: dict[str, Any] = {"color": "0.35", "markersize": _POINTS["markersize"]}
+    entries["T gates, and fit"] = Line2D([], [], marker="o", **grey)
+    entries["classical operations, and fit"] = Line2D([], [], marker="x", linestyle="--", **grey)
     if points["extrapolated"].any():
-        hollow: dict[str, Any] = {"marker": "o", "markerfacecolor": "white", "linestyle": "none"}
-        entries["partly extrapolated"] = Line2D([], [], color="0.35", markersize=4.5, **hollow)
-    columns = legend_columns(entries) if len(panels) > 1 else 1
-    height = 2.7 + LEGEND_ROW * -(-len(entries) // columns)
-    figure = page(height, PAGE if len(panels) > 1 else COLUMN)
-    grid = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
-    for axes, axis, letter in zip(grid, panels, "abc", strict=False):
-        _draw_prices(axes, points[points["axis"] == axis], styles)
-        axes.set(xlabel=_PRICE_AXES[axis], title=f"({letter})" if len(panels) > 1 else "")
-        if axis == "n_x":
-            axes.set_xscale("log", base=2)
-    grid[0].set_ylabel("cost of one velocity history")
+        hollow = Line2D([], [], marker="o", markerfacecolor="white", linestyle="none", **grey)
+        entries["T gates, partly extrapolated"] = hollow
+    columns = legend_columns(entries) if len(across) > 1 else 1
+    height = 0.3 + 2.4 * len(down) + LEGEND_ROW * -(-len(entries) // columns)
+    figure = page(height, PAGE if len(across) > 1 else COLUMN)
+    grid = figure.subplots(len(down), len(across), sharex="col", sharey="row", squeeze=False)
+    letters = cycle(ascii_lowercase if grid.size > 1 else [""])
+    for row, observable in zip(grid, down, strict=True):
+        what = f"the {observable}, with read-out" if observable else "one copy of the history"
+        row[0].set(ylabel=f"cost of {what}", yscale="log")
+        for axes, axis in zip(row, across, strict=True):
+            along = points[points["axis"] == axis]
+            _draw_prices(axes, along[along["observable"] == observable], styles)
+            _label_price_axis(axes, axis, along["x"])
+            axes.set_title(f"({letter})" if (letter := next(letters)) else "")
+            axes.label_outer()
     legend_below(figure, entries, ncols=columns)
     return Drawing(figure, points)
 

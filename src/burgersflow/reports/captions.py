@@ -79,10 +79,15 @@ CAPTIONS = {
     "estimates": (
         "The cheapest solve that was found for each PDE and tolerance, or why there is none."
     ),
+    "price_exponents": (
+        "Power laws fitted to the T gates, the classical operations and their ratio. A margin is "
+        "half a 95 % interval, from the scatter about the fit alone. The decades to a crossing "
+        "count from the end of the range, and assume that the power laws go on."
+    ),
     "price": (
         "The expected T gates for one copy of the normalised velocity history, or for reading an "
         "observable, beside the additions and multiplications of a classical solve to the same "
-        "tolerance. Open markers rest on an extrapolation."
+        "tolerance. The lines are fitted power laws. Open markers rest on an extrapolation."
     ),
     "readout_cost": (
         "The state preparations that it takes to read an observable to a given relative error, "
