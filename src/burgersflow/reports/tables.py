@@ -15,6 +15,7 @@ from burgersflow.reports.collected import (
 from burgersflow.reports.comparison.leaderboard import leaderboard, study_contenders
 from burgersflow.reports.error_budget import convergence_orders, refinement_table, truncation_table
 from burgersflow.reports.paper.tables import PAPER_CELLS, completion_table, quaternary_table
+from burgersflow.reports.price_fits import price_exponents, price_points
 from burgersflow.reports.results import StudyResults
 from burgersflow.resources.fits import FITTED_SIZES, fit_growth
 from burgersflow.solvers.registry import SOLVERS
@@ -28,9 +29,9 @@ _FITTED = [
 ]
 _COMPARED = [*_FITTED, "one_norm", "encoding_t_estimate", "encoding_qubits"]
 _ESTIMATE_COLUMNS = [
-    *("t_count", "logical_qubits", "n_x", "n_t", "alpha", "scheme", "scale", "degree"),
-    *("energy_error", "classical_operations", "physical_qubits", "physical_seconds"),
-    *("extrapolated", "reason"),
+    *("observable", "t_count", "logical_qubits", "n_x", "n_y", "n_z", "n_t", "alpha", "scheme"),
+    *("scale", "degree", "energy_error", "classical_operations", "classical_method"),
+    *("classical_grid", "physical_qubits", "physical_seconds", "extrapolated", "reason"),
 ]
 _READOUT_COLUMNS = [
     *("solver", "observable", "level", "part", "part_y", "part_z", "value", "standard_error"),
@@ -167,6 +168,8 @@ def study_tables(
     if results.estimates:
         keys = [*varying(results.estimates), *_ESTIMATE_COLUMNS]
         yield "estimates", estimates_table(results).filter(list(dict.fromkeys(keys)))
+    if len(points := price_points(results.estimates)):
+        yield "price_exponents", price_exponents(points)
     if results.study.reads_out:
         readings = read_csv(results.readout_file)
         field = readings.filter(["readout.field"]).dropna(axis=1, how="all").columns
