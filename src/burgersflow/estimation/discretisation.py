@@ -123,8 +123,8 @@ class Discretisation:
         system = self.problem(candidate._replace(alpha=together - odes.LOOK_AHEAD)).system
         try:
             return odes.truncated(system, alpha, _ODE_WORK)
-        except Unresolved as cause:
-            return cause  # failing is slow, so it is kept too
+        except (Unresolved, ValueError) as cause:  # the second if the powers of v overflow
+            return Unresolved(cause)  # failing is slow, so it is kept too
 
     def _carleman_ode(self, candidate: Candidate, n_t: int | None = None) -> Reals:
         """The Carleman ODE's fields at `n_t` levels, or else at the times of the ODEs."""

@@ -37,6 +37,11 @@ class Refusals:
         self._unstable: Candidate | None = None
         self._faulty: Exception | None = None
 
+    @property
+    def knows_a_total(self) -> bool:
+        """Whether some candidate has failed with all its errors measured."""
+        return bool(self._totals)
+
     def _fixed_among(self, keys: Sequence[str]) -> str:
         return " and ".join(key for key in keys if key in self._settings.fixed)
 
@@ -65,8 +70,9 @@ class Refusals:
     def of_the_data(self, grid: Grid, cause: str) -> OutOfReach:
         """No grid gives a right-hand side."""
         return OutOfReach(
-            f"at {describe(grid)}, {cause}. Give an initial condition and a forcing that are finite "
-            "on the grid, not both zero there, and in units that make them neither tiny nor huge"
+            f"at {describe(grid)}, {cause}. Give an initial condition and a forcing that are "
+            "finite on the grid, not both zero there, and in units that make them neither tiny nor "
+            "huge"
         )
 
     def of_the_grid(self, cause: str) -> OutOfReach:

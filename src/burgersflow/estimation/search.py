@@ -51,8 +51,8 @@ from burgersflow.model.scheme import THETAS
 
 _NEGLIGIBLE = 0.15
 """Once an error is this share of the tolerance, refining further gains less than it costs."""
-_WORTH_MEASURING = 2
-"""A time error that seems to be more than this many tolerances at a glance is not measured."""
+_GLANCE_MARGIN = 2
+"""The factor by which the time steps' error may differ from what it seems to be at a glance."""
 _FINE_GRID = 64
 """If the truncation fails on a grid this fine that sees the data, it fails on all finer ones."""
 _LAST_ORDERS, _GROWTH = 2, 1.2
@@ -62,7 +62,7 @@ _FARTHEST_RANK = 2.0
 _MOST_PRICED, _MOST_RESCALED = 8, 2
 _LARGE_SYSTEM, _SHARE_IF_LARGE = 2**17, 2
 """Pricing a system of more unknowns takes seconds, so it counts as this many."""
-_SCALE_STEP = 2 ** (1 / 3)
+_SCALE_STEP, _LEAST_GAIN = 2 ** (1 / 3), 0.02
 
 
 def _rough_cost(system: CarlemanSystem) -> float:
@@ -222,6 +222,15 @@ class Search:
             refined.append(candidate._replace(alpha=candidate.alpha + 1))
         return error < self._tolerance
 
+    def _is_worth_measuring(self, candidate: Candidate, by_the_steps: float) -> bool:
+        """Whether a candidate may be accurate, if its time steps make about this error."""
+        if by_the_steps >= _GLANCE_MARGIN * self._tolerance:
+            return False
+        least = self.errors.before_the_steps(candidate) - _GLANCE_MARGIN * by_the_steps
+        # A refusal gives the errors of the finest steps, so those are measured at least once.
+        is_finest = by_the_steps < _NEGLIGIBLE * self._tolerance
+        return least < self._tolerance or (is_finest and not self._refusals.knows_a_total)
+
     def _examine_the_steps(self, candidate: Candidate, refined: list[Candidate]) -> Shares | None:
         """The same for the time steps. It gives all the errors, unless they are too large."""
         shares, error = None, math.inf
@@ -231,7 +240,7 @@ class Search:
         else:
             with suppress(ArithmeticError, ValueError):  # a step may be singular, or overflow
                 error = self.errors.time_at_a_glance(candidate)
-                if is_last or error < _WORTH_MEASURING * self._tolerance:
+                if is_last or self._is_worth_measuring(candidate, error):
                     shares = self.errors.shares(candidate)
                     error = shares.time
         if not error < self._tolerance:
@@ -259,9 +268,9 @@ class Search:
             while True:
                 scale = float(f"{best.problem.scale * step:.3g}")
                 trial = self._price(best.problem.model_copy(update={"scale": scale}), best.shares)
-                if trial.t_count >= best.t_count:
+                gain, best = 1 - trial.t_count / best.t_count, min(best, trial, key=_t_count)
+                if gain < _LEAST_GAIN:
                     break
-                best = trial
             if best is not start:
                 break
         return best

@@ -28,7 +28,11 @@ _FORCED_SLOWDOWN = 4
 _FEWEST_POINTS = 8
 """A stand-in gives up orders before it goes below these points in all, or below 4 on an axis."""
 _RESPONSE_TIME = 0.6
-"""The share of the final time over which the most amplified input acts, about 2 / pi."""
+"""The share of the final time over which the most amplified input acts, about 2 / pi.
+
+On its way down to the first order, each of the alpha - 1 steps has only a part of that time.
+Dividing it by the root of their number fits the measured values best.
+"""
 
 
 def _frozen_weight(term: StencilTerm) -> float:
@@ -104,7 +108,7 @@ def _pooled(vector: Reals, space: Space, coarse: Space) -> Reals:
 
 def _on_fewer_points(system: CarlemanSystem, space: Space) -> CarlemanSystem:
     """The system on a coarser grid, with its forcing and nonlinear terms as strong as before."""
-    ode, time = system.ode, _RESPONSE_TIME * system.t_final
+    ode, time = system.ode, _RESPONSE_TIME * system.t_final / max(system.alpha - 1, 1) ** 0.5
     if space == ode.space:
         return system
     coarse, gains = ode.on_grid(space), {1: 1.0}
