@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from burgersflow import Problem, estimate, read_out
+from burgersflow import Problem, estimate, read_out, reference_solution
 from burgersflow.diagnosis import odes
 from burgersflow.diagnosis.sizes import Unresolved
 from burgersflow.estimation import discretisation
@@ -144,3 +144,11 @@ def test_the_extrapolated_singular_value_of_a_system(keys):
 def test_a_fixed_grid_that_is_too_large_to_measure_is_refused():
     with pytest.raises(OutOfReach, match=r"n_x \* n_y = 65,536 is too large.*most is 32,768"):
         estimate(Problem(equation="burgers-2d", n_x=256), fixed=["n_x", "n_y"])
+
+
+@pytest.mark.slow
+def test_a_lattice_boltzmann_flow_is_solved_within_the_tolerance():
+    found = estimate(Problem(equation="d1q3", nu=0.3, t_final=1), 0.01, cost_model="measurement")
+    exact = reference_solution(found.problem, found.problem.x, found.problem.t)
+    assert distance(found.solve().solution, exact) <= found.summary["error"] <= 0.01
+    assert found.summary["discretisation_error_u"] > 3 * found.summary["discretisation_error"]

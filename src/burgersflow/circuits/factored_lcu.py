@@ -83,7 +83,8 @@ def _joined(first: _Branch, second: _Branch, choice: str, steps: Sequence[_Step]
 
 def _with_optional_last_moves(leaves: Sequence[_Branch]) -> list[_Branch]:
     """Join each leaf with an earlier one that has its coefficient, and all its moves but one."""
-    result, single = [], {}
+    result: list[_Branch] = []
+    single: dict[Hashable, int] = {}
     for leaf in leaves:
         place = single.pop((leaf.term.coefficient, leaf.steps[:-1]), None) if leaf.steps else None
         if place is None:

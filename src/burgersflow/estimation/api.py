@@ -48,7 +48,7 @@ class Quote:
         problem: The PDE, with the discretisation, the pivot and the scale that were chosen.
         summary: `t_count`, `logical_qubits`, where the gates and the error go, the price of a
             read-out, under `extrapolated` the names of what was not measured, and any `warning`.
-        circuit: One attempt, as `solve_qsvt` has it. It is built when it is first read.
+        circuit: One attempt, with the gates that were counted. It is built when it is first read.
 
     Example:
         >>> from burgersflow import Problem, estimate

@@ -156,10 +156,8 @@ class Discretisation:
 
     def _relative(self, difference: Reals, candidate: Candidate) -> float:
         """The size of a difference over that of the solution, at the candidate's levels."""
-        sizes = (
-            lengths_at(each, candidate.n_t) for each in (difference, self.exact(candidate.grid))
-        )
-        return float(np.divide(*map(np.linalg.norm, sizes)))
+        size = np.linalg.norm(lengths_at(self.exact(candidate.grid), candidate.n_t))
+        return float(np.linalg.norm(lengths_at(difference, candidate.n_t)) / size)
 
     def space(self, candidate: Candidate) -> float:
         """The nonlinear ODE from the PDE."""
@@ -261,10 +259,8 @@ class Discretisation:
         """The mean of the fields' squares, by the trapezoid rule as in `read_out`."""
         squares = level**2
         for axis in reversed(self._problem.axes):
-            step = 1 / axis.boundary.cells(squares.shape[-1])
-            squares = (
-                squares.mean(axis=-1) if axis.boundary.periodic else np.trapezoid(squares, dx=step)
-            )
+            total = np.sum if axis.boundary.periodic else np.trapezoid
+            squares = np.asarray(total(squares, axis=-1)) / axis.boundary.cells(squares.shape[-1])
         return np.float64(squares.mean())
 
     def energy_error(self, problem: Problem) -> float | None:

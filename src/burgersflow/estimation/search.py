@@ -80,7 +80,7 @@ class Search:
 
     def __init__(self, problem: Problem, settings: EstimateSettings) -> None:
         self._problem, self._settings, self._tolerance = problem, settings, settings.tolerance
-        self._fixed = set(settings.fixed)
+        self._fixed: set[str] = set(settings.fixed)
         if starts_from_values(problem):
             self._fixed.update(SIZE_KEYS)
         if problem.n_x == 1:
