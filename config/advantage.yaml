@@ -24,10 +24,14 @@ cases:
     estimate: {tolerance: [0.05, 0.03, 0.01, 0.005, 0.003]}
   - problem: {<<: *plane, nu: [1, 0.1, 0.02]}
     estimate: {tolerance: 0.03}
+  - problem: {<<: *plane, n_x: [8, 16, 32, 64]}
+    estimate: {tolerance: 0.03, fixed: [n_x, n_y]}
   - problem: &cube {equation: burgers-3d, initial: {u: 0.4*sin(y), v: 0.4*sin(z), w: 0.4*sin(x)}}
     estimate: {tolerance: [0.03, 0.01, 0.005, 0.002]}
   - problem: {<<: *cube, nu: [0.1, 0.02]}
     estimate: {tolerance: 0.03}
+  - problem: {<<: *cube, n_x: [4, 8, 16]}
+    estimate: {tolerance: 0.03, fixed: [n_x, n_y, n_z], observable: null}
 
   # Lattice Boltzmann. The density 1 counts in the history's norm, so the tolerances are lower.
   - problem: &lattice
