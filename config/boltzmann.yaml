@@ -5,7 +5,7 @@ truncation_figures: true
 scaling_figures: true # of the problems with n_t = n_x
 
 problem: {nu: 0.02, t_final: 5, scheme: crank-nicolson}
-resources: {verify: sampled} # no matrix is needed
+resources: {verify: sampled, precision: auto} # no matrix is needed
 
 cases:
   - problem: # two shear waves, whose nonlinear term the pressure does not cancel

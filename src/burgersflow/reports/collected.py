@@ -92,7 +92,8 @@ def resources_table(results: StudyResults) -> pd.DataFrame:
 def scaling_table(results: StudyResults) -> pd.DataFrame:
     """Return the rows of resources.csv with n_t = n_x, and each one's equation in full."""
     problems = [job.problem for job in results.counts]
-    names = [p.equation if named_equation(p.equation) else text_of(p.equation) for p in problems]
+    equations = (problem.equation for problem in problems)
+    names = [str(each) if named_equation(each) else text_of(each) for each in equations]
     shown = results.study.scaling_problems
     return resources_table(results).assign(equation=names).loc[[p in shown for p in problems]]
 

@@ -64,7 +64,7 @@ class _FourierFlow:
         gradient = 1j * self._k[:, np.newaxis] * u  # [i, j] is the derivative of u_j along i
         rotation = to_values(gradient - gradient.swapaxes(0, 1), self._points)
         advection = to_modes((rotation * to_values(u, self._points)).sum(axis=1), self._counts)
-        return (self._projected(advection) - self._problem.nu * self._k_squared * u).ravel()
+        return np.ravel(self._projected(advection) - self._problem.nu * self._k_squared * u)
 
     def _on_the_grid(self, u: Amplitudes) -> Reals:
         """Evaluate the series on a finer grid that holds the problem's, and keep its points."""
