@@ -259,8 +259,8 @@ class Discretisation:
         """The mean of the fields' squares, by the trapezoid rule as in `read_out`."""
         squares = level**2
         for axis in reversed(self._problem.axes):
-            total = np.sum if axis.boundary.periodic else np.trapezoid
-            squares = np.asarray(total(squares, axis=-1)) / axis.boundary.cells(squares.shape[-1])
+            total = squares.sum(axis=-1) if axis.boundary.periodic else np.trapezoid(squares)
+            squares = np.asarray(total) / axis.boundary.cells(squares.shape[-1])
         return np.float64(squares.mean())
 
     def energy_error(self, problem: Problem) -> float | None:
