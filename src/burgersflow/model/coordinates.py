@@ -1,6 +1,6 @@
 """What the axes of a solution stand for, and a solution by field, as a table or in xarray."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
@@ -16,6 +16,12 @@ if TYPE_CHECKING:
 
 _ROUNDING = 1e-13
 """A field that is a smaller part of the whole solution than this is zero, but for rounding."""
+
+
+def noun_for(fields: tuple[str, ...], grid_shape: Sequence[int]) -> str:
+    """What figures and summaries call a solution: "velocity" if it is a single field u(t, x)."""
+    is_scalar_1d = fields == ("u",) and len(grid_shape) == 1 and grid_shape[0] > 1
+    return "velocity" if is_scalar_1d else "solution"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +65,12 @@ class Coordinates:
     @property
     def is_scalar_1d(self) -> bool:
         """Whether a solution is a single field u(t, x)."""
-        return self.fields == ("u",) and list(self.axes) == self.extended_axes == ["x"]
+        return self.noun == "velocity"
 
     @property
     def noun(self) -> str:
         """What figures and summaries call a solution."""
-        return "velocity" if self.is_scalar_1d else "solution"
+        return noun_for(self.fields, [len(points) for points in self.axes.values()])
 
     def by_field(self, solution: ArrayLike) -> dict[str, Reals]:
         """Each field of a solution by its name, as values[t, x, y, z]."""

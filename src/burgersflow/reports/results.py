@@ -6,7 +6,7 @@ from pathlib import Path
 
 from burgersflow.config.study import Study
 from burgersflow.equations.problem import Problem
-from burgersflow.model.coordinates import Coordinates
+from burgersflow.model.coordinates import noun_for
 from burgersflow.storage.axes import labels
 from burgersflow.storage.folders import RESULTS
 from burgersflow.storage.stored import StoredJob
@@ -41,7 +41,7 @@ class StudyResults:
     @property
     def noun(self) -> str:
         """What the summary calls an answer: "velocity", or more generally "solution"."""
-        nouns = {Coordinates.of(problem.system).noun for problem in self.matrices}
+        nouns = {noun_for(problem.fields, problem.space.grid_shape) for problem in self.matrices}
         return "solution" if "solution" in nouns else "velocity"
 
     def run_names(self) -> dict[str, str]:

@@ -49,7 +49,7 @@ def _joined(high: int, low: int, low_bits: int) -> int:
     return (high << low_bits) + low
 
 
-class _Branch(NamedTuple):
+class _TreeRotation(NamedTuple):
     """An RY of a binary tree: it turns `bit` where the bits above it hold `above`."""
 
     bit: int
@@ -58,14 +58,14 @@ class _Branch(NamedTuple):
     """Whether the bit can be 0 as well as 1 there. If it must be 1, the angle is pi."""
 
 
-def _branches(support: Iterable[int], width: int) -> Iterator[_Branch]:
+def _branches(support: Iterable[int], width: int) -> Iterator[_TreeRotation]:
     """The RYs that spread |0> over the basis states in `support`, from the highest bit down."""
     for bit in reversed(range(width)):
         prefixes = {index >> bit for index in support}
         for prefix in sorted(prefixes):
             above, value = divmod(prefix, 2)
             if value == 1:
-                yield _Branch(bit, above, free=prefix - 1 in prefixes)
+                yield _TreeRotation(bit, above, free=prefix - 1 in prefixes)
 
 
 def _rotated_pairs(mode: int, bit: int, size: int) -> list[int]:
@@ -80,7 +80,7 @@ class _CoreRotation(NamedTuple):
     """An RY in the core of `order`. Its branch counts the low bits of all slots in one row."""
 
     order: int
-    branch: _Branch
+    branch: _TreeRotation
     name: str
     role: str
     """Like `name`, but with the mode of each slot, which does not depend on the slots' width."""
