@@ -44,10 +44,10 @@ class PowerLaw(NamedTuple):
         log_x, log_y = log_x[np.isfinite(log_y)], log_y[np.isfinite(log_y)]
         if len(set(log_x)) < SHORTEST_SERIES:
             return cls(*[math.nan] * 4)
-        line = stats.linregress(log_x, log_y)
-        error = line.stderr if np.ptp(log_y) else 0.0  # SciPy gives NaN for a constant
+        line = stats.linregress(log_x, log_y)  # whose standard error of a constant is NaN
+        slope, error = (line.slope, line.stderr) if np.ptp(log_y) else (0.0, 0.0)
         margin = stats.t.ppf((1 + _CONFIDENCE) / 2, len(log_x) - 2) * error
-        return cls(*map(float, (line.slope, margin, log_x.mean(), log_y.mean())))
+        return cls(*map(float, (slope, margin, log_x.mean(), log_y.mean())))
 
     def at(self, x: ArrayLike) -> Any:
         """The fitted y."""
