@@ -57,8 +57,9 @@ def test_a_study_with_every_section(tmp_path, monkeypatch):
         found.summary["t_count"],
         found.problem.n_x,
     ]
-    assert "the grid's own error" in estimates["reason"][3]
+    assert "n_t = 4 misses the flow between its levels" in estimates["reason"][3]
     assert "3 priced, 2 out of reach" in (folder / "tables/summary.txt").read_text()
+    assert read_csv(folder / "tables/price_exponents.csv")["points"].tolist() == [3]
     assert {"price.png", "readout_cost.png"} <= {
         path.name for path in (folder / "figures").iterdir()
     }
