@@ -6,7 +6,7 @@ A profile is loaded either point by point with an RY tree, or from its lowest Fo
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -103,10 +103,12 @@ def _fewest_modes(
     return modes if modes != point_by_point and coefficients <= _MAX_COEFFICIENTS else None
 
 
-def _fewest_rhs_modes(system: CarlemanSystem, error: float) -> tuple[tuple[int, int], ...] | None:
+def _fewest_rhs_modes(
+    system: CarlemanSystem, error: float, error_of: Callable[[Modes], float]
+) -> tuple[tuple[int, int], ...] | None:
     """The fewest modes for U_b, which are found on the grid of the initial condition's samples."""
     sampled, real = initial_samples(system.ode).grid_shape, system.ode.space.grid_shape
-    modes = _fewest_modes(sampled, error, partial(smoothing_error, system))
+    modes = _fewest_modes(sampled, error, error_of)
     if modes is None:
         return None
     on_real_grid = tuple(zip(real, (limit for _, limit in modes), strict=True))
@@ -135,11 +137,12 @@ def cheapest_rhs(
         loaders = [RhsLoader(None, 0.0, count_gates(rhs_netlist(system), work))]
     else:
         loaders = [RhsLoader(None, 0.0, count_preparation(system, work))]
-    if modes := _fewest_rhs_modes(system, error):
+    error_of = cache(partial(smoothing_error, system))
+    if modes := _fewest_rhs_modes(system, error, error_of):
         counts = count_gates(
             smooth_rhs_netlist(system, modes, clean=work != "dirty", sparse=sparse), work
         )
-        loaders.append(RhsLoader(modes, smoothing_error(system, modes), counts, sparse))
+        loaders.append(RhsLoader(modes, error_of(modes), counts, sparse))
     return min(loaders, key=lambda loader: cost_model.t_count(loader.counts))
 
 

@@ -40,13 +40,17 @@ def _initial_and_its_modes(system: CarlemanSystem, n_modes: Modes) -> tuple[Real
     return initial, tuple(zip(grid_shape, (kept for _, kept in n_modes), strict=True))
 
 
-def rhs_norm(system: CarlemanSystem) -> float:
-    """The 2-norm of the right-hand side, which is not built."""
-    initial = initial_samples(system.ode).values
+def _rhs_norm_from(system: CarlemanSystem, initial: Reals) -> float:
+    """The 2-norm of the right-hand side, from samples of v at t = 0."""
     at_time_zero = np.linalg.norm(initial) * np.linalg.norm(order_weights(system.layout, initial))
     return math.hypot(
         at_time_zero, _forced_norm(system, [each.profile for each in system.ode.forcings])
     )
+
+
+def rhs_norm(system: CarlemanSystem) -> float:
+    """The 2-norm of the right-hand side, which is not built."""
+    return _rhs_norm_from(system, initial_samples(system.ode).values)
 
 
 def smoothing_error(system: CarlemanSystem, n_modes: Modes) -> float:
@@ -57,7 +61,7 @@ def smoothing_error(system: CarlemanSystem, n_modes: Modes) -> float:
     factor = np.linalg.norm(weights * np.sqrt(np.arange(1, len(weights) + 1)))
     at_time_zero = factor * np.linalg.norm(initial - low_pass(initial, modes))
     rests = [each.profile - low_pass(each.profile, n_modes) for each in system.ode.forcings]
-    return math.hypot(at_time_zero, _forced_norm(system, rests)) / rhs_norm(system)
+    return math.hypot(at_time_zero, _forced_norm(system, rests)) / _rhs_norm_from(system, initial)
 
 
 def smooth_rhs_netlist(
