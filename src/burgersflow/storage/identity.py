@@ -39,24 +39,34 @@ def _is_docstring(node: object) -> bool:
 
 
 def _is_for_type_checkers(node: ast.If) -> bool:
-    return ast.unparse(node.test) in ("TYPE_CHECKING", "typing.TYPE_CHECKING")
+    is_a_name = isinstance(node.test, (ast.Name, ast.Attribute))
+    return is_a_name and ast.unparse(node.test) in ("TYPE_CHECKING", "typing.TYPE_CHECKING")
 
 
 def _running_code(node: object, imports: list[ast.Import | ast.ImportFrom]) -> object:
-    """A syntax tree as nested tuples, less what never runs. Its imports are added to `imports`.
+    """A syntax tree as nested lists, less what never runs. Its imports are added to `imports`.
 
-    Empty fields are left out, since each version of Python adds some.
+    Empty fields are left out, since each version of Python adds some. So is `ctx`, which follows
+    from the place of its node.
     """
     if isinstance(node, list):
         return [_running_code(item, imports) for item in node if not _is_docstring(item)]
     if not isinstance(node, ast.AST):
         return node
+    if isinstance(node, ast.Name):  # a shortcut, since every study reads most of the package
+        return ["Name", node.id]
     if isinstance(node, ast.If) and _is_for_type_checkers(node):
         return _running_code(node.orelse, imports)
-    if isinstance(node, ast.Import | ast.ImportFrom):
+    if isinstance(node, (ast.Import, ast.ImportFrom)):
         imports.append(node)
-    fields = [(name, _running_code(value, imports)) for name, value in ast.iter_fields(node)]
-    return type(node).__name__, [field for field in fields if field[1] not in (None, [])]
+    code: list[object] = [type(node).__name__]
+    for name in node._fields:
+        value = getattr(node, name, None)
+        if value is None or name == "ctx":
+            continue
+        if (part := _running_code(value, imports)) != []:
+            code += name, part
+    return code
 
 
 def _imported_names(node: ast.Import | ast.ImportFrom, package: str) -> Iterator[str]:
